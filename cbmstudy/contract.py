@@ -1,0 +1,153 @@
+"""What a model gives the study runner, and what it gets back."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+
+from cbmstudy.errors import InputError
+from cbmstudy.settings import Settings
+
+if TYPE_CHECKING:
+    import numpy as np
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+# A decision. None is an answer too: "never".
+Params = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """One decision variable, searched from `low` to `high`.
+
+    `value` holds it fixed. `start` is a sensible setting: the first trial, and what `optimizer=none` evaluates
+    when there is no `value`. `below` names an earlier dimension that this one always stays under.
+    """
+
+    name: str
+    low: float
+    high: float
+    log: bool = False
+    integer: bool = False
+    value: float | None = None
+    start: float | None = None
+    below: str | None = None
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A model's figures at one point.
+
+    A sampled model also gives `samples`: the objective in each independent replication, in an order that pairs
+    them across points under one seed. `shortfall` above 0 says by how much the point misses a constraint.
+    """
+
+    metrics: Mapping[str, float] = field(default_factory=dict)
+    samples: np.ndarray | None = None
+    shortfall: float = 0.0
+    shortfall_se: float = 0.0
+
+    @property
+    def standard_error(self) -> float:
+        """Of the objective; 0 where nothing was sampled, or only once."""
+        if self.samples is None or len(self.samples) < 2:
+            return 0.0
+        return float(self.samples.std(ddof=1)) / math.sqrt(len(self.samples))
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One evaluated point of a search."""
+
+    number: int
+    params: Params
+    metrics: Mapping[str, float]
+    shortfall: float = 0.0
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The chosen point, confirmed.
+
+    `evaluation` is `model.evaluate(params, seed, effort)`; evaluate a rival with the same `seed` and `effort` to
+    pair the two. `folder` is where the report's files will be written. `optimize(name, model)` runs a further
+    search within this study, with the same optimizer, seeds, journal and tracking.
+    """
+
+    params: Params
+    evaluation: Evaluation
+    seed: int
+    effort: int
+    trials: Sequence[Trial]
+    searched: Sequence[Dimension]
+    warnings: Sequence[str]
+    folder: Path
+    optimize: Callable[[str, Model[Any]], Outcome]
+
+
+@dataclass
+class Report:
+    """What the user reads. All text is plain: the runner escapes it for HTML and CSV.
+
+    `headline` is the recommendation in one sentence, and `lines` follow it in the terminal and in `report.html`.
+    `metrics` join those of the evaluation; one that is None or not finite is left out. Each table becomes
+    `<name>.csv`, and those named in `printed` are also shown in the terminal. Each figure becomes `<name>.png`.
+    `files` are written under their relative paths. `details` go into `result.json` as they are.
+    """
+
+    headline: str
+    lines: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+    metrics: dict[str, float | None] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    printed: list[str] = field(default_factory=list)
+    figures: dict[str, Figure] = field(default_factory=dict)
+    files: dict[str, str | bytes] = field(default_factory=dict)
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+S = TypeVar("S", bound=Settings)
+
+
+class Model(ABC, Generic[S]):
+    """Validated settings in; a search space, an evaluation of one point, and a report out.
+
+    A pure analysis only implements `report`. Raise `InputError` for bad input, as early as it can be seen.
+    """
+
+    #: Validates the `model` config group, less its `name`.
+    schema: ClassVar[type[Settings]]
+    #: Further config groups that the model reads; each is a field of `schema`.
+    groups: ClassVar[tuple[str, ...]] = ()
+    #: The metric that a search improves, and that a sweep's summary shows first.
+    objective: str = "cost_rate"
+    maximize: bool = False
+    #: The most `effort` that `evaluate` accepts.
+    max_effort: int = 256
+
+    def __init__(self, settings: S) -> None:
+        self.settings = settings
+
+    def search_space(self) -> Sequence[Dimension]:
+        """Return the decision variables; none for a pure analysis."""
+        return ()
+
+    def exact_optimum(self) -> Params:
+        """Return the optimum from a closed form or a bracketed root, for `optimizer=exact`."""
+        raise InputError("optimizer=exact: this model has no exact optimum. Use optimizer=tpe.")
+
+    def evaluate(self, params: Params, seed: int, effort: int = 1) -> Evaluation:
+        """Evaluate one point, as a pure function of the arguments. `effort` multiplies the number of replications."""
+        return Evaluation()
+
+    @abstractmethod
+    def report(self, outcome: Outcome) -> Report:
+        """Explain the outcome."""

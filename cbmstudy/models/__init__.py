@@ -1,0 +1,1 @@
+"""The built-in models: each joins the mathematics to the `Model` contract."""

@@ -1,0 +1,218 @@
+"""A loaded table, whose columns are read as the type that a model asks for."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+
+from cbmstudy.errors import InputError
+from cbmstudy.tables.cells import (
+    MISSING,
+    CellError,
+    Remarks,
+    distinct,
+    first,
+    fold,
+    is_text,
+    list_rows,
+    tidy,
+    without_missing,
+)
+from cbmstudy.tables.columns import header_unit
+from cbmstudy.tables.dates import readings
+from cbmstudy.tables.durations import parse_durations, seconds_in
+from cbmstudy.tables.numbers import NumberStyle, parse_numbers
+from cbmstudy.tables.settings import TableSettings
+from cbmstudy.tables.status import parse_status
+from cbmstudy.tables.timestamps import DateStyle, is_zone, parse_timestamps, split_dates
+from cbmstudy.tables.units import SECONDS, convert_time, time_unit
+
+Kind = Literal["numbers", "timestamps", "durations", "text", "empty"]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The rows of one file, as `read_table` returns them.
+
+    A `column` argument is a role, or a name from `others`. `rows` numbers each row as a spreadsheet shows it.
+    `metadata` holds lines such as "# Turbine: T1" from above the header, with keys in lower case. `notes` and
+    `warnings` grow as columns are read, so pass them to the report last.
+    """
+
+    path: Path
+    rows: np.ndarray
+    others: list[str]
+    metadata: Mapping[str, str]
+    has_header: bool
+    notes: list[str]
+    warnings: list[str]
+    _cells: Mapping[str, pa.ChunkedArray] = field(repr=False)
+    _headers: Mapping[str, str] = field(repr=False)
+    _settings: TableSettings = field(repr=False)
+    _number_style: NumberStyle = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def has(self, role: str) -> bool:
+        """Whether a column was found for `role`."""
+        return role in self._cells and role not in self.others
+
+    def header(self, column: str) -> str:
+        """Return the column's name as the file has it."""
+        return self._headers[column]
+
+    def unit(self, column: str) -> str | None:
+        """Return the unit in the header or beside the first numbers. Units of time come as `time_unit` names them."""
+        stated = header_unit(self.header(column))
+        try:
+            style = replace(self._number_style, shown=self._number_style.shown or ".")
+            return parse_numbers(self._cells[column][:200], style, stated, Remarks())[1] or stated
+        except CellError:
+            return stated
+
+    def kind(self, column: str) -> Kind:
+        """Return what most of the column's first values look like. Day numbers and Unix times look like numbers."""
+        cells = self._cells[column].drop_null()
+        if pa.types.is_temporal(cells.type):
+            return "durations" if pa.types.is_duration(cells.type) else "timestamps"
+        if not is_text(cells):
+            return "empty" if not len(cells) else "text" if pa.types.is_boolean(cells.type) else "numbers"
+        cells = without_missing(cells[:5000]).drop_null()[:20]
+        kinds = Counter(self._kind_of(cells[index : index + 1], column) for index in range(len(cells)))
+        return kinds.most_common(1)[0][0] if kinds else "empty"
+
+    def numbers(self, column: str, allow_missing: bool = False) -> np.ndarray:
+        """Return finite floats, and NaN for missing values if they are allowed. "80%" gives 80: see `unit`."""
+        with self._reading(column) as remarks:
+            stated = header_unit(self.header(column))
+            values, _ = parse_numbers(self._cells[column], self._number_style, stated, remarks)
+        self._check_present(np.isnan(values), column, allow_missing)
+        return values
+
+    def durations(self, column: str, unit: str, allow_missing: bool = False) -> np.ndarray:
+        """Return lengths of time in `unit`. Plain numbers are in the header's unit or, if it names none, in `unit`."""
+        stated = header_unit(self.header(column))
+        with self._reading(column) as remarks:
+            try:
+                values, written = parse_numbers(self._cells[column], self._number_style, stated, remarks)
+                source = time_unit(written or stated) or unit
+            except CellError:
+                cells = without_missing(self._cells[column].cast(pa.string()))
+                named = any(seconds_in(text) is not None for text in distinct(cells)[0])
+                if not named and not pa.types.is_duration(self._cells[column].type):
+                    raise
+                values, source = parse_durations(self._cells[column], stated, remarks), "seconds"
+            if source != (time_unit(unit) or unit) and not {source, time_unit(unit)} <= set(SECONDS):
+                raise CellError(0, f"is in {source}, which cannot be converted to {unit}. Use one unit throughout.")
+        self._check_present(np.isnan(values), column, allow_missing)
+        return convert_time(values, source, unit)
+
+    def timestamps(self, column: str, allow_missing: bool = False) -> np.ndarray:
+        """Return `datetime64[us]`: in UTC where a zone is known, else as written. Allowed missing values are NaT."""
+        stated = [header_unit(self.header(column)), self.metadata.get("time zone"), self.metadata.get("timezone")]
+        zone = self._settings.time_zone or next((text for text in stated if text and is_zone(text)), None)
+        with self._reading(column) as remarks:
+            if zone is None and any(stated[1:]):
+                remarks.warnings.append("The file's time zone is not known by that name. Set model.time_zone.")
+            style = DateStyle(self._settings.date_order, zone, self._all_dates)
+            values = parse_timestamps(self._cells[column], style, remarks)
+        self._check_present(np.isnat(values), column, allow_missing)
+        return values
+
+    def text(self, column: str, allow_missing: bool = False) -> np.ndarray:
+        """Return trimmed strings, in an array of objects. Allowed empty cells are ""."""
+        texts, codes = distinct(self._cells[column])
+        values = np.array([tidy(text) for text in texts], object)
+        self._check_present((values == "")[codes], column, allow_missing)
+        return values[codes]
+
+    def labels(self, column: str, allow_missing: bool = False) -> np.ndarray:
+        """Return names to group by: as `text`, but "Gearbox", "gearbox" and "GEARBOX." become the commonest of them."""
+        texts, codes = distinct(self._cells[column])
+        spellings: dict[str, Counter[str]] = {}
+        for text, count in zip(texts, np.bincount(codes, minlength=len(texts)), strict=True):
+            spellings.setdefault(fold(text), Counter())[tidy(text)] += count
+        # Of equally common spellings, take the plainest.
+        usual = {
+            key: max(seen, key=lambda text: (seen[text], text.isascii(), -len(text))) for key, seen in spellings.items()
+        }
+        with self._reading(column) as remarks:
+            merged = [" = ".join(map(repr, seen)) for seen in spellings.values() if len(seen) > 1]
+            remarks.notes += [f"Took as one name: {'; '.join(merged[:5])}."] if merged else []
+        # "NA" and "None" can be names, but a dash cannot.
+        values = np.array(
+            ["" if fold(t) in MISSING and not fold(t).isalpha() else usual[fold(t)] for t in texts], object
+        )
+        self._check_present((values == "")[codes], column, allow_missing)
+        return values[codes]
+
+    def failed(self, column: str, allow_missing: bool = False) -> np.ndarray:
+        """Return True for failures, from words like Failed and Suspended, or 1 and 0. Allowed blanks are False."""
+        with self._reading(column) as remarks:
+            failed, missing = parse_status(
+                self._cells[column], self.header(column), self._settings.failure_values, remarks
+            )
+        self._check_present(missing, column, allow_missing)
+        return failed
+
+    def error(self, index: int, column: str, problem: str) -> InputError:
+        """Return an error about row `index` (from 0). `problem` follows its value: "is negative. Correct it."."""
+        value = self._cells[column][index].as_py()
+        shown = "the cell" if value is None or not str(value).strip() else repr(tidy(str(value))[:60])
+        return InputError(f"{self.path}, row {self.rows[index]}, column {self.header(column)!r}: {shown} {problem}")
+
+    def require(self, valid: np.ndarray, column: str, problem: str) -> None:
+        """Raise `error` for the first row that is not `valid`, and name the other such rows."""
+        if not valid.all():
+            rest = self.rows[~valid][1:]
+            raise self.error(first(~valid), column, problem + (f" See also {list_rows(rest)}." if len(rest) else ""))
+
+    def drop(self, mask: np.ndarray, reason: str, warn: bool = True) -> Table:
+        """Return the table without the rows in `mask`, and say so: "Left out 2 rows <reason> (rows 4, 9)."."""
+        if not mask.any():
+            return self
+        count = int(mask.sum())
+        message = (
+            f"{self.path.name}: Left out {count:,} row{'s' * (count > 1)} {reason} ({list_rows(self.rows[mask])})."
+        )
+        (self.warnings if warn else self.notes).append(message)
+        keep = pa.array(~mask)
+        return replace(
+            self, rows=self.rows[~mask], _cells={key: cells.filter(keep) for key, cells in self._cells.items()}
+        )
+
+    @contextmanager
+    def _reading(self, column: str) -> Iterator[Remarks]:
+        remarks = Remarks()
+        try:
+            yield remarks
+        except CellError as error:
+            raise self.error(error.index, column, error.problem) from None
+        for said, new in ((self.notes, remarks.notes), (self.warnings, remarks.warnings)):
+            lines = [f"{self.path.name}, column {self.header(column)!r}: {line}" for line in new]
+            said.extend(line for line in lines if line not in said)
+
+    def _check_present(self, missing: np.ndarray, column: str, allowed: bool) -> None:
+        if not allowed:
+            self.require(~missing, column, "holds no value. Fill it in, or delete the row.")
+
+    def _all_dates(self) -> list[str]:
+        columns = [cells for key, cells in self._cells.items() if is_text(cells) and self.kind(key) == "timestamps"]
+        return [text for cells in columns for text in distinct(split_dates(without_missing(cells))[0])[0]]
+
+    def _kind_of(self, cell: pa.ChunkedArray, column: str) -> Kind:
+        try:
+            parse_numbers(cell, NumberStyle(None, ".", None), header_unit(self.header(column)), Remarks())
+        except CellError:
+            if readings(split_dates(cell)[0][0].as_py()):
+                return "timestamps"
+            return "text" if seconds_in(cell[0].as_py()) is None else "durations"
+        return "numbers"

@@ -1,0 +1,100 @@
+"""Excel workbooks."""
+
+import datetime as dt
+import warnings
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from cbmstudy.errors import InputError
+from cbmstudy.tables.cells import Remarks, fold
+from cbmstudy.tables.columns import ColumnFinder
+from cbmstudy.tables.layout import SAMPLE_ROWS, find_layout
+from cbmstudy.tables.limits import check_limit
+from cbmstudy.tables.settings import TableSettings
+from cbmstudy.tables.source import Source, gather
+
+
+def open_workbook(path: Path, settings: TableSettings, finder: ColumnFinder, remarks: Remarks) -> Source | None:
+    """Open the named sheet, or else the visible one with the most wanted columns. Return None if it is empty."""
+    with _opened(path) as book:
+        sheets = _candidates(path, book.worksheets, settings.sheet)
+        samples = {sheet.title: list(islice(_rows(sheet), SAMPLE_ROWS)) for sheet in sheets}
+    found = {title: find_layout(sample, finder, settings.header_row) for title, sample in samples.items()}
+    layouts = {title: layout for title, layout in found.items() if layout}
+    if not layouts:
+        return None
+    scores = {title: finder.score(layout.names) for title, layout in layouts.items()}
+    title = max(scores, key=scores.__getitem__)
+    if others := [other for other in layouts if other != title]:
+        alike = any(scores[other] == scores[title] for other in others)
+        (remarks.warnings if alike else remarks.notes).append(
+            f"Read the sheet {title!r} only, not {', '.join(map(repr, others))}; model.sheet=NAME takes another."
+        )
+    layout = layouts[title]
+
+    def load(indices: Sequence[int]) -> list[pa.ChunkedArray]:
+        with _opened(path) as book:
+            return gather(islice(_rows(book[title]), layout.start, None), indices)
+
+    return Source(layout, len(samples[title]), load, samples[title][layout.start :])
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    from openpyxl import load_workbook
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if "xl/workbook.xml" not in archive.namelist():
+                raise InputError(f"{path} is an archive, but no xlsx workbook. Unpack it, or save it as xlsx or CSV.")
+            check_limit(path, sum(part.file_size for part in archive.infolist()), "bytes of unpacked workbook")
+        # Given a name, openpyxl would insist on the extension. Its warnings are about styles.
+        with path.open("rb") as stream, warnings.catch_warnings(action="ignore"):
+            yield load_workbook(stream, read_only=True, data_only=True)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its XML and zip readers raise
+        raise InputError(f"{path} is a damaged workbook ({error}). Open it and save it again.") from None
+
+
+def _candidates(path: Path, sheets: list[Any], wanted: str | None) -> list[Any]:
+    if wanted is None:
+        return [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+    if named := [sheet for sheet in sheets if fold(sheet.title) == fold(wanted)]:
+        return named
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(sheets):
+        return [sheets[int(wanted) - 1]]
+    titles = ", ".join(repr(sheet.title) for sheet in sheets)
+    raise InputError(f"model.sheet: {path} has no sheet {wanted!r}. Choose from {titles}.")
+
+
+def _rows(sheet: Any) -> Iterator[list[str]]:
+    sheet.reset_dimensions()  # some programs record a wrong size, which would cut rows off
+    return ([_text(cell) for cell in row] for row in sheet.iter_rows())
+
+
+def _text(cell: Any) -> str:
+    """Spell a cell so that it can be read in one way only."""
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, dt.timedelta):
+        minutes, seconds = divmod(abs(value.total_seconds()), 60)
+        return f"{'-' * (value.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value)
+    if "%" in (cell.number_format or "") and '"' not in cell.number_format:
+        return f"{_number(float(f'{100 * value:.15g}'))}%"
+    return _number(value)
+
+
+def _number(value: float) -> str:
+    text = repr(value).removesuffix(".0")
+    # 1.234 could be taken for a number with a thousands mark; 1.2340 cannot.
+    return f"{text}0" if text[-4:-3] == "." and "e" not in text else text

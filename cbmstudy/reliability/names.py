@@ -1,0 +1,31 @@
+"""The names under which maintenance records usually keep each thing, the likeliest first."""
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(text.split(", "))
+
+
+AGE = _names(
+    "age, component age, part age, current age, operating hours, running hours, run hours, operating time, "
+    "running time, runtime, service time, time in service, hours in service, days in service, time in cycles, "
+    "time, hours, days, cycles, cycle, years, months, weeks, hrs, duration, t"
+)
+LIFETIME = _names("lifetime, life, time to failure, ttf, failure time, age at failure, age at removal, service life")
+STATUS = _names(
+    "event, failed, failure, event observed, observed, is failed, is failure, has failed, failure flag, state, "
+    "outcome, censored, is censored, right censored, suspended, is suspended, suspension, censoring, censor, cens, "
+    "censoring indicator, f/s, f or s, state f or s, event type, removal reason, reason, delta"
+)
+ENTRY = _names("entry age, entry time, age at entry, entry date, left truncation, truncation, start age, start")
+COUNT = _names("quantity, qty, number of units, number in state, frequency, freq, n")
+COMPONENT = _names("component name, component type, part, part name, part type, assembly, subassembly, subsystem")
+TURBINE = _names("turbine id, turbine name, turbine number, turbine no, turbine num, wind turbine, wtg, wtg id, asset")
+UNIT = _names("unit id, unit number, unit no, unit nr, serial, serial number, serial no, part id, history, engine, id")
+INSTALLED = _names(
+    "install date, installation date, date installed, installed on, installed date, installed at, install, "
+    "installation, in service date, commissioned, commissioning date, start date, fitted, date in"
+)
+REMOVED = _names(
+    "removal date, date removed, removed on, removed date, removed at, remove date, removal, replaced, "
+    "replacement date, date replaced, end date, failure date, date failed, failed on, date of failure, date out"
+)

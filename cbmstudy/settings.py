@@ -71,7 +71,13 @@ def _describe(problem: ErrorDetails, prefix: str, top_level: Collection[str]) ->
     if kind == "value_error":
         message = str(problem["ctx"]["error"])
         return message if not key or message.startswith(f"{key}.") else f"{key}: {message}"
-    message = problem["msg"].removeprefix("Input ").replace("a valid dictionary or instance of", "a mapping, the keys of")
+    message = (
+        problem["msg"].removeprefix("Input ").replace("a valid dictionary or instance of", "a mapping, the keys of")
+    )
     given = repr(problem["input"])
-    advice = " Write digits only, with a point for decimals." if kind.endswith("_parsing") and "bool" not in kind else ""
-    return f"{key}: {message[0].lower()}{message[1:]}, but is {given if len(given) < 60 else given[:57] + '...'}.{advice}"
+    advice = (
+        " Write digits only, with a point for decimals." if kind.endswith("_parsing") and "bool" not in kind else ""
+    )
+    return (
+        f"{key}: {message[0].lower()}{message[1:]}, but is {given if len(given) < 60 else given[:57] + '...'}.{advice}"
+    )

@@ -1,0 +1,74 @@
+"""A study as a Python call."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from hydra import compose, initialize_config_dir
+from hydra.core.global_hydra import GlobalHydra
+from hydra.types import RunMode
+
+from cbmstudy.config.overrides import prepare
+from cbmstudy.config.problems import explained
+from cbmstudy.config.request import build_request
+from cbmstudy.config.sources import BUILT_IN, searching
+from cbmstudy.errors import InputError
+from cbmstudy.settings import Settings
+from cbmstudy.study.request import Request
+from cbmstudy.study.result import Result
+from cbmstudy.study.runner import run_study
+
+
+def run(
+    *overrides: str,
+    farm: Settings | Mapping[str, Any] | None = None,
+    config_dir: str | Path | None = None,
+    output_dir: str | Path | None = None,
+    progress: bool = False,
+) -> Result:
+    """Run one study as the command line would, and return its result.
+
+    >>> run("farm=zuo2024", "optimizer.trials=40").metrics["cost_rate"]  # doctest: +SKIP
+
+    `farm`, a `cbmstudy.farm.Farm` or the keys of a farm file, stands in for the `farm` config group. Files go to
+    `output_dir`, by default a new folder under `outputs/`. Bad input raises `InputError`.
+    """
+    request = compose_request(*overrides, config_dir=config_dir, output_dir=output_dir)
+    if farm is not None:
+        if any(key.partition(".")[0] == "farm" for key in request.overridden):
+            raise InputError("farm: given both as an argument and in the overrides. Keep one of the two.")
+        values = farm.model_dump(mode="json", exclude_defaults=True) if isinstance(farm, Settings) else dict(farm)
+        request = replace(
+            request,
+            config={**request.config, "farm": values},
+            choices={**request.choices, "farm": "custom"},
+            overridden=[*request.overridden, "farm"],
+            command=f"{request.command} --config-dir DIR farm=custom  # with config.farm of result.json",
+        )
+    return run_study(request, progress)
+
+
+def compose_request(
+    *overrides: str, config_dir: str | Path | None = None, output_dir: str | Path | None = None
+) -> Request:
+    with explained(), searching(config_dir), _own_hydra(), initialize_config_dir(str(BUILT_IN), version_base="1.3"):
+        config = compose("config", [prepare(text) for text in overrides], return_hydra_config=True)
+        hydra = config.hydra
+        if hydra.mode == RunMode.MULTIRUN:
+            raise InputError("This preset is a sweep, and `run` runs one study. Use the command line for it.")
+        folder = Path(output_dir or hydra.run.dir).expanduser().resolve()
+        task = type(config)({key: value for key, value in config.items_ex(resolve=False) if key != "hydra"})
+        return build_request(task, hydra, folder)
+
+
+@contextmanager
+def _own_hydra() -> Iterator[None]:
+    """Step around the caller's Hydra, if the caller is a Hydra app too."""
+    theirs = GlobalHydra.instance().hydra
+    GlobalHydra.instance().clear()
+    try:
+        yield
+    finally:
+        GlobalHydra.instance().hydra = theirs

@@ -1,0 +1,67 @@
+"""The task that Hydra runs, once or for each job of a sweep, perhaps in another process."""
+
+import sys
+import traceback
+from pathlib import Path
+from typing import Any
+
+from hydra.core.hydra_config import HydraConfig
+from hydra.types import RunMode
+from omegaconf import DictConfig, OmegaConf
+
+from cbmstudy import passwords
+from cbmstudy.config.overrides import key_of, swept_keys
+from cbmstudy.config.problems import explained
+from cbmstudy.config.request import build_request
+from cbmstudy.errors import InputError
+from cbmstudy.study.files import write_atomically, write_json
+
+
+def run_job(config: DictConfig) -> None:
+    from cbmstudy.study.runner import run_study
+
+    hydra = HydraConfig.get()
+    folder = Path(hydra.runtime.output_dir)
+    in_sweep = hydra.mode == RunMode.MULTIRUN
+    for stale in ("result.json", "error.txt") if in_sweep else ():
+        (folder / stale).unlink(missing_ok=True)
+    try:
+        with explained():
+            swept, sweep = _record_job(hydra, folder) if in_sweep else ([], "")
+            request = build_request(config, hydra, folder, swept, sweep)
+        result = run_study(request, progress=not in_sweep)
+    except Exception as error:
+        # One bad job must not end a sweep: its summary reports the failure.
+        message = describe(error)
+        if not isinstance(error, InputError | OSError):
+            write_atomically(folder / "traceback.txt", passwords.scrub(traceback.format_exc()))
+            message += f"\nThis is a fault in the model's code. To report it, attach {folder / 'traceback.txt'}."
+        if not in_sweep:
+            raise InputError(message) from None
+        write_atomically(folder / "error.txt", message)
+        print(f"Job {hydra.job.num} failed: {message}", file=sys.stderr)
+    else:
+        print(f"Job {hydra.job.num}: {result.summary.splitlines()[0]}" if in_sweep else result.summary, flush=True)
+
+
+def describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}. Check the path, its permissions and the free space."
+    return passwords.scrub(str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}")
+
+
+def complain(error: Exception) -> None:
+    print(f"Error: {describe(error)}", file=sys.stderr)
+
+
+def _record_job(hydra: Any, folder: Path) -> tuple[list[str], str]:
+    """Save what sets this job apart, for the sweep's summary. Return the swept keys and the sweep's name."""
+    sweep_folder = Path(hydra.runtime.cwd, hydra.sweep.dir).resolve()
+    plan: Any = OmegaConf.to_container(OmegaConf.load(sweep_folder / "multirun.yaml"), resolve=False)
+    preset = [f"{key}={values}" for key, values in (plan["hydra"]["sweeper"].get("params") or {}).items()]
+    swept = swept_keys([*preset, *plan["hydra"]["overrides"]["task"]])
+    typed: Any = OmegaConf.to_container(hydra.overrides.task, resolve=False)
+    values = {key_of(text): text.partition("=")[2].strip("'") for text in typed if key_of(text) in swept}
+    sweep = "_".join(sweep_folder.parts[-2:])
+    write_json(folder / "job.json", {"job": hydra.job.num, "sweep": sweep, "swept": values})
+    return swept, sweep

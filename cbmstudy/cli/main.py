@@ -1,0 +1,78 @@
+"""The entry point: a Hydra app, with two plain subcommands beside it."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import Any, ClassVar
+
+import hydra
+from hydra._internal.utils import get_args_parser
+from hydra.experimental.callback import Callback
+from omegaconf import DictConfig
+
+from cbmstudy.cli import job
+from cbmstudy.cli.subcommands import SUBCOMMANDS
+from cbmstudy.config.overrides import prepare, swept_keys
+from cbmstudy.config.problems import explained
+from cbmstudy.config.sources import BUILT_IN, searching
+from cbmstudy.errors import InputError
+
+
+class SweepWatcher(Callback):
+    """Learns where Hydra puts a sweep, which `hydra.main` does not return."""
+
+    folder: ClassVar[Path | None] = None
+
+    def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
+        SweepWatcher.folder = Path(config.hydra.sweep.dir).resolve()
+
+
+def main() -> None:
+    # A scheduler's polite stop ends a study as tidily as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        arguments = sys.argv[1:]
+        if arguments and arguments[0] in SUBCOMMANDS:
+            sys.exit(SUBCOMMANDS[arguments[0]](arguments[1:]))
+        sys.exit(_run_hydra(arguments))
+    except (InputError, OSError) as error:
+        job.complain(error)
+        sys.exit(2)
+    except KeyboardInterrupt:
+        print("\nInterrupted. A study with a study.name resumes when you run the same command.", file=sys.stderr)
+        sys.exit(130)
+
+
+def _run_hydra(arguments: list[str]) -> int:
+    parser = get_args_parser()
+    parser.prog = "cbmstudy"
+    parsed = parser.parse_intermixed_args(arguments)
+    overrides = [prepare(text) for text in parsed.overrides]
+    swept_keys(overrides)
+    flags = [word for word in arguments if word not in parsed.overrides]
+    sys.argv = ["cbmstudy", *overrides, *_without_config_dir(flags)]
+    os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises its errors, rather than printing a traceback
+
+    with explained(), searching(parsed.config_dir):
+        hydra.main(config_path=str(BUILT_IN), config_name="config", version_base="1.3")(job.run_job)()
+    if SweepWatcher.folder is None:
+        return 0
+
+    from cbmstudy.study.sweep import summarize_sweep
+
+    summary, failures = summarize_sweep(SweepWatcher.folder)
+    print(summary)
+    return 1 if failures else 0
+
+
+def _without_config_dir(flags: list[str]) -> list[str]:
+    """The user's folder reaches Hydra through our own search path, which checks its files."""
+    kept, words = [], iter(flags)
+    for word in words:
+        name, equals, _ = word.partition("=")
+        if name not in ("--config-dir", "-cd"):
+            kept.append(word)
+        elif not equals:
+            next(words)
+    return kept

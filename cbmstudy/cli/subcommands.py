@@ -1,0 +1,50 @@
+"""`cbmstudy plugins` and `cbmstudy upload`."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+
+from cbmstudy import passwords, registry
+from cbmstudy.errors import InputError
+
+
+def list_plugins(arguments: list[str]) -> int:
+    description = "List the installed models, policies, evaluators and config folders, and where each came from."
+    argparse.ArgumentParser("cbmstudy plugins", description=description).parse_args(arguments)
+    rows = [("kind", "name", "package", "source")]
+    problems = []
+    for kind in registry.ENTRY_POINT_GROUPS:
+        for plugin in registry.installed(kind):
+            rows.append((kind, plugin.name, plugin.origin, plugin.entry_point.value))
+            try:
+                if kind != "config":
+                    registry.find(kind, plugin.name).load()
+                elif registry.config_folder(plugin) is None:
+                    problems.append(f"{plugin.origin}: the package {plugin.entry_point.value} has no conf folder.")
+            except InputError as error:
+                problems.append(str(error))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+    for problem in dict.fromkeys(problems):
+        print(f"Problem: {problem}")
+    return 0
+
+
+def upload(arguments: list[str]) -> int:
+    from cbmstudy.study.tracking.tracker import EVENTS_FILE, upload_folder
+
+    description = "Send saved runs to MLflow. What is there already is not sent again."
+    parser = argparse.ArgumentParser("cbmstudy upload", description=description)
+    parser.add_argument("folders", nargs="+", type=Path, help="a run's folder, or any folder above runs")
+    parser.add_argument("--uri", help="the MLflow store; by default the one that each run was meant for")
+    parsed = parser.parse_args(arguments)
+    runs = sorted({file.parent.resolve() for folder in parsed.folders for file in folder.rglob(EVENTS_FILE)})
+    if not runs:
+        raise InputError(f"No run ({EVENTS_FILE}) is under {parsed.folders[0]}. Give a folder that a study wrote.")
+    for folder in runs:
+        print(f"Uploaded {folder} to {upload_folder(folder, parsed.uri and passwords.hide(parsed.uri))}")
+    return 0
+
+
+SUBCOMMANDS: dict[str, Callable[[list[str]], int]] = {"plugins": list_plugins, "upload": upload}

@@ -1,0 +1,1 @@
+"""Composition of a study from YAML files and overrides, through Hydra."""

@@ -1,0 +1,47 @@
+"""From a composed Hydra config to the plain request that the study runner takes."""
+
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from omegaconf import DictConfig, OmegaConf
+
+from cbmstudy import passwords
+from cbmstudy.config.overrides import as_typed, key_of
+from cbmstudy.config.sources import SCHEME, USER, refuse_clashes
+from cbmstudy.study.request import Request
+
+# Workers of one study differ in this key alone.
+WORKER_KEY = "study.worker"
+
+
+def build_request(config: DictConfig, hydra: Any, folder: Path, swept: Sequence[str] = (), sweep: str = "") -> Request:
+    """`hydra` is Hydra's own node of the config; `swept` are the keys that differ between the jobs of `sweep`."""
+    choices = {group: str(option) for group, option in hydra.runtime.choices.items() if option and "/" not in group}
+    folders = [(source.provider, source.path) for source in hydra.runtime.config_sources if source.schema == SCHEME]
+    refuse_clashes(choices, folders)
+
+    typed: Any = OmegaConf.to_container(hydra.overrides.task, resolve=False)
+    overrides = [as_typed(text) for text in typed if not key_of(text).startswith("hydra")]
+    user_folder = [word for provider, path in folders if provider == USER for word in (USER, path)]
+    one_job = ["hydra.mode=RUN"] if "experiment" in choices else []
+    varied = {key_of(text): text.partition("=")[2] for text in overrides if key_of(text) in swept}
+    varied.pop(WORKER_KEY, None)
+    return Request(
+        config=_masked(OmegaConf.to_container(config, resolve=True, throw_on_missing=True)),
+        folder=folder,
+        choices=choices,
+        overridden=[key_of(text) for text in overrides],
+        command=shlex.join(["cbmstudy", *user_folder, *overrides, *one_job]),
+        varied=varied,
+        sweep=sweep,
+    )
+
+
+def _masked(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _masked(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_masked(item) for item in value]
+    return passwords.hide(value) if isinstance(value, str) else value

@@ -1,0 +1,81 @@
+"""Reads a YAML file as people save it, and refuses one that would not fit in memory."""
+
+import codecs
+import re
+from pathlib import Path
+
+import yaml
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from cbmstudy import passwords
+from cbmstudy.errors import InputError
+
+MAX_BYTES = 1_000_000
+MAX_VALUES = 50_000
+MAX_DEPTH = 20
+
+
+def read_yaml(path: Path) -> tuple[DictConfig, str]:
+    """Return the file's config and its text, with passwords masked."""
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"{path}: a config file may have at most {MAX_BYTES:,} bytes. Is this the right file?")
+        text = passwords.hide(_decode(path.read_bytes(), path))
+        _check_size(text, path)
+        if not isinstance(yaml.compose(text, yaml.SafeLoader), yaml.MappingNode | None):
+            raise InputError(f"{path}: expected lines of `key: value`, with a space after each colon.")
+        config = OmegaConf.create(text)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path and its permissions.") from None
+    except yaml.MarkedYAMLError as error:
+        where = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise InputError(
+            f"{path}{where}: not valid YAML: {error.problem}. "
+            "Write each key once, as `key: value`, and indent with spaces, not tabs."
+        ) from None
+    except (yaml.YAMLError, OmegaConfBaseException) as error:
+        raise InputError(f"{path}: {str(error).splitlines()[0]}. Correct it, and save the file as text.") from None
+    assert isinstance(config, DictConfig)
+    return config, text
+
+
+def _decode(data: bytes, path: Path) -> str:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif data[1:2] == b"\0" or data[:1] == b"\0":
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    else:
+        encoding = "utf-8-sig"
+    text = data.decode(encoding, errors="replace").replace("\r\n", "\n").replace("\r", "\n")
+    lines = [line.rstrip() for line in text.replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a").split("\n")]
+    for number, line in enumerate(lines, start=1):
+        # A legacy code page is harmless in a comment; elsewhere its meaning would be a guess.
+        if "\N{REPLACEMENT CHARACTER}" in re.split(r"(?:^|\s)#", line)[0]:
+            raise InputError(f"{path}, line {number}: the text is in an unknown code page. Save the file as UTF-8.")
+    return "\n".join(lines) + "\n"
+
+
+def _check_size(text: str, path: Path) -> None:
+    """Count the values that the aliases would expand to, without expanding them."""
+    anchored: dict[str, int] = {}
+    opened: list[tuple[str | None, int]] = []
+    values = 0
+    for event in yaml.parse(text, yaml.SafeLoader):
+        if isinstance(event, yaml.AliasEvent):
+            recursive = any(anchor == event.anchor for anchor, _ in opened)
+            values += MAX_VALUES if recursive else anchored.get(str(event.anchor), 1)
+        elif isinstance(event, yaml.ScalarEvent):
+            values += 1
+        elif isinstance(event, yaml.CollectionStartEvent):
+            opened.append((event.anchor, values))
+            values += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = opened.pop()
+            if anchor:
+                anchored[anchor] = values - before
+        if values > MAX_VALUES or len(opened) > MAX_DEPTH:
+            raise InputError(
+                f"{path}: with its aliases expanded, the file passes the limit of {MAX_VALUES:,} values "
+                f"or {MAX_DEPTH} levels. Remove the nested aliases."
+            )

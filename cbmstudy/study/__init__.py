@@ -1,0 +1,1 @@
+"""Search, confirmation, results and tracking, for any model. Nothing here knows about wind."""

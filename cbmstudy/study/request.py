@@ -1,0 +1,98 @@
+"""What the runner is asked to do, and its validation."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from cbmstudy import registry
+from cbmstudy.contract import Model
+from cbmstudy.errors import InputError, suggest
+from cbmstudy.settings import Positive, Settings, validate
+
+MAX_TRIALS = 100_000
+_MODEL_GROUPS = ("farm", "policy", "evaluator")
+
+
+@dataclass(frozen=True)
+class Request:
+    config: Mapping[str, Any]
+    folder: Path
+    choices: Mapping[str, str]  # the option taken from each config group
+    overridden: Sequence[str]  # the keys that the user typed
+    command: str
+    varied: Mapping[str, str] = field(default_factory=dict)  # what sets this job apart within its sweep
+    sweep: str = ""
+
+
+class OptimizerSettings(Settings):
+    name: Literal["tpe", "grid", "qmc", "cmaes", "exact", "none"]
+    trials: int = Field(100, ge=1, le=MAX_TRIALS)
+    leaders: int = Field(8, ge=1, le=100)
+    bounds: dict[str, tuple[float, float]] = Field(default_factory=dict)
+    points: dict[str, Annotated[list[float], Field(min_length=1)]] = Field(default_factory=dict)
+
+
+class TrackingSettings(Settings):
+    name: Literal["mlflow", "none"]
+    uri: str | None = None
+    experiment: str = Field("cbmstudy", min_length=1, max_length=250)
+    timeout: Positive = 60
+
+
+class StudySettings(Settings):
+    name: str | None = Field(None, min_length=1, max_length=200)
+    storage: str = "studies"
+    precision: Positive | None = 0.0015
+    worker: int = 0
+
+
+class SweepSettings(Settings):
+    metrics: list[str] = Field(default_factory=list)
+    x: str | None = None
+
+
+class RunSettings(Settings):
+    seed: int = Field(ge=0)
+    optimizer: OptimizerSettings
+    tracking: TrackingSettings
+    study: StudySettings
+    sweep: SweepSettings
+
+
+def validate_request(request: Request) -> tuple[RunSettings, Model[Any]]:
+    """Check every key before any work, and build the model."""
+    config = request.config
+    if not isinstance(config.get("model"), Mapping):
+        raise InputError("model: no model is chosen. Pass model=NAME; `cbmstudy plugins` lists them.")
+    name = config["model"].get("name")
+    model_class: type[Model[Any]] = registry.load("model", name, Model)
+
+    known = {"model", *RunSettings.model_fields, *_MODEL_GROUPS, *model_class.groups, *request.choices}
+    for key in config.keys() - known:
+        raise InputError(f"{key}: unknown key. {suggest(key, known)}")
+    for key in request.overridden:
+        group = key.partition(".")[0]
+        if group in _MODEL_GROUPS and group not in model_class.groups:
+            raise InputError(f"{key}: model={name} does not read the {group} group. Remove this override.")
+
+    settings = validate(RunSettings, {key: config[key] for key in RunSettings.model_fields if key in config})
+    values = {key: value for key, value in config["model"].items() if key != "name"}
+    for group in model_class.groups:
+        if group in values:
+            raise InputError(f"model.{group}: {group} is a config group of its own. Leave out the `model.`.")
+        values[group] = config.get(group)
+    return settings, model_class(validate(model_class.schema, values, "model", model_class.groups))
+
+
+def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Turn nested mappings into dotted keys."""
+    flat = {}
+    for key, value in values.items():
+        if isinstance(value, Mapping):
+            flat.update(flatten(value, f"{prefix}{key}."))
+        else:
+            flat[f"{prefix}{key}"] = value
+    return flat

@@ -1,0 +1,131 @@
+"""Where a study's trials are kept: in memory, in a journal file, or in PostgreSQL."""
+
+import hashlib
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import optuna
+from optuna.storages import BaseStorage, InMemoryStorage, JournalStorage, RDBStorage
+from optuna.storages.journal import JournalFileBackend
+from sqlalchemy.exc import DBAPIError
+
+from cbmstudy import passwords
+from cbmstudy.errors import InputError
+from cbmstudy.study.files import file_name
+from cbmstudy.study.locks import FileLocks, Locks, PostgresLocks
+from cbmstudy.study.uris import with_driver
+
+FORMAT_VERSION = 1
+_HEADER = "cbmstudy"
+
+
+@dataclass(frozen=True)
+class Store:
+    name: str
+    study_id: str
+    storage: BaseStorage
+    locks: Locks
+    worker: str  # a lock that this process holds, so that others can tell whether it is alive
+
+    def study(self, search: str = "") -> optuna.Study:
+        """The Optuna study of the main search, or of a further one."""
+        name = f"{self.name}/{search}" if search else self.name
+        with self.locks.held("create"):
+            return optuna.create_study(study_name=name, storage=self.storage, load_if_exists=True)
+
+
+@contextmanager
+def open_store(name: str | None, location: str, definition: Mapping[str, Any]) -> Iterator[Store]:
+    """Open or create the study, and refuse to resume one whose `definition` has changed."""
+    if name is None and "://" in location:
+        raise InputError("study.storage: a shared study needs a name. Add study.name=NAME.")
+    with ExitStack() as stack:
+        stack.callback(optuna.logging.set_verbosity, optuna.logging.get_verbosity())
+        optuna.logging.set_verbosity(optuna.logging.ERROR)
+        try:
+            storage, locks = _connect(name, location, stack)
+            with locks.held("create"):
+                study = optuna.create_study(study_name=name or "study", storage=storage, load_if_exists=True)
+                if _HEADER not in study.user_attrs:
+                    header = {"format_version": FORMAT_VERSION, "id": uuid.uuid4().hex, "definition": definition}
+                    study.set_user_attr(_HEADER, header)
+            _refuse_changes(study, definition)
+            worker = f"worker-{uuid.uuid4().hex}"
+            locks.acquire(worker)
+            yield Store(study.study_name, study.user_attrs[_HEADER]["id"], storage, locks, worker)
+        except (DBAPIError, optuna.exceptions.StorageInternalError) as error:
+            cause = passwords.scrub(str(getattr(error, "orig", error)).splitlines()[0])
+            raise InputError(
+                f"study.storage: {location} failed ({cause}). Check the server and the URI, then run this again."
+            ) from None
+
+
+def _connect(name: str | None, location: str, stack: ExitStack) -> tuple[BaseStorage, Locks]:
+    locks: Locks
+    if name is None:
+        return InMemoryStorage(), Locks()
+    if location.startswith("postgres") and "://" in location:
+        uri = with_driver(passwords.reveal(location), "study.storage")
+        locks = PostgresLocks(uri, name)
+        stack.callback(locks.close)
+        with locks.held("create"):
+            storage = RDBStorage(uri)
+        stack.callback(storage.engine.dispose)
+        return storage, locks
+    if "://" in location:
+        raise InputError(f"study.storage: {location} is not supported. Give a folder, or a postgresql:// URI.")
+
+    stem = file_name(name)
+    if stem != name:
+        stem += "-" + hashlib.sha256(name.encode()).hexdigest()[:8]
+    journal = Path(location).expanduser().resolve() / f"{stem}.journal"
+    locks = FileLocks(journal.parent / ".locks" / stem)
+    stack.callback(locks.close)
+    with locks.held("journal"):
+        _drop_torn_line(journal)
+    try:
+        return JournalStorage(JournalFileBackend(str(journal), _JournalLock(locks))), locks  # type: ignore[arg-type]
+    except (ValueError, KeyError, TypeError, AssertionError):
+        raise InputError(f"{journal} is damaged. Restore it from a backup, or choose another study.name.") from None
+
+
+@dataclass
+class _JournalLock:
+    """Optuna's own lock file outlives a killed process, and would stall the resume."""
+
+    locks: Locks
+
+    def acquire(self) -> bool:
+        return self.locks.acquire("journal")
+
+    def release(self) -> None:
+        self.locks.release("journal")
+
+
+def _drop_torn_line(journal: Path) -> None:
+    """A crash in mid-write leaves half a line, which the next record would run into."""
+    if journal.exists() and not (content := journal.read_bytes()).endswith(b"\n"):
+        with journal.open("r+b") as file:
+            file.truncate(content.rfind(b"\n") + 1)
+
+
+def _refuse_changes(study: optuna.Study, definition: Mapping[str, Any]) -> None:
+    header = study.user_attrs[_HEADER]
+    if header["format_version"] > FORMAT_VERSION:
+        raise InputError(f"study.name: {study.study_name} was stored by a newer cbmstudy. Upgrade to resume it.")
+    stored = header["definition"]
+    changes = [
+        f"  {key} was {stored.get(key, 'not set')}, and is now {definition.get(key, 'not set')}"
+        for key in sorted(stored.keys() | definition.keys())
+        if stored.get(key) != definition.get(key)
+    ]
+    if changes:
+        raise InputError(
+            f"study.name: {study.study_name} cannot resume, because its settings have changed:\n"
+            + "\n".join(changes[:10])
+            + "\nUndo the change, or choose a new study.name."
+        )

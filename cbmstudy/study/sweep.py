@@ -1,0 +1,79 @@
+"""The end of a sweep: one table and one figure over its jobs."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cbmstudy.plotting import figure_style, png
+from cbmstudy.study.files import write_atomically, write_csv
+from cbmstudy.study.result import RESULT_FILE, Result, load_result
+from cbmstudy.study.sweep_figure import sweep_figure
+from cbmstudy.study.terminal import printable, text_table
+from cbmstudy.study.tracking.tracker import SWEEP_TAG, how_to_browse
+
+_MOST_ROWS = 100
+
+
+def summarize_sweep(folder: Path) -> tuple[str, int]:
+    """Write `summary.csv` and `summary.png`. Return the text to print, and the number of failed jobs."""
+    jobs = [{**json.loads(file.read_bytes()), "folder": file.parent} for file in folder.rglob("job.json")]
+    jobs.sort(key=lambda job: job["job"])
+    results = {job["job"]: load_result(job["folder"]) for job in jobs if (job["folder"] / RESULT_FILE).exists()}
+    failures = {job["job"]: _failure(job["folder"]) for job in jobs if job["job"] not in results}
+    table = pd.DataFrame([_row(job, results.get(job["job"])) for job in jobs])
+    table["error"] = [failures.get(job["job"]) for job in jobs]
+    write_csv(folder / "summary.csv", table)
+
+    notes = [f"Job {number} failed: {message}" for number, message in failures.items()]
+    if not results:
+        return printable("\n".join(["", "No job succeeded.", *notes])), max(len(failures), 1)
+
+    first = next(iter(results.values()))
+    swept = list(jobs[0]["swept"])
+    wanted = first.config["sweep"]["metrics"]
+    notes += [f"Warning: sweep.metrics: no job has a metric {name}." for name in wanted if name not in table]
+    metrics = [name for name in wanted if name in table] or _leading_metrics(list(results.values()))
+    params = dict.fromkeys(name for result in results.values() for name in result.params)
+    repeated = {key.rpartition(".")[2] for key in swept}
+    errors = [f"{name}_se" for name in metrics if f"{name}_se" in table]
+    shown = dict.fromkeys(["job", *swept, *(name for name in params if name not in repeated), *metrics, *errors])
+    notes += _warnings(results)
+
+    files = "summary.csv"
+    if swept and metrics:
+        with figure_style():
+            figure = sweep_figure(table[table["error"].isna()], swept, metrics, first.units, first.config["sweep"]["x"])
+            write_atomically(folder / "summary.png", png(figure))
+        files += ", summary.png"
+    notes.append(f"Files:  {folder}  ({files}, and a folder for each job)")
+    if first.tracking_uri:
+        notes.append(f"MLflow: {how_to_browse(first.tracking_uri)}")
+        notes.append(f"Filter: tags.{SWEEP_TAG} = '{jobs[0]['sweep']}'")
+    return printable("\n".join(["", text_table(table[list(shown)], _MOST_ROWS), "", *notes])), len(failures)
+
+
+def _row(job: dict[str, Any], result: Result | None) -> dict[str, Any]:
+    return {"job": job["job"], **job["swept"], **({**result.params, **result.metrics} if result else {})}
+
+
+def _failure(folder: Path) -> str:
+    error = folder / "error.txt"
+    return error.read_text("utf-8") if error.exists() else "It ended without a result."
+
+
+def _leading_metrics(results: list[Result]) -> list[str]:
+    """Each model's objective; for an analysis, which has none, its first few metrics."""
+    names = []
+    for result in results:
+        names += [result.objective] if result.objective in result.metrics else list(result.metrics)[:3]
+    return list(dict.fromkeys(names))[:4]
+
+
+def _warnings(results: dict[int, Result]) -> list[str]:
+    jobs_by_warning: dict[str, list[str]] = {}
+    for number, result in results.items():
+        for warning in result.warnings:
+            jobs_by_warning.setdefault(warning, []).append(str(number))
+    return [f"Warning (job {', '.join(numbers)}): {warning}" for warning, numbers in jobs_by_warning.items()]

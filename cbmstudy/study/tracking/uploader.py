@@ -1,0 +1,77 @@
+"""A handle on the process that talks to MLflow."""
+
+from __future__ import annotations
+
+import atexit
+import json
+import os
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from typing import Any, ClassVar
+
+from cbmstudy import passwords
+
+EVENTS_FILE = "tracking.jsonl"
+_ENVIRONMENT = {
+    "MLFLOW_DISABLE_TELEMETRY": "true",
+    "MLFLOW_MODEL_CATALOG_URI": "",
+    # MLflow's defaults would retry a dead server for minutes.
+    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",
+    "MLFLOW_HTTP_REQUEST_TIMEOUT": "20",
+    "OMP_NUM_THREADS": "1",
+}
+
+
+class Uploader:
+    # Kept between the jobs of a sweep, because importing MLflow takes seconds.
+    _idle: ClassVar[list[Uploader]] = []
+
+    def __init__(self) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "cbmstudy.study.tracking.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            text=True,
+            start_new_session=True,  # so that it survives Ctrl-C, and can close the run
+            env={**_ENVIRONMENT, **os.environ},
+        )
+        self._replies: SimpleQueue[dict[str, Any]] = SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+        atexit.register(self._close)
+
+    @classmethod
+    def send(cls, folder: Path, uri: str, follow: bool) -> Uploader:
+        """Start on a folder's events. With `follow`, the study is still writing them."""
+        cls._idle[:] = [uploader for uploader in cls._idle if uploader._process.poll() is None]
+        uploader = cls._idle.pop() if cls._idle else cls()
+        order = {"folder": str(folder), "uri": passwords.reveal(uri), "follow": follow}
+        with suppress(BrokenPipeError):  # `wait` reports it
+            print(json.dumps(order), file=uploader._process.stdin, flush=True)
+        return uploader
+
+    def wait(self, timeout: float) -> str | None:
+        """Wait for as long as there is progress every `timeout` seconds. Return what went wrong, if anything did."""
+        while True:
+            try:
+                reply = self._replies.get(timeout=timeout)
+            except Empty:
+                self._process.kill()
+                return f"no answer for {timeout:g} s"
+            if reply["done"]:
+                self._idle.append(self)
+                return reply["error"] and passwords.scrub(reply["error"])
+
+    def _listen(self) -> None:
+        for line in self._process.stdout or ():
+            self._replies.put(json.loads(line))
+        self._replies.put({"done": True, "error": "the logging process ended"})
+
+    def _close(self) -> None:
+        with suppress(OSError):
+            assert self._process.stdin
+            self._process.stdin.close()

@@ -1,0 +1,89 @@
+"""The process that talks to MLflow. It takes orders on standard input and reports progress on standard output."""
+
+import json
+import os
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from queue import SimpleQueue
+from typing import Any, TextIO
+
+from cbmstudy.study.tracking.uploader import EVENTS_FILE
+
+_ATTEMPTS = 3
+
+
+class Worker:
+    def __init__(self, replies: TextIO) -> None:
+        self._replies = replies
+        self._orders: SimpleQueue[dict[str, Any] | None] = SimpleQueue()
+        self._study_died = threading.Event()
+
+    def serve(self) -> None:
+        threading.Thread(target=self._listen, daemon=True).start()
+        while order := self._orders.get():
+            self._reply(done=True, error=self._carry_out(Path(order["folder"]), order["uri"], order["follow"]))
+
+    def _listen(self) -> None:
+        for line in sys.stdin:
+            self._orders.put(json.loads(line))
+        self._study_died.set()
+        self._orders.put(None)
+
+    def _carry_out(self, folder: Path, uri: str, follow: bool) -> str | None:
+        for attempt in range(1, _ATTEMPTS + 1):
+            try:
+                self._synchronize(folder, uri, follow)
+                return None
+            except Exception as error:
+                problem = " ".join(f"{type(error).__name__}: {error}".split())
+            if attempt == _ATTEMPTS - 1:
+                for _ in self._events(folder, follow):  # the last try is at the study's end: a server may be back
+                    pass
+            time.sleep(0.3)
+        return "connection refused" if "Connection refused" in problem else problem[:300]
+
+    def _synchronize(self, folder: Path, uri: str, follow: bool) -> None:
+        from cbmstudy.study.tracking.mlflow_run import open_run
+
+        events = self._events(folder, follow)
+        with open_run(uri, next(events)) as run:
+            for event in events:
+                self._reply(done=False)
+                if event["event"] == "trial":
+                    run.log_trial(event)
+                elif event["event"] == "finish":
+                    run.finish(event, folder, on_progress=lambda: self._reply(done=False))
+                else:
+                    run.stop(event["status"])
+
+    def _events(self, folder: Path, follow: bool) -> Iterator[dict[str, Any]]:
+        """Yield the events up to the last, which says how the study ended."""
+        with (folder / EVENTS_FILE).open(encoding="utf-8") as file:
+            line = ""
+            while True:
+                line += file.readline()
+                if line.endswith("\n"):
+                    event, line = json.loads(line), ""
+                    yield event
+                    if event["event"] in ("finish", "stop"):
+                        return
+                elif follow and not self._study_died.is_set():
+                    time.sleep(0.02)
+                else:
+                    yield {"event": "stop", "status": "KILLED"}
+                    return
+
+    def _reply(self, **reply: Any) -> None:
+        with suppress(OSError):  # the study may be gone
+            print(json.dumps(reply), file=self._replies, flush=True)
+
+
+if __name__ == "__main__":
+    channel = os.fdopen(os.dup(sys.stdout.fileno()), "w")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # MLflow prints links of its own
+    Worker(channel).serve()
+    os._exit(0)  # all is stored; MLflow's exit hooks only take time

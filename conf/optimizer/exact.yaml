@@ -1,0 +1,2 @@
+# The model's own closed form or bracketed root.
+name: exact

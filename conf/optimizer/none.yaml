@@ -1,0 +1,2 @@
+# Evaluate the given point.
+name: none

@@ -1,0 +1,32 @@
+"""The wind farm's mathematics, usable without a study.
+
+>>> Simulation().evaluate(farm, TwoThreshold(d1=0.2, d2=1e-6), seed=0).metrics["cost_rate"]  # doctest: +SKIP
+"""
+
+from cbmstudy.farm.evaluators.base import Evaluator
+from cbmstudy.farm.evaluators.numerical.evaluator import Numerical
+from cbmstudy.farm.evaluators.simulation.evaluator import Simulation
+from cbmstudy.farm.policies.base import InspectionPolicy, Policy
+from cbmstudy.farm.policies.thresholds import Opportunistic, RunToFailure, TwoThreshold
+from cbmstudy.farm.policies.time_based import AgeReplacement, ConstantInterval
+from cbmstudy.farm.risk import failure_risk, turbine_risk
+from cbmstudy.farm.spec import Component, Farm, Project, TurbineType
+
+__all__ = [
+    "AgeReplacement",
+    "Component",
+    "ConstantInterval",
+    "Evaluator",
+    "Farm",
+    "InspectionPolicy",
+    "Numerical",
+    "Opportunistic",
+    "Policy",
+    "Project",
+    "RunToFailure",
+    "Simulation",
+    "TurbineType",
+    "TwoThreshold",
+    "failure_risk",
+    "turbine_risk",
+]

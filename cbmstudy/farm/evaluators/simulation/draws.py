@@ -1,0 +1,45 @@
+"""Counter-based random numbers.
+
+Every draw is a pure function of (seed, replication, turbine, component, which life, which inspection of that life).
+All policies therefore meet the same lives, and a draw that is skipped changes no other.
+"""
+
+import numpy as np
+from llvmlite import binding
+from numba import types
+from numba.extending import get_cython_function_address
+
+from cbmstudy.farm.jit import inlined
+
+# The increment and the mixing function of SplitMix64 (Steele, Lea and Flood 2014).
+_GAMMA = np.uint64(0x9E3779B97F4A7C15)
+_MIX_1 = np.uint64(0xBF58476D1CE4E5B9)
+_MIX_2 = np.uint64(0x94D049BB133111EB)
+
+# The draws of one life, by their counter. Inspection k of that life is FIRST_INSPECTION + k.
+TRUE_LIFE, PERSISTENT_ERROR, FIRST_INSPECTION = 0, 1, 2
+
+# SciPy's inverse normal, linked by name: a kernel that held its address could not be cached.
+binding.add_symbol("cbmstudy_ndtri", get_cython_function_address("scipy.special.cython_special", "ndtri"))
+_ndtri = types.ExternalFunction("cbmstudy_ndtri", types.float64(types.float64, types.intc))
+
+
+@inlined
+def draw(key: np.uint64, counter: int) -> np.uint64:
+    """64 random bits, which may serve as the key of the next level."""
+    bits = np.uint64(key) + np.uint64(counter + 1) * _GAMMA
+    bits = (bits ^ (bits >> np.uint64(30))) * _MIX_1
+    bits = (bits ^ (bits >> np.uint64(27))) * _MIX_2
+    return bits ^ (bits >> np.uint64(31))
+
+
+@inlined
+def uniform(bits: np.uint64) -> float:
+    """Strictly between 0 and 1, and rising with `bits`."""
+    return (np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52  # type: ignore[return-value]
+
+
+@inlined
+def normal(bits: np.uint64) -> float:
+    """By inversion, so that the leading bits alone bound the draw."""
+    return _ndtri(uniform(bits), np.intc(0))  # type: ignore[no-any-return]

@@ -1,0 +1,63 @@
+"""Booking of costs and downtime. Only what falls within the replication's window counts."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from cbmstudy.farm.evaluators.simulation.state import Rules
+from cbmstudy.farm.jit import inlined
+
+
+@inlined
+def weight(tally: Any, rules: Rules, time: float) -> float:
+    """The present value of one unit spent at `time`; 0 outside the window."""
+    if not tally.start <= time < tally.end:
+        return 0.0
+    return math.exp(-rules.discount * time) if rules.discount else 1.0
+
+
+@inlined
+def book_part(tally: Any, part: Any, failed: bool, worth: float) -> float:
+    """Book a replacement at the `weight` of its time, and return how long the work takes."""
+    if failed:
+        tally.failure_cost += worth * part.failure_cost
+        tally.failures += worth > 0
+        return part.failure_duration
+    tally.preventive_cost += worth * part.preventive_cost
+    tally.preventive += worth > 0
+    return part.preventive_duration
+
+
+@inlined
+def book_stop(tally: Any, turbine: Any, worth: float) -> None:
+    tally.turbine_cost += worth * turbine.turbine_cost
+    tally.stops += worth > 0
+
+
+@inlined
+def book_visit(tally: Any, rules: Rules, worth: float) -> None:
+    tally.visit_cost += worth * rules.visit_cost
+    tally.visits += worth > 0
+
+
+@inlined
+def book_downtime(tally: Any, rules: Rules, turbine: Any, since: float, until: float) -> None:
+    """Book a standstill, less what is booked already: two causes at once stop a turbine only once."""
+    start, end = max(since, turbine.stands_until, tally.start), min(until, tally.end)
+    turbine.stands_until = max(turbine.stands_until, until)
+    if end > start:
+        length = end - start
+        tally.downtime += length
+        tally.lost_energy += length * turbine.output
+        if rules.discount:
+            length = math.exp(-rules.discount * start) * -math.expm1(-rules.discount * length) / rules.discount
+        tally.lost_revenue += length * turbine.output * rules.energy_price
+
+
+@inlined
+def log_replacement(history: np.ndarray, tally: Any, time: float, row: int, column: int, failed: bool) -> None:
+    if tally.logged < len(history):
+        entry = history[tally.logged]
+        entry.time, entry.turbine, entry.component, entry.failed = time, row, column, failed
+        tally.logged += 1

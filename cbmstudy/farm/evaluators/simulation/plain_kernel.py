@@ -1,0 +1,43 @@
+"""The farm model, step by step, for any decision function. The tuned kernel must match it event for event."""
+
+from typing import Any
+
+import numpy as np
+
+from cbmstudy.farm.evaluators.simulation.lives import inspect, start_farm
+from cbmstudy.farm.evaluators.simulation.state import Rules
+from cbmstudy.farm.evaluators.simulation.visit import book_inspection, book_unfound_failures, send_crew
+from cbmstudy.farm.jit import compiled
+
+
+@compiled
+def simulate_plain(
+    parts: np.ndarray,
+    turbines: np.ndarray,
+    rules: Rules,
+    keys: np.ndarray,
+    tallies: np.ndarray,
+    history: np.ndarray,
+    parameters: np.ndarray,
+    decide: Any,
+) -> None:
+    """Run one replication for each of `keys`, and fill its tally."""
+    risk, age = np.zeros(parts.shape), np.zeros(parts.shape)
+    failed, replace = np.zeros(parts.shape, np.bool_), np.zeros(parts.shape, np.bool_)
+    every_turbine = np.arange(len(turbines))
+    for replication in range(len(keys)):
+        tally = tallies[replication]
+        start_farm(parts, turbines, keys[replication])
+        time, inspection = 0.0, 0
+        while time < tally.end:
+            book_inspection(tally, rules, time)
+            for row in range(len(turbines)):
+                for column in range(turbines[row].parts):
+                    part = parts[row, column]
+                    age[row, column] = max(time - part.installed, 0.0)
+                    failed[row, column] = time >= part.fails_at
+                    risk[row, column] = inspect(part, time, inspection)
+            decide(risk, age, failed, parameters, replace)
+            time += send_crew(parts, turbines, rules, tally, history, every_turbine, replace, time, inspection)
+            inspection += 1
+        book_unfound_failures(turbines, rules, tally)

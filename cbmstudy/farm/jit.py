@@ -1,0 +1,44 @@
+"""numba, with the options and the cache that the kernels share."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+
+
+def compiled(function: Callable[..., Any]) -> Any:
+    """Compile on first use. Without the GIL, so that a thread pool can use all cores."""
+    return numba.njit(nogil=True, error_model="numpy")(function)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """For the small functions of a hot loop."""
+    return numba.njit(nogil=True, error_model="numpy", forceinline=True)(function)
+
+
+def cached(function: Callable[..., Any]) -> Any:
+    """Like `compiled`, and kept on disk where that is writable. Not for a kernel that calls a plugin's code."""
+    kernel = compiled(function)
+    theirs = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    with suppress(OSError, RuntimeError):
+        numba.config.CACHE_DIR = str(_cache_folder(theirs))  # type: ignore[attr-defined]
+        kernel.enable_caching()
+    numba.config.CACHE_DIR = theirs  # type: ignore[attr-defined]
+    return kernel
+
+
+@cache
+def _cache_folder(chosen: str) -> Path:
+    """numba misses a change to a callee in another file, so the folder is named after all of the package's code."""
+    sources = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.rglob("*.py"))))
+    base = chosen or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    folder = Path(base, "cbmstudy", sources.hexdigest()[:16])
+    folder.mkdir(parents=True, exist_ok=True)
+    if not os.access(folder, os.W_OK):
+        raise PermissionError(folder)
+    return folder

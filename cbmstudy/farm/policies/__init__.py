@@ -1,0 +1,1 @@
+"""Maintenance policies: what to replace, and when."""

@@ -1,0 +1,67 @@
+"""Policies that compare a turbine's risk with thresholds."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from cbmstudy.contract import Dimension
+from cbmstudy.farm.policies import threshold_rule
+from cbmstudy.farm.policies.base import InspectionPolicy
+from cbmstudy.farm.spec import Farm
+
+Threshold = Annotated[float, Field(gt=0, le=1)]
+
+
+class ThresholdPolicy(InspectionPolicy):
+    """Its `parameters` are d1, d2 and d3, which is all that the tuned kernel needs to know."""
+
+    def decision(self) -> Any:
+        return threshold_rule.decide
+
+
+class TwoThreshold(ThresholdPolicy):
+    """Tian et al. (2011): above `d1`, replace a turbine's parts, riskiest first, until its risk is below `d2`."""
+
+    d1: Threshold | None = None
+    d2: Threshold | None = None
+
+    @model_validator(mode="after")
+    def _d2_below_d1(self) -> Self:
+        if self.d2 is not None and self.d2 >= (self.d1 or 1):
+            raise ValueError(f"policy.d2: must be below policy.d1 ({self.d1 or 1:g}), but is {self.d2:g}. Lower it.")
+        return self
+
+    def search_space(self, farm: Farm) -> Sequence[Dimension]:
+        return (
+            Dimension("d1", 1e-3, 0.9, log=True, value=self.d1, start=0.1585),
+            Dimension("d2", 1e-14, 0.1, log=True, value=self.d2, start=3.4145e-6, below="d1"),
+        )
+
+    def parameters(self) -> tuple[float, ...]:
+        d1, d2, *d3 = super().parameters()
+        return (d1, d2, d3[0] if d3 else d1)
+
+
+class Opportunistic(TwoThreshold):
+    """Two thresholds; and when a crew is going anyway, turbines above `d3` get the same work."""
+
+    d3: Threshold | None = None
+
+    @model_validator(mode="after")
+    def _d3_not_above_d1(self) -> Self:
+        if self.d3 is not None and self.d1 is not None and self.d3 > self.d1:
+            raise ValueError(f"policy.d3: may not exceed policy.d1 ({self.d1:g}), but is {self.d3:g}. Lower it.")
+        return self
+
+    def search_space(self, farm: Farm) -> Sequence[Dimension]:
+        return (*super().search_space(farm), Dimension("d3", 1e-6, 0.9, log=True, value=self.d3, below="d1"))
+
+
+class RunToFailure(ThresholdPolicy):
+    """Inspections find failures, and nothing else is replaced."""
+
+    monitors: ClassVar[bool] = False
+
+    def parameters(self) -> tuple[float, ...]:
+        return (1.0, 1.0, 1.0)  # no risk exceeds 1

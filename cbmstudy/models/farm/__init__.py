@@ -1,0 +1,1 @@
+"""`model=farm`: the best settings of one policy on one farm."""

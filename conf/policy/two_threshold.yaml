@@ -1,0 +1,4 @@
+# A variable that is null is searched; one that is given is held.
+name: two_threshold
+d1: null  # a turbine whose risk is above this gets preventive work
+d2: null  # parts are replaced, riskiest first, until its risk is below this

@@ -1,0 +1,1 @@
+"""Repairable systems: `model=nhpp` and `model=rcm`, after Condori Yucra et al."""

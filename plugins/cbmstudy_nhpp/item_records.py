@@ -1,0 +1,158 @@
+"""Failures and downtime per item, from an event log or a summary table. Times are in hours."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from cbmstudy import InputError, Positive
+from cbmstudy.tables import Table, convert_time, time_unit
+from cbmstudy_nhpp.clock import Form, has_times, read_clock, read_dates
+from cbmstudy_nhpp.criticality import merged_downtime
+from cbmstudy_nhpp.event_log import LOG_COLUMNS, LogSettings, column, row_kinds, system_names
+from cbmstudy_nhpp.fleet_log import read_fleet
+from cbmstudy_nhpp.history import Fleet
+
+RECORD_COLUMNS = [
+    column("rate", "failure rate, fail rate, lambda, λ, failure rate per hour, failure rate per year"),
+    column(
+        "failures",
+        "number of failures, no of failures, failure count, number of fails, fails, failures per year, "
+        "number of failures per year, annual failures, failures per turbine per year, count, frequency, events, n",
+    ),
+    column("downtime_per_failure", "mean downtime, average downtime, mttr, mean time to repair"),
+    column(
+        "downtime",
+        "total downtime, downtime per year, downtime hours per year, annual downtime, duration, outage, "
+        "outage duration, out of service time, stop time, hours down, lost hours, repair time",
+    ),
+    column("ended", "timestamp end, time off, end time, end date, end, restored"),
+    *LOG_COLUMNS,
+]
+_NO_ITEM = "(not named)"
+
+
+class RecordSettings(LogSettings):
+    times: Form | None = None
+    merge_overlaps: bool = False
+    exposure: Positive | None = None
+    rate_per: Literal["hour", "day", "year"] | None = None
+
+
+@dataclass(frozen=True)
+class ItemRecords:
+    """`totals` has, by item, `failures` and where known `downtime` and `rate` (per hour and system).
+
+    `exposure` is in system-hours. A log with times also gives its `fleet`, and its `events` within observation.
+    """
+
+    totals: pd.DataFrame
+    exposure: float | None = None
+    fleet: Fleet | None = None
+    events: pd.DataFrame | None = None
+
+
+def read_records(table: Table, settings: RecordSettings) -> ItemRecords:
+    is_summary = table.has("rate") or (table.has("failures") and not table.has("date"))
+    role = "system" if is_summary and not table.has("item") else "item"
+    if not table.has(role):
+        raise InputError(
+            f"{table.path}: no column names the item that failed. Call one component or item, or pass "
+            f"model.columns.item=NAME. The other columns are {', '.join(map(repr, table.others[:30])) or 'none'}."
+        )
+    items = table.labels(role, allow_missing=True)
+    kinds = row_kinds(table, settings)
+    if blank := int(((items == "") & (kinds == "failure")).sum()):
+        table.warnings.append(f"{table.path.name}: {blank:,} rows name no item, and are counted as {_NO_ITEM}.")
+    rows = pd.DataFrame({"item": np.where(items == "", _NO_ITEM, items)})
+    return (_from_summary if is_summary else _from_log)(table, rows, kinds, settings)
+
+
+def _from_summary(table: Table, rows: pd.DataFrame, kinds: np.ndarray, settings: RecordSettings) -> ItemRecords:
+    # The reader knows "Total", but not the likes of "Total/Average".
+    totals = rows["item"].str.match(r"(?i)totals?\b\W+(average|avg|mean)").to_numpy()
+    table = table.drop(totals, "of totals")
+    rows, kinds = rows[~totals].reset_index(drop=True), kinds[~totals]
+    role = "failures" if table.has("failures") else "rate"
+    rows["failures"] = _amounts(table, role, table.numbers(role))
+    if table.has("downtime"):
+        rows["downtime"] = _amounts(table, "downtime", table.durations("downtime", "hours"))
+    elif table.has("downtime_per_failure"):
+        each = _amounts(table, "downtime_per_failure", table.durations("downtime_per_failure", "hours"))
+        rows["downtime"] = each * rows["failures"]
+    role = "rate" if table.has("rate") else "failures"
+    if settings.exposure:
+        rows["rate"] = rows["failures"] / settings.exposure
+    elif period := settings.rate_per or _period(table.header(role)) or ("hour" if role == "rate" else None):
+        rows["rate"] = _amounts(table, role, table.numbers(role)) / convert_time(1.0, period, "hours")
+        table.notes.append(
+            f"{table.header(role)!r} is per system and {period.removesuffix('s')}; model.rate_per changes that."
+        )
+    return ItemRecords(rows[kinds == "failure"].groupby("item").sum(), settings.exposure)
+
+
+def _period(header: str) -> str | None:
+    if re.search(r"(?i)annual|yearly|/\s*a\b", header):
+        return "year"
+    periods = map(time_unit, re.findall(r"(?i)(?:per[ _]|/\s*)(?:turbine[ _-])?([a-z]+)", header))
+    return next(filter(None, periods), None)
+
+
+def _amounts(table: Table, role: str, values: np.ndarray) -> np.ndarray:
+    table.require(~(values < 0), role, "is negative. Correct it.")
+    return values
+
+
+def _from_log(table: Table, rows: pd.DataFrame, kinds: np.ndarray, settings: RecordSettings) -> ItemRecords:
+    rows = rows.assign(system=system_names(table), failures=1)
+    if table.has("failures"):
+        table.warnings.append(f"Each row counts as one failure; column {table.header('failures')!r} is not used.")
+    kept, fleet, exposure = kinds == "failure", None, settings.exposure
+    if has_times(table):
+        clock = read_clock(table, kinds, settings, "hours", settings.times)
+        log = read_fleet(table, kinds, clock, settings)
+        fleet, kept = log.fleet, kept & (clock.ages >= clock.start)
+        exposure = exposure or sum(system.end - system.start for system in fleet) or None
+        rows = rows.assign(time=clock.ages, counted=log.counted)
+        if repeats := int(rows[kept].duplicated(["system", "item", "time"]).sum()):
+            table.warnings.append(f"{repeats:,} failures repeat the system, item and time of another; all are counted.")
+    if (downtime := _downtimes(table)) is not None:
+        rows["downtime"] = downtime
+        if unknown := int(np.isnan(downtime[kept]).sum()):
+            table.warnings.append(f"{unknown:,} failures have no downtime, and add none.")
+    rows = rows[kept]
+    totals = rows.groupby("item")[[name for name in ("failures", "downtime") if name in rows]].sum()
+    if "downtime" in rows and "time" in rows:
+        totals = _mind_overlaps(totals, rows, table, settings.merge_overlaps)
+    elif settings.merge_overlaps:
+        raise InputError(f"model.merge_overlaps needs the start and the downtime of each stop, which {table.path} lacks.")
+    if exposure:
+        totals["rate"] = totals["failures"] / exposure
+    return ItemRecords(totals, exposure, fleet, rows[rows["counted"]] if fleet else None)
+
+
+def _downtimes(table: Table) -> np.ndarray | None:
+    for role in filter(table.has, ("downtime", "downtime_per_failure")):
+        if table.kind(role) != "timestamps":
+            return _amounts(table, role, table.durations(role, "hours", allow_missing=True))
+    ends = [role for role in ("ended", "downtime") if table.has(role)]
+    if not (ends and table.has("date")):
+        return None
+    hours = (table.timestamps(ends[0], allow_missing=True) - read_dates(table, "date")) / np.timedelta64(1, "h")
+    table.require(~(hours < 0), ends[0], "is before the stop began. Correct it.")
+    return hours
+
+
+def _mind_overlaps(totals: pd.DataFrame, events: pd.DataFrame, table: Table, merge: bool) -> pd.DataFrame:
+    merged = merged_downtime(events).reindex(totals.index, fill_value=0.0)
+    if merge:
+        table.notes.append("Stops of one item that overlap on one system count once.")
+        return totals.assign(downtime=merged)
+    if (twice := totals["downtime"].sum() - merged.sum()) > 1e-3 * merged.sum():
+        table.warnings.append(
+            f"Stops overlap: {twice:,.0f} of the {totals['downtime'].sum():,.0f} hours of downtime are counted more "
+            "than once for an item. model.merge_overlaps=true counts them once."
+        )
+    return totals

@@ -1,0 +1,158 @@
+"""The words, metrics and tables of `model=nhpp`."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cbmstudy import Report
+from cbmstudy_nhpp.fit import PowerLawFit, goodness_of_fit
+from cbmstudy_nhpp.history import Fleet, windows
+from cbmstudy_nhpp.nhpp_figures import cumulative_figure, overhaul_figure
+from cbmstudy_nhpp.power_law import PowerLaw
+from cbmstudy_nhpp.trend import laplace_test, mean_cumulative_function
+
+_FEW_FAILURES = 10
+_TRENDS = {
+    "worsening": "Failures are coming faster with age",
+    "improving": "Failures are becoming rarer with age",
+    "none": "The failures show no clear trend",
+}
+
+
+@dataclass(frozen=True)
+class Findings:
+    """A process and the systems that follow it. `fit` is None where the parameters were given."""
+
+    fleet: Fleet
+    process: PowerLaw
+    fit: PowerLawFit | None
+    horizon: float
+    unit: str
+    confidence: float
+    notes: list[str]
+    warnings: list[str]
+    #: Whether each failure is known to belong to a particular system.
+    attributed: bool = False
+
+    def time(self, value: float) -> str:
+        digits = ",.0f" if 1e3 <= value < 1e12 else ".4g"
+        return f"{value:{digits}} {self.unit or 'time units'}"
+
+
+def add_fit(report: Report, findings: Findings, paper_laplace: bool) -> None:
+    fleet, process, fit = findings.fleet, findings.process, findings.fit
+    report.metrics |= {"shape": process.shape, "scale": process.scale}
+    report.units["scale"] = findings.unit
+    if fit is None:
+        report.headline = f"With shape {process.shape:g} and scale {findings.time(process.scale)}"
+        report.figures["cumulative_failures"] = cumulative_figure(process, None, fleet, findings.horizon, findings.unit)
+        return
+    laplace, failures = laplace_test(fleet, paper_laplace), sum(len(system.ages) for system in fleet)
+    (shape_low, shape_high), (scale_low, scale_high) = fit.shape_interval, fit.interval(lambda law: law.scale)
+    report.metrics |= {
+        "laplace_u": laplace.u,
+        "laplace_p": laplace.p,
+        "shape_low": shape_low,
+        "shape_high": shape_high,
+        "scale_low": scale_low,
+        "scale_high": scale_high,
+        "failures": failures,
+        "systems": len(fleet),
+    }
+    report.details["trend"] = trend = laplace.trend(findings.confidence)
+    report.headline = _TRENDS[trend]
+    report.lines += [
+        f"{failures:,} failures on {len(fleet):,} system{'s' * (len(fleet) > 1)}, up to an age of "
+        f"{findings.time(windows(fleet)[1].max())}.",
+        f"Laplace test{' as in the paper' * paper_laplace}: U = {laplace.u:.4g}, p = {laplace.p:.3g}.",
+        f"Power law: shape {process.shape:.4g} ({findings.confidence:.0%} interval {shape_low:.3g} to {shape_high:.3g}),"
+        f" scale {findings.time(process.scale)} ({scale_low:,.4g} to {findings.time(scale_high)}).",
+    ]
+    if paper_laplace and any(system.ends_on_failure for system in fleet):
+        report.warnings.append("The paper's Laplace test keeps the failure that ends observation, which inflates U.")
+    if failures < _FEW_FAILURES:
+        report.warnings.append(f"With only {failures} failures, the trend and the forecasts are rough.")
+    if test := goodness_of_fit(fleet):
+        report.metrics |= {"fit_statistic": test[0], "fit_p": test[1]}
+        report.lines.append(f"Goodness of fit (Cramer-von Mises): {test[0]:.3g}, p = {test[1]:.2g}.")
+        if test[1] < 1 - findings.confidence:
+            report.warnings.append(
+                "The power law fits poorly, so doubt the forecasts. Look for bursts or a change in "
+                "cumulative_failures.png."
+            )
+    mcf = mean_cumulative_function(fleet, findings.confidence)
+    if not findings.attributed:
+        mcf = mcf.drop(columns=["mcf_low", "mcf_high"], errors="ignore")
+    mcf["power_law"] = process.cumulative(mcf["age"]) - process.cumulative(windows(fleet)[0].min())
+    report.tables["mean_cumulative_function"] = mcf
+    report.figures["cumulative_failures"] = cumulative_figure(process, mcf, fleet, findings.horizon, findings.unit)
+
+
+def add_forecast(report: Report, findings: Findings) -> None:
+    """From each system's age at the end of observation."""
+    process, horizon, ages = findings.process, findings.horizon, windows(findings.fleet)[1]
+    each = process.expected_failures(ages, horizon)
+    expected, tail = float(each.sum()), (1 - findings.confidence) / 2
+    waits = {
+        "time_to_next_failure": process.time_until(ages, 1.0),
+        "next_failure_mean": process.next_failure_mean(ages),
+        "next_failure_median": process.next_failure_quantile(ages, 0.5),
+        "next_failure_low": process.next_failure_quantile(ages, tail),
+        "next_failure_high": process.next_failure_quantile(ages, 1 - tail),
+    }
+    chance = -math.expm1(-expected)
+    report.metrics |= {"expected_failures": expected, "failure_probability": chance, "horizon": horizon, **waits}
+    report.units |= dict.fromkeys([*waits, "horizon"], findings.unit)
+    where = f" across the {len(ages):,} systems" * (len(ages) > 1)
+    report.headline += f": expect {expected:,.4g} failures{where} in the next {findings.time(horizon)}."
+    spread = ""
+    if findings.fit:
+        low, high = findings.fit.interval(lambda law: float(law.expected_failures(ages, horizon).sum()))
+        report.metrics |= {"expected_failures_low": low, "expected_failures_high": high}
+        spread = f" The expected count lies from {low:,.3g} to {high:,.3g}."
+        if horizon > ages.max():
+            report.warnings.append("model.horizon is longer than the whole record, so the forecast is a far reach.")
+    report.lines += [
+        f"Chance of at least one failure in that time: {min(chance, 0.999):.1%}{' or more' * (chance > 0.999)}.{spread}",
+        f"One more failure is expected within {findings.time(waits['time_to_next_failure'])}; with "
+        f"{findings.confidence:.0%} probability the next comes after {waits['next_failure_low']:,.3g} to "
+        f"{findings.time(waits['next_failure_high'])}.",
+    ]
+    report.tables["systems"] = pd.DataFrame(
+        {
+            "system": [system.name for system in findings.fleet],
+            "failures": [len(system.ages) for system in findings.fleet],
+            "age": ages,
+            "intensity": process.intensity(ages),
+            "expected_failures": each,
+            "failure_probability": -np.expm1(-each),
+        }
+    )
+
+
+def add_overhaul(report: Report, findings: Findings, interval: float, overhaul_cost: float, repair_cost: float) -> None:
+    process, fit, costs = findings.process, findings.fit, (overhaul_cost, repair_cost)
+    per = (findings.unit or "time unit").removesuffix("s")
+    report.units |= {"overhaul_interval": findings.unit, "cost_rate": f"cost per {per}"}
+    report.assumptions.append(
+        f"A repair costs {repair_cost:,.6g} and leaves the system as it was; an overhaul costs {overhaul_cost:,.6g} "
+        "and makes it as new."
+    )
+    if math.isinf(interval):
+        report.lines.append("Never overhaul: with a shape of 1 or less, a renewed system fails no less often.")
+        return
+    rate, best = float(process.overhaul_cost_rate(interval, *costs)), process.best_overhaul_interval(*costs)
+    report.metrics["repairs_per_overhaul"] = repairs = float(process.cumulative(interval))
+    report.lines.append(
+        f"Overhaul every {findings.time(interval)}, for {rate:,.5g} per {per} and system, with {repairs:,.3g} repairs "
+        "in between."
+    )
+    if not math.isclose(interval, best, rel_tol=1e-3):
+        report.lines.append(f"The cheapest is {'never' if math.isinf(best) else 'every ' + findings.time(best)}.")
+    if fit and fit.shape_interval[0] <= 1 < process.shape:
+        report.warnings.append("The shape's interval includes 1, so the data do not prove that overhauls pay at all.")
+    if fit and interval > windows(findings.fleet)[1].max():
+        report.warnings.append("The overhaul interval lies beyond the oldest age observed.")
+    report.figures["overhaul_cost"] = overhaul_figure(process, interval, *costs, findings.unit)

@@ -1,5 +1,8 @@
 """The names under which maintenance records usually keep each thing, the likeliest first."""
 
+import re
+import unicodedata
+
 
 def _names(text: str) -> tuple[str, ...]:
     return tuple(text.split(", "))
@@ -29,3 +32,12 @@ REMOVED = _names(
     "removal date, date removed, removed on, removed date, removed at, remove date, removal, replaced, "
     "replacement date, date replaced, end date, failure date, date failed, failed on, date of failure, date out"
 )
+REMAINING_LIFE = _names("remaining life, remaining useful life, rul, time left, life left")
+LIFE_PERCENTAGE = _names(
+    "life percentage, life percent, life pct, life fraction, life used, percent life, life consumed"
+)
+
+
+def component_key(name: str) -> str:
+    """Return a component's name as a config key that can be typed: "Main Bearing" gives main_bearing."""
+    return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).casefold())) or "component"

@@ -45,6 +45,11 @@ def fold(text: str) -> str:
     return folded.rstrip(".") or folded
 
 
+def label_key(text: str) -> str:
+    """As `fold`, and "main_bearing" equals "Main bearing"."""
+    return fold(text).replace("_", " ")
+
+
 def is_text(cells: pa.ChunkedArray) -> bool:
     return bool(pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type))
 

@@ -21,6 +21,7 @@ from cbmstudy.tables.cells import (
     first,
     fold,
     is_text,
+    label_key,
     list_rows,
     tidy,
     without_missing,
@@ -139,7 +140,7 @@ class Table:
         texts, codes = distinct(self._cells[column])
         spellings: dict[str, Counter[str]] = {}
         for text, count in zip(texts, np.bincount(codes, minlength=len(texts)), strict=True):
-            spellings.setdefault(fold(text), Counter())[tidy(text)] += count
+            spellings.setdefault(label_key(text), Counter())[tidy(text)] += count
         # Of equally common spellings, take the plainest.
         usual = {
             key: max(seen, key=lambda text: (seen[text], text.isascii(), -len(text))) for key, seen in spellings.items()
@@ -149,7 +150,7 @@ class Table:
             remarks.notes += [f"Took as one name: {'; '.join(merged[:5])}."] if merged else []
         # "NA" and "None" can be names, but a dash cannot.
         values = np.array(
-            ["" if fold(t) in MISSING and not fold(t).isalpha() else usual[fold(t)] for t in texts], object
+            ["" if fold(t) in MISSING and not fold(t).isalpha() else usual[label_key(t)] for t in texts], object
         )
         self._check_present((values == "")[codes], column, allow_missing)
         return values[codes]
@@ -184,9 +185,13 @@ class Table:
             f"{self.path.name}: Left out {count:,} row{'s' * (count > 1)} {reason} ({list_rows(self.rows[mask])})."
         )
         (self.warnings if warn else self.notes).append(message)
-        keep = pa.array(~mask)
+        return self.select(~mask)
+
+    def select(self, mask: np.ndarray) -> Table:
+        """Return the rows in `mask`, to split a table into groups. It says nothing: to discard rows, use `drop`."""
+        keep = pa.array(mask)
         return replace(
-            self, rows=self.rows[~mask], _cells={key: cells.filter(keep) for key, cells in self._cells.items()}
+            self, rows=self.rows[mask], _cells={key: cells.filter(keep) for key, cells in self._cells.items()}
         )
 
     @contextmanager

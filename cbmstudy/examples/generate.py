@@ -1,0 +1,91 @@
+"""Write the synthetic example files: `python -m cbmstudy.examples.generate`.
+
+Lives are Weibull with the parameters of Tian et al. (2011, Table 1). Vibration and temperature rise with the share
+of life used; each part has its own offset, which is what makes prediction errors persist.
+"""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from cbmstudy.examples import FOLDER
+
+LIVES = {"rotor": (3000, 3.0), "main_bearing": (3750, 2.0), "gearbox": (2400, 3.0), "generator": (3300, 2.0)}
+_HEADING = "# Synthetic data, written by cbmstudy.examples.generate. No real turbine is described.\n"
+_FIRST_DAY, _LAST_DAY = pd.Timestamp("2004-01-01"), pd.Timestamp("2024-12-31")
+_INSPECTION_DAYS = 150
+
+
+def lifetimes(random: np.random.Generator) -> pd.DataFrame:
+    """A register of every part that 12 turbines have had. Some were replaced early, and the last are running."""
+    rows = []
+    for turbine in range(1, 13):
+        for component, (scale, shape) in LIVES.items():
+            installed = _FIRST_DAY + pd.Timedelta(days=20 * turbine)
+            while True:
+                life, planned = scale * random.weibull(shape), random.uniform(0.5, 4) * scale
+                removed = installed + pd.Timedelta(days=round(min(life, planned)) + 1)
+                if removed > _LAST_DAY:
+                    rows.append((f"T{turbine}", component, installed, pd.NaT, "Running"))
+                    break
+                rows.append((f"T{turbine}", component, installed, removed, "Failed" if life < planned else "Suspended"))
+                installed = removed
+    return pd.DataFrame(rows, columns=["Turbine", "Component", "Installed", "Removed", "Status"])
+
+
+def inspections(random: np.random.Generator, life: float, ages: np.ndarray) -> pd.DataFrame:
+    used = ages / life
+    wear = used + random.normal(0, 0.07) + random.normal(0, 0.05, len(ages))
+    heat = used + random.normal(0, 0.15) + random.normal(0, 0.12, len(ages))
+    return pd.DataFrame(
+        {
+            "Age (days)": ages.astype(int),
+            "Vibration (mm/s)": (1.5 * np.exp(1.4 * wear)).round(2),
+            "Temperature (C)": (55 + 14 * heat).round(1),
+        }
+    )
+
+
+def histories(random: np.random.Generator) -> pd.DataFrame:
+    """30 monitored parts of each kind, until they failed or were taken out."""
+    units = []
+    for component, (scale, shape) in LIVES.items():
+        for number in range(1, 31):
+            life, planned = scale * random.weibull(shape), random.uniform(0.5, 2.5) * scale
+            end = round(min(life, planned)) + 1
+            unit = inspections(random, life, np.arange(_INSPECTION_DAYS, end, _INSPECTION_DAYS))
+            unit.insert(0, "Component", component)
+            unit.insert(1, "Unit", f"{component[:3].upper()}-{number:02}")
+            unit["End age (days)"] = end
+            units.append(unit.assign(Status="Failed" if life < planned else "Suspended"))
+    return pd.concat(units)
+
+
+def today(random: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Five turbines now: their last two inspections, and the same parts with a monitoring system's predictions."""
+    measured, predicted = [], []
+    for turbine in range(1, 6):
+        for component, (scale, _) in LIVES.items():
+            life = scale * random.uniform(0.7, 1.2)
+            worn = (turbine, component) in {(2, "gearbox"), (2, "rotor"), (4, "main_bearing")}
+            age = round(life * (0.995 if worn else random.uniform(0.2, 0.65)))
+            part = inspections(random, life, np.array([age - _INSPECTION_DAYS, age]))
+            part.insert(0, "Turbine", f"T{turbine}")
+            part.insert(1, "Component", component)
+            measured.append(part)
+            predicted.append((f"T{turbine}", component, age, round(life * random.normal(0.92 if worn else 1, 0.05))))
+    columns = ["Turbine", "Component", "Age (days)", "Predicted life (days)"]
+    return pd.concat(measured), pd.DataFrame(predicted, columns=columns)
+
+
+def main(folder: Path = FOLDER) -> None:
+    random = np.random.default_rng(2011)
+    tables = {"lifetimes": lifetimes(random), "histories": histories(random)}
+    tables["inspections"], tables["predictions"] = today(random)
+    for name, table in tables.items():
+        (folder / f"{name}.csv").write_bytes((_HEADING + table.to_csv(index=False, lineterminator="\n")).encode())
+
+
+if __name__ == "__main__":
+    main()

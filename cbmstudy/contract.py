@@ -98,7 +98,8 @@ class Report:
     `headline` is the recommendation in one sentence, and `lines` follow it in the terminal and in `report.html`.
     `metrics` join those of the evaluation; one that is None or not finite is left out. Each table becomes
     `<name>.csv`, and those named in `printed` are also shown in the terminal. Each figure becomes `<name>.png`.
-    `files` are written under their relative paths. `details` go into `result.json` as they are.
+    `files` are written under their relative paths. `details` go into `result.json` as they are. `params` join the
+    outcome's, for an analysis that arrives at a decision of its own.
     """
 
     headline: str
@@ -112,6 +113,7 @@ class Report:
     figures: dict[str, Figure] = field(default_factory=dict)
     files: dict[str, str | bytes] = field(default_factory=dict)
     details: dict[str, Any] = field(default_factory=dict)
+    params: dict[str, Any] = field(default_factory=dict)
 
 
 S = TypeVar("S", bound=Settings)

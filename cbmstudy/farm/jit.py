@@ -10,15 +10,19 @@ from typing import Any
 
 import numba
 
+# Without the GIL, so that a thread pool can use all cores. Without reference counting, which would double the cost
+# of a hot loop: kernels therefore allocate nothing, and are handed their scratch arrays.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
 
 def compiled(function: Callable[..., Any]) -> Any:
-    """Compile on first use. Without the GIL, so that a thread pool can use all cores."""
-    return numba.njit(nogil=True, error_model="numpy")(function)
+    """Compile on first use."""
+    return numba.njit(**_OPTIONS)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
-    """For the small functions of a hot loop."""
-    return numba.njit(nogil=True, error_model="numpy", forceinline=True)(function)
+    """For the small functions of a kernel. To compile faster they have no entry from Python: never call one there."""
+    return numba.njit(**{**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True})(function)
 
 
 def cached(function: Callable[..., Any]) -> Any:

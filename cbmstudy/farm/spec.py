@@ -115,8 +115,6 @@ class Farm(Settings):
             where = f"{key}.components.{name}.age"
             if len(component.age) not in (1, kind.count):
                 raise ValueError(f"{where}: has {len(component.age)} ages. Give one, or {kind.count}: one per turbine.")
-            if any(component.age) and self.project is None:
-                raise ValueError(f"{where}: present ages do not change the long-run cost. Add farm.project.life.")
 
     @property
     def types(self) -> dict[str, TurbineType]:

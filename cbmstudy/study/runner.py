@@ -78,7 +78,7 @@ def _result(blank: Result, outcome: Outcome, report: Report) -> Result:
         metrics.setdefault(f"{blank.objective}_se", outcome.evaluation.standard_error)
     return replace(
         blank,
-        params=strict(outcome.params),
+        params=strict({**outcome.params, **report.params}),
         metrics=finite({**metrics, **report.metrics}),
         units={**{item.name: item.unit for item in outcome.searched if item.unit}, **report.units},
         summary=summarize(report, warnings, blank.folder, blank.tracking_uri and how_to_browse(blank.tracking_uri)),

@@ -47,6 +47,10 @@ def assumptions(farm: Farm, policy: Policy, evaluator: Evaluator) -> list[str]:
             f"The project runs {farm.project.life:,.0f} {farm.time_unit}s from the present ages, at "
             f"{farm.project.discount_rate:.1%} a year. The cost rate is the level payment of the same present value."
         )
+    elif any(any(component.age) for component in farm.all_components):
+        lines.append(
+            "This is the long-run cost, which the present ages do not change. For that, set farm.project.life."
+        )
     if not farm.energy_price:
         lines.append("A standing turbine loses no revenue (farm.energy_price = 0).")
     return [*lines, *evaluator.assumptions(farm, policy)]

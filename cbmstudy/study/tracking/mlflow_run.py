@@ -103,7 +103,7 @@ def _connect(uri: str, experiment_name: str) -> tuple[MlflowClient, str]:
             _create_database(database)
         client = MlflowClient(uri)
         if (experiment := client.get_experiment_by_name(experiment_name)) is None:
-            artifacts = database and (database.parent / "mlartifacts").as_uri()
+            artifacts = (database.parent / "mlartifacts").as_uri() if database else None
             try:
                 # The kind opens the UI on its table of runs, rather than on traces.
                 tags = {"mlflow.experimentKind": "custom_model_development"}

@@ -41,7 +41,7 @@ class Simulation(Evaluator):
             key = "farm.project.life" if farm.project else "evaluator.horizon"
             raise InputError(
                 f"{key}: one evaluation would take {steps:.1e} steps (parts x inspections x replications), and the "
-                f"limit is {MAX_STEPS:.0e}. Lower it, evaluator.warm_up or evaluator.replications, or inspect less often."
+                f"limit is {MAX_STEPS:.0e}. Lower it, the warm-up or the replications, or inspect less often."
             )
 
     def max_effort(self, farm: Farm, policy: Policy) -> int:

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from cbmstudy.farm.evaluators.simulation.draws import (
-    FIRST_INSPECTION,
     PERSISTENT_ERROR,
     TRUE_LIFE,
     draw,
+    inspection_draw,
     normal,
     uniform,
 )
@@ -65,14 +65,10 @@ def _set_life(part: Any, life: float, first_inspection: int) -> None:
 
 
 @inlined
-def inspection_bits(part: Any, inspection: int) -> np.uint64:
-    return draw(part.life_key, FIRST_INSPECTION + inspection - part.first_inspection)
-
-
-@inlined
 def inspect(part: Any, time: float, inspection: int) -> float:
     """Predict the part's life, and return its risk; 0 if it has failed or is still on order."""
     if time >= part.fails_at or inspection < part.first_inspection:
         return 0.0
-    predicted_life = part.prediction_mean + part.prediction_spread * normal(inspection_bits(part, inspection))
+    error = normal(inspection_draw(part.life_key, inspection - part.first_inspection))
+    predicted_life = part.prediction_mean + part.prediction_spread * error
     return failure_risk(time - part.installed, predicted_life, part.prediction_sd, part.lead_time)

@@ -2,15 +2,15 @@
 
 from typing import Any
 
+import numba
 import numpy as np
 
 from cbmstudy.farm.evaluators.simulation.lives import inspect, start_farm
 from cbmstudy.farm.evaluators.simulation.state import Rules
 from cbmstudy.farm.evaluators.simulation.visit import book_inspection, book_unfound_failures, send_crew
-from cbmstudy.farm.jit import compiled
 
 
-@compiled
+@numba.njit(nogil=True)
 def simulate_plain(
     parts: np.ndarray,
     turbines: np.ndarray,
@@ -28,7 +28,7 @@ def simulate_plain(
     for replication in range(len(keys)):
         tally = tallies[replication]
         start_farm(parts, turbines, keys[replication])
-        time, inspection = 0.0, 0
+        time, inspection = 0.0, np.int64(0)  # a literal would compile each callee twice
         while time < tally.end:
             book_inspection(tally, rules, time)
             for row in range(len(turbines)):

@@ -1,18 +1,42 @@
 """The threshold policies, with the exact risks worked out only where the screen says that they might matter."""
 
+import math
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from cbmstudy.farm.evaluators.simulation.lives import inspect, start_farm
-from cbmstudy.farm.evaluators.simulation.screen import hazard_ceiling, hazard_of
+from cbmstudy.farm.evaluators.simulation.screen import BLOCK, Scratch, alarms, hazard_ceiling, hazard_of
 from cbmstudy.farm.evaluators.simulation.state import Rules
 from cbmstudy.farm.evaluators.simulation.visit import book_inspection, book_unfound_failures, send_crew
-from cbmstudy.farm.jit import cached, compiled
+from cbmstudy.farm.jit import cached, inlined
 from cbmstudy.farm.policies.threshold_rule import replace_riskiest
 from cbmstudy.farm.risk import turbine_risk
 
+# A block assumes that inspections come this much slower than so far, with a head start of this many. If the clock
+# runs ahead of that, a new block starts: these affect the speed, never the result.
+_PACE_MARGIN, _HEAD_START = 1.05, 3.5
+_UNKNOWN = -1.0
+
+
+class Workspace(NamedTuple):
+    risk: np.ndarray
+    replace: np.ndarray
+    alarms: np.ndarray
+    turbine_risks: np.ndarray
+    visited: np.ndarray
+
+
+def simulate_tuned(parts: np.ndarray, *arguments: Any) -> None:
+    """Run one replication for each key, and fill its tally. The arguments are the plain kernel's, less `decide`."""
+    count = len(parts)
+    risk, replace = np.zeros(parts.shape), np.zeros(parts.shape, bool)
+    workspace = Workspace(risk, replace, np.zeros(count, np.int64), np.zeros(count), np.zeros(count, np.int64))
+    _simulate(parts, *arguments, workspace, Scratch.for_parts(parts.shape[1]))
+
 
 @cached
-def simulate_tuned(
+def _simulate(
     parts: np.ndarray,
     turbines: np.ndarray,
     rules: Rules,
@@ -20,49 +44,85 @@ def simulate_tuned(
     tallies: np.ndarray,
     history: np.ndarray,
     thresholds: np.ndarray,
+    work: Workspace,
+    scratch: Scratch,
 ) -> None:
-    """Run one replication for each of `keys`, and fill its tally."""
-    d1, d2, d3 = thresholds[0], thresholds[1], thresholds[2]
-    hazard_1, hazard_3 = hazard_of(d1), hazard_of(d3)
-    risk, replace = np.zeros(parts.shape), np.zeros(parts.shape, np.bool_)
-    suspects, exact = np.zeros(len(turbines), np.int64), np.zeros(len(turbines))
+    limit = hazard_of(thresholds[0])
     for replication in range(len(keys)):
         tally = tallies[replication]
         start_farm(parts, turbines, keys[replication])
-        time, inspection = 0.0, 0
+        time, inspection = 0.0, np.int64(0)  # a literal would compile each callee twice
         while time < tally.end:
-            book_inspection(tally, rules, time)
-            crew_is_going, count = False, 0
+            pace = _PACE_MARGIN * (time + rules.inspection_interval) / (inspection + 1)
+            first, latest = inspection, time + _HEAD_START * pace
             for row in range(len(turbines)):
-                ceiling = 0.0
-                if d3 < 1:
-                    for column in range(turbines[row].parts):
-                        ceiling += hazard_ceiling(parts[row, column], time, inspection)
-                has_failure = time >= turbines[row].next_failure
-                suspects[count], exact[count] = row, -1.0 if ceiling > hazard_3 else 0.0
-                if has_failure or ceiling > hazard_1:
-                    exact[count] = _inspect_turbine(parts, turbines, risk, row, time, inspection)
-                    crew_is_going |= has_failure or exact[count] > d1
-                count += has_failure | (ceiling > hazard_3)
-
-            step = rules.inspection_interval
-            if crew_is_going:
-                for index in range(count):
-                    row = suspects[index]
-                    if exact[index] < 0:
-                        exact[index] = _inspect_turbine(parts, turbines, risk, row, time, inspection)
-                    if exact[index] > d3:
-                        replace_riskiest(risk[row], d2, replace[row])
-                step = send_crew(parts, turbines, rules, tally, history, suspects[:count], replace, time, inspection)
-            time += step
-            inspection += 1
+                work.visited[row] = row
+            unscreened, any_alarm, next_failure = len(turbines), 0, 0.0
+            for ahead in range(BLOCK):
+                if time >= tally.end or time > latest + ahead * pace:
+                    break
+                if unscreened:  # all turbines at the start of a block; later, those with new parts
+                    for index in range(unscreened if limit < math.inf else 0):
+                        row = work.visited[index]
+                        own = parts[row, : turbines[row].parts]
+                        work.alarms[row] = alarms(own, first, latest, pace, limit, scratch)
+                    unscreened, any_alarm, next_failure = 0, 0, math.inf
+                    for row in range(len(turbines)):
+                        any_alarm |= work.alarms[row]
+                        next_failure = min(next_failure, turbines[row].next_failure)
+                book_inspection(tally, rules, time)
+                step = rules.inspection_interval
+                if (any_alarm >> ahead) & 1 or time >= next_failure:
+                    unscreened = _decide(parts, turbines, thresholds, work, time, inspection, ahead)
+                    if unscreened:
+                        rows = work.visited[:unscreened]
+                        step = send_crew(parts, turbines, rules, tally, history, rows, work.replace, time, inspection)
+                time += step
+                inspection += 1
         book_unfound_failures(turbines, rules, tally)
 
 
-@compiled
-def _inspect_turbine(
-    parts: np.ndarray, turbines: np.ndarray, risk: np.ndarray, row: int, time: float, inspection: int
+@inlined
+def _decide(
+    parts: np.ndarray,
+    turbines: np.ndarray,
+    thresholds: np.ndarray,
+    work: Workspace,
+    time: float,
+    inspection: int,
+    ahead: int,
+) -> int:
+    """As `threshold_rule.decide`. List the turbines with work in `work.visited`, and return their number."""
+    d1, d2, d3 = thresholds[0], thresholds[1], thresholds[2]
+    crew_is_going = False
+    for row in range(len(turbines)):
+        work.turbine_risks[row] = _UNKNOWN
+        if (work.alarms[row] >> ahead) & 1:
+            work.turbine_risks[row] = _risk_if_above(d1, parts, turbines, work.risk, row, time, inspection)
+        crew_is_going |= work.turbine_risks[row] > d1 or time >= turbines[row].next_failure
+    count = 0
+    for row in range(len(turbines) if crew_is_going else 0):
+        risk = work.turbine_risks[row]
+        if risk == _UNKNOWN and d3 < d1:
+            risk = _risk_if_above(d3, parts, turbines, work.risk, row, time, inspection)
+        if risk > d3:
+            replace_riskiest(work.risk[row], d2, work.replace[row])
+        if risk > d3 or time >= turbines[row].next_failure:
+            work.visited[count] = row
+            count += 1
+    return count
+
+
+@inlined
+def _risk_if_above(
+    threshold: float, parts: np.ndarray, turbines: np.ndarray, risk: np.ndarray, row: int, time: float, inspection: int
 ) -> float:
-    for column in range(turbines[row].parts):
-        risk[row, column] = inspect(parts[row, column], time, inspection)
+    """The turbine's exact risk, unless the screen shows that it is no higher than `threshold`."""
+    own = parts[row, : turbines[row].parts]
+    # Hazard is never below risk, so this spares a logarithm for all but the closest calls.
+    ceiling = hazard_ceiling(own, time, inspection)
+    if ceiling <= threshold or ceiling <= hazard_of(threshold):
+        return _UNKNOWN
+    for column in range(len(own)):
+        risk[row, column] = inspect(own[column], time, inspection)
     return turbine_risk(risk[row])

@@ -1,0 +1,9 @@
+from cbmstudy.testing import ModelContract, PolicyContract
+
+
+class TestOilChange(ModelContract):
+    name = "oil_change"
+
+
+class TestPartThreshold(PolicyContract):
+    name = "part_threshold"

@@ -1,6 +1,7 @@
 """Condition-monitoring histories from a user's file, with a row for each inspection."""
 
 import os
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -41,6 +42,7 @@ def read_inspections(path: str | os.PathLike[str], settings: TableSettings) -> T
             f"{table.path}: no column says which unit each inspection is of. Name one unit or serial number, "
             "or pass model.columns.unit=NAME."
         )
+    refuse_unnamed_status(table, settings)
     return table
 
 
@@ -74,7 +76,12 @@ def choose_measurements(table: Table, chosen: Sequence[str] | None) -> dict[str,
         )
     rest = f" Not used, being constant, text or no measurement: {', '.join(passed)}." if passed else ""
     table.notes.append(f"{table.path.name}: Took as measurements: {', '.join(taken)}.{rest}")
-    return {column: column for column in taken}
+    return {column: column for column in sorted(taken, key=_natural)}
+
+
+def _natural(name: str) -> list[str]:
+    """A sort key under which "s2" comes before "s10"."""
+    return [part.zfill(20) if part.isdecimal() else part for part in re.split(r"(\d+)", fold(name))]
 
 
 def find_measurements(table: Table, wanted: Sequence[str]) -> dict[str, str]:
@@ -103,6 +110,9 @@ def build_histories(table: Table, measurements: dict[str, str], time_unit: str |
     table.require(age >= 0, "age", "is negative. Correct it.")
     identity = [table.labels(role) for role in ("turbine", "unit") if table.has(role)]
     unit, labels = pd.factorize(identity[0] if len(identity) == 1 else identity[0] + " " + identity[1])
+    if ended:  # the folds, and so the result, must not depend on the order of the rows
+        ranks = sorted(range(len(labels)), key=lambda index: _natural(labels[index]))
+        unit, labels = np.argsort(ranks)[unit], labels[ranks]
     order = np.lexsort((age, unit))
     _check_ages(table, age, unit, order)
     last = order[np.cumsum(np.bincount(unit)) - 1]
@@ -153,7 +163,6 @@ def _outcomes(table: Table, unit: np.ndarray, last: np.ndarray, ended: bool) -> 
         )
         return failed[last]
     if ended:
-        refuse_unnamed_status(table)
         message = (
             f"{table.path.name} has no status column, so every history counts as ending in a failure. "
             "Units that were still sound need the status Suspended."

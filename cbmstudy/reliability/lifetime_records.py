@@ -1,6 +1,7 @@
 """Lifetimes from a user's file: from ages, or from installation and removal dates."""
 
 import os
+import shlex
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,6 +73,7 @@ def read_lifetimes(path: str | os.PathLike[str], settings: LifetimeSettings | No
     """Read one row for each life, or for each `count` of equal lives."""
     settings = settings or LifetimeSettings()
     table = read_table(path, _COLUMNS, settings, others=True)
+    refuse_unnamed_status(table, settings)
     dated = _date_columns(table, settings)
     if dated:
         unit: str | None = settings.time_unit or "days"
@@ -180,7 +182,6 @@ def _statuses(table: Table, ended: np.ndarray, what: str) -> np.ndarray:
             blank = table.text("status", allow_missing=True) == ""
             table.require(~(blank & ended), "status", "holds no value. Say whether the part failed.")
         return table.failed("status", allow_missing=not ended.all())
-    refuse_unnamed_status(table)
     table.warnings.append(
         f"{table.path.name} has no status column, so {what} counts as a failure. Parts that were still sound need "
         "the status Suspended, or lives are underestimated."
@@ -188,13 +189,14 @@ def _statuses(table: Table, ended: np.ndarray, what: str) -> np.ndarray:
     return ended
 
 
-def refuse_unnamed_status(table: Table) -> None:
-    """Stop if a column of an unusual name holds words such as Failed and Suspended."""
-    for name in table.others:
-        if {"failed", "fail", "f", "suspended", "censored", "s"} & {
-            text.lower() for text in set(table.text(name, True))
-        }:
+def refuse_unnamed_status(table: Table, settings: TableSettings) -> None:
+    """Stop if no status column was found, but one of an unusual name holds words such as Failed and Suspended."""
+    if table.has("status") or settings.columns.get("status"):
+        return
+    for name in (name for name in table.others if table.kind(name) == "text"):
+        words = {text.lower() for text in set(table.text(name, allow_missing=True))} - {""}
+        if words & {"failed", "fail", "suspended", "censored"} or words <= {"f", "s", "c"}:
             raise InputError(
                 f"{table.path}: column {name!r} seems to say which parts failed. If so, pass "
-                f"model.columns.status='{name}'. If not, rename its values or delete it."
+                f"model.columns.status={shlex.quote(name)}; if not, model.columns.status=none."
             )

@@ -37,6 +37,7 @@ class _Profile:
         self.late = spans.imag > 0
         self.log_span = np.log(spans.real[self.late] / spans.imag[self.late])
         self.failures = lifetimes.failures
+        self._known: dict[float, float] = {}
         failed = lifetimes.failed
         self.mean_log_failure = float(np.average(self.log_age[which][failed], weights=lifetimes.count[failed]))
 
@@ -54,7 +55,9 @@ class _Profile:
 
     def best(self, shape: float) -> tuple[float, float]:
         """Return the greatest log-likelihood at this shape, and the log of the scale that gives it."""
-        log_exposure = math.log(self._exposure(shape).sum() / self.failures)
+        if shape not in self._known:  # every interval starts from the same shapes
+            self._known[shape] = math.log(self._exposure(shape).sum() / self.failures)
+        log_exposure = self._known[shape]
         per_failure = math.log(shape) - log_exposure + (shape - 1) * self.mean_log_failure - self.log_oldest - 1
         return self.failures * per_failure, self.log_oldest + log_exposure / shape
 

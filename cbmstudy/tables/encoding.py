@@ -119,4 +119,8 @@ def _code_page(words: list[bytes]) -> str:
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
+    guess = best.encoding if best else "cp1252"
+    # Chinese and Korean share their byte ranges, but Korean syllables end at lead byte C8.
+    if guess == "cp949" and re.search("[\u4e00-\u9fff]", sample.decode(guess, "ignore")) and _decodes(sample, "gb2312"):
+        return "gbk"
+    return guess

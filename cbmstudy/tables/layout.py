@@ -79,7 +79,7 @@ def _extent(row: Sequence[str]) -> int:
 def _is_units_row(row: Sequence[str]) -> bool:
     cells = [cell for cell in row if cell.lower() not in _UNIT_FILLERS]
     bracketed = [cell for cell in cells if cell[0] in "[(" and cell[-1] in "])"]
-    return bool(cells) and all(cell in bracketed or is_unit(cell) for cell in cells)
+    return (bool(cells) or row.count("-") > 1) and all(cell in bracketed or is_unit(cell) for cell in cells)
 
 
 def _find_header(rows: list[list[str]], fill: int, finder: ColumnFinder) -> int:

@@ -100,7 +100,7 @@ class Table:
 
     def durations(self, column: str, unit: str, allow_missing: bool = False) -> np.ndarray:
         """Return lengths of time in `unit`. Plain numbers are in the header's unit or, if it names none, in `unit`."""
-        stated = header_unit(self.header(column))
+        stated, unit = header_unit(self.header(column)), time_unit(unit) or unit
         with self._reading(column) as remarks:
             try:
                 values, written = parse_numbers(self._cells[column], self._number_style, stated, remarks)
@@ -111,7 +111,7 @@ class Table:
                 if not named and not pa.types.is_duration(self._cells[column].type):
                     raise
                 values, source = parse_durations(self._cells[column], stated, remarks), "seconds"
-            if source != (time_unit(unit) or unit) and not {source, time_unit(unit)} <= set(SECONDS):
+            if source != unit and not {source, unit} <= set(SECONDS):
                 raise CellError(0, f"is in {source}, which cannot be converted to {unit}. Use one unit throughout.")
         self._check_present(np.isnan(values), column, allow_missing)
         return convert_time(values, source, unit)

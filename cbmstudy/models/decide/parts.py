@@ -36,8 +36,7 @@ def read_parts(path: str | os.PathLike[str], settings: DecideSettings, farm: Far
     if len(set(turbine)) > MAX_TURBINES or len(table) > 10 * MAX_TURBINES * MAX_COMPONENTS:
         raise InputError(f"{table.path} is too large: a work order covers at most {MAX_TURBINES:,} turbines. Split it.")
     kind = _turbine_types(table, farm, turbine, component)
-    if not table.has("status"):
-        refuse_unnamed_status(table)
+    refuse_unnamed_status(table, settings)
     marked = table.failed("status", allow_missing=True) if table.has("status") else np.zeros(len(table), bool)
     age = table.durations("age", f"{farm.time_unit}s", allow_missing=True)
     table.require(marked | ~np.isnan(age), "age", "holds no value. Fill it in, or mark the part as failed.")
@@ -63,6 +62,10 @@ def read_parts(path: str | os.PathLike[str], settings: DecideSettings, farm: Far
     types = farm.types
     mean_life = np.array([types[name].components[key].mean_life for name, key in zip(kind, component, strict=True)])
     life, sd = predicted_lives(table, settings, farm, age, component, ~failed, mean_life, latest)
+    if len(set(turbine)) != farm.turbine_count:
+        table.notes.append(
+            f"{table.path.name}: It lists {len(set(turbine))} turbines, and the farm has {farm.turbine_count}."
+        )
     table.warnings.extend(_gaps(farm, turbine, component, kind))
     age, life = np.nan_to_num(age), np.nan_to_num(life)
     states = [

@@ -3,7 +3,10 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
 from hypothesis import HealthCheck, settings
+
+from cbmstudy.farm import Farm
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -38,3 +41,13 @@ def cli(tmp_path):
         return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=600)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def tian():
+    return Farm(**yaml.safe_load((ROOT / "conf/farm/tian2011.yaml").read_text()))
+
+
+@pytest.fixture(scope="session")
+def zuo():
+    return Farm(**yaml.safe_load((ROOT / "conf/farm/zuo2024.yaml").read_text()))

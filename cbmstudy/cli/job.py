@@ -37,7 +37,8 @@ def run_job(config: DictConfig) -> None:
             write_atomically(folder / "traceback.txt", passwords.scrub(traceback.format_exc()))
             message += f"\nThis is a fault in the model's code. To report it, attach {folder / 'traceback.txt'}."
         if not in_sweep:
-            raise InputError(message) from None
+            complain(InputError(message))
+            sys.exit(2)
         write_atomically(folder / "error.txt", message)
         print(f"Job {hydra.job.num} failed: {message}", file=sys.stderr)
     else:

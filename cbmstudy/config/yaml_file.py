@@ -22,7 +22,7 @@ def read_yaml(path: Path) -> tuple[DictConfig, str]:
         if path.stat().st_size > MAX_BYTES:
             raise InputError(f"{path}: a config file may have at most {MAX_BYTES:,} bytes. Is this the right file?")
         text = passwords.hide(_decode(path.read_bytes(), path))
-        _check_size(text, path)
+        _check_values(text, path)
         if not isinstance(yaml.compose(text, yaml.SafeLoader), yaml.MappingNode | None):
             raise InputError(f"{path}: expected lines of `key: value`, with a space after each colon.")
         config = OmegaConf.create(text)
@@ -56,8 +56,8 @@ def _decode(data: bytes, path: Path) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _check_size(text: str, path: Path) -> None:
-    """Count the values that the aliases would expand to, without expanding them."""
+def _check_values(text: str, path: Path) -> None:
+    """Look at each value, and count those that the aliases would expand to, without expanding them."""
     anchored: dict[str, int] = {}
     opened: list[tuple[str | None, int]] = []
     values = 0
@@ -67,6 +67,7 @@ def _check_size(text: str, path: Path) -> None:
             values += MAX_VALUES if recursive else anchored.get(str(event.anchor), 1)
         elif isinstance(event, yaml.ScalarEvent):
             values += 1
+            _refuse_ambiguous_number(event, path)
         elif isinstance(event, yaml.CollectionStartEvent):
             opened.append((event.anchor, values))
             values += 1
@@ -79,3 +80,13 @@ def _check_size(text: str, path: Path) -> None:
                 f"{path}: with its aliases expanded, the file passes the limit of {MAX_VALUES:,} values "
                 f"or {MAX_DEPTH} levels. Remove the nested aliases."
             )
+
+
+def _refuse_ambiguous_number(scalar: yaml.ScalarEvent, path: Path) -> None:
+    text = "" if scalar.style else scalar.value
+    where = f"{path}, line {scalar.start_mark.line + 1 if scalar.start_mark else '?'}"
+    if re.fullmatch(r"[1-9]\d{1,2}\.[0-9]00", text):  # as much of Europe writes thousands
+        meanings = f"{float(text):g} or {text.replace('.', '')}"
+        raise InputError(f"{where}: {text} could mean {meanings}. Write the one that you mean.")
+    if re.fullmatch(r"0+[1-7][0-7]+", text):
+        raise InputError(f"{where}: YAML reads {text} as {int(text, 8)}. Remove the leading zero, or quote a name.")

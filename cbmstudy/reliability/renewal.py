@@ -21,6 +21,7 @@ def renewal_function(time: float, scale: float, shape: float) -> float:
     steps = max(_STEPS, math.ceil(_MOST_STEPS * time / longest))
     edges = np.linspace(0, time, steps + 1)
     kernel = np.diff(_cdf(edges[1:] - time / steps / 2, scale, shape), prepend=0)
+    kernel = kernel[: 1 + int(np.flatnonzero(kernel).max(initial=0))]  # no life is longer
     return float(lfilter([1], np.r_[1 - kernel[0], -kernel[1:]], np.diff(_cdf(edges, scale, shape))).sum())
 
 

@@ -28,7 +28,7 @@ _LIBRARIES = ("cbmstudy", "numpy", "scipy", "numba", "optuna", "hydra-core", "ml
 
 def run_study(request: Request, progress: bool) -> Result:
     settings, model = validate_request(request)
-    space_of(model, settings)
+    _check_space(model, settings)
     uri = tracking_uri(settings.tracking.uri) if settings.tracking.name == "mlflow" else None
     used = ("model", *model.groups, *RunSettings.model_fields)
     blank = Result(
@@ -69,6 +69,15 @@ def run_study(request: Request, progress: bool) -> Result:
         result = replace(result, warnings=warnings, summary=summarize(report, warnings, result.folder, None))
         save_result(result)
     return result
+
+
+def _check_space(model: Model[Any], settings: RunSettings) -> None:
+    """Meet a bad optimizer or range now, rather than in mid-search."""
+    space, optimizer = space_of(model, settings), settings.optimizer
+    if space.free and optimizer.name == "exact":
+        model.exact_optimum()
+    for share in (0.0, 1.0) if space.free and (optimizer.bounds or optimizer.points) else ():
+        model.evaluate(space.decode({dimension.name: share for dimension in space.free}), settings.seed)
 
 
 def _result(blank: Result, outcome: Outcome, report: Report) -> Result:

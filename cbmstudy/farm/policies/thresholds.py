@@ -11,6 +11,7 @@ from cbmstudy.farm.policies.base import InspectionPolicy
 from cbmstudy.farm.spec import Farm
 
 Threshold = Annotated[float, Field(gt=0, le=1)]
+_USUAL_SD = 0.1
 
 
 class ThresholdPolicy(InspectionPolicy):
@@ -35,7 +36,7 @@ class TwoThreshold(ThresholdPolicy):
     def search_space(self, farm: Farm) -> Sequence[Dimension]:
         return (
             Dimension("d1", 1e-3, 0.9, log=True, value=self.d1, start=0.1585),
-            Dimension("d2", 1e-14, 0.1, log=True, value=self.d2, start=3.4145e-6, below="d1"),
+            Dimension("d2", _lowest(1e-14, farm), 0.1, log=True, value=self.d2, start=3.4145e-6, below="d1"),
         )
 
     def parameters(self) -> tuple[float, ...]:
@@ -55,7 +56,7 @@ class Opportunistic(TwoThreshold):
         return self
 
     def search_space(self, farm: Farm) -> Sequence[Dimension]:
-        return (*super().search_space(farm), Dimension("d3", 1e-6, 0.9, log=True, value=self.d3, below="d1"))
+        return (*super().search_space(farm), Dimension("d3", _lowest(1e-6, farm), 0.9, log=True, value=self.d3, below="d1"))
 
 
 class RunToFailure(ThresholdPolicy):
@@ -65,3 +66,9 @@ class RunToFailure(ThresholdPolicy):
 
     def parameters(self) -> tuple[float, ...]:
         return (1.0, 1.0, 1.0)  # no risk exceeds 1
+
+
+def _lowest(usual: float, farm: Farm) -> float:
+    """A search's lower bound. At a given age log risk goes as 1 / sd^2, so sharp predictions need lower ones."""
+    sharpest = min(component.prediction_sd or _USUAL_SD for component in farm.all_components)
+    return max(usual ** max(1.0, (_USUAL_SD / sharpest) ** 2), 1e-300)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.tri import Triangulation
+from scipy.interpolate import RBFInterpolator
 
 from cbmstudy.contract import Dimension, Evaluation, Outcome, Params
 from cbmstudy.errors import InputError
@@ -21,6 +21,7 @@ Points = list[tuple[Params, Evaluation]]
 
 # A slice's steps, as shares of the way from the chosen value to each bound: closer together where it matters.
 _SLICE_STEPS = (0.06, 0.15, 0.3, 0.6, 1.0)
+_MOST_SURFACE_TRIALS = 2000
 _SURFACE_EXCESS = (0, 0.01, 0.02, 0.04, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5)
 
 
@@ -29,7 +30,7 @@ def around_the_optimum(settings: FarmSettings, outcome: Outcome) -> dict[str, Fi
     slices = {dimension.name: _slice(settings, outcome, dimension) for dimension in outcome.searched}
     figures = {}
     if len(outcome.searched) > 1:
-        with suppress(ValueError, RuntimeError):  # too few trials to span a surface
+        with suppress(ValueError):  # too few trials to span a surface
             figures["cost_surface"] = _surface(settings.farm, outcome)
     for dimension in outcome.searched:
         figures[f"cost_vs_{dimension.name}"] = _slice_figure(settings.farm, outcome, dimension, slices[dimension.name])
@@ -68,28 +69,33 @@ def _slice_figure(farm: Farm, outcome: Outcome, dimension: Dimension, points: Po
 
 def _surface(farm: Farm, outcome: Outcome) -> Figure:
     across, up = outcome.searched[:2]
-    trials = [trial for trial in outcome.trials if "cost_rate" in trial.metrics]
+    trials = [trial for trial in outcome.trials if "cost_rate" in trial.metrics][:_MOST_SURFACE_TRIALS]
     x, y = (np.array([trial.params[dimension.name] for trial in trials]) for dimension in (across, up))
     costs = np.array([trial.metrics["cost_rate"] for trial in trials])
-    # Triangulate in the plane as it is seen, whatever the axes' scales.
+    # Interpolate in the plane as it is seen, whatever the axes' scales.
     seen = [np.log(values) if dimension.log else values for dimension, values in ((across, x), (up, y))]
-    triangles = Triangulation(*(values / (np.ptp(values) or 1) for values in seen)).triangles
+    shares = np.column_stack([(values - values.min()) / (np.ptp(values) or 1) for values in seen])
+    steps = np.linspace(0, 1, 120)
+    plane = np.stack(np.meshgrid(steps, steps), axis=-1)
+    smooth = RBFInterpolator(shares, costs, smoothing=1e-4)(plane.reshape(-1, 2)).reshape(plane.shape[:2])
+    grid_x, grid_y = np.meshgrid(
+        *(
+            (np.geomspace if item.log else np.linspace)(v.min(), v.max(), len(steps))
+            for item, v in ((across, x), (up, y))
+        )
+    )
+    surface = np.ma.masked_where((grid_y >= grid_x) & (up.below == across.name), np.maximum(smooth, costs.min()))
     levels = costs.min() * (1 + np.array(_SURFACE_EXCESS))
 
     figure, axes = new_figure(size=(7.5, 5))
-    filled = axes.tricontourf(*seen, triangles, costs, levels=levels, cmap="viridis_r", extend="max")
+    filled = axes.contourf(grid_x, grid_y, surface, levels=levels, cmap="viridis_r", extend="max")
     figure.colorbar(filled, label=_cost_label(farm), ticks=levels, format=lambda value, _: amount(value))
-    axes.plot(*seen, "o", markersize=3, color="white", markeredgecolor="0.2", markeredgewidth=0.5, label="trial")
-    best = [np.log(outcome.params[item.name]) if item.log else outcome.params[item.name] for item in (across, up)]
+    axes.plot(x, y, "o", markersize=3, color="white", markeredgecolor="0.2", markeredgewidth=0.5, label="trial")
+    best = outcome.params[across.name], outcome.params[up.name]
     axes.plot(*best, "*", markersize=15, color="C1", markeredgecolor="white", label="chosen")
-    for axis, dimension, values in ((axes.xaxis, across, x), (axes.yaxis, up, y)):
-        if dimension.log:
-            decades = np.arange(np.ceil(np.log10(values.min())), np.log10(values.max()))
-            ticks = 10 ** decades[:: 1 + len(decades) // 8] if len(decades) > 1 else [values.min(), values.max()]
-            axis.set_ticks(np.log(ticks), [f"{tick:.3g}".replace("e-0", "e-") for tick in ticks])
     others = f" ({outcome.searched[2].name} varies too)" if len(outcome.searched) > 2 else ""
-    axes.set(title=f"Cost over {across.name} and {up.name}, between the trials{others}")
-    axes.set(xlabel=across.name, ylabel=up.name)
+    axes.set(title=f"Cost over {across.name} and {up.name}, smoothed from the trials{others}")
+    axes.set(xlabel=across.name, ylabel=up.name, xscale=_scale(across), yscale=_scale(up))
     axes.grid(False)
     figure.legend(loc="outside lower center", ncols=2)
     return figure

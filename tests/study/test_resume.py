@@ -1,0 +1,80 @@
+"""Studies that are really killed."""
+
+import os
+import signal
+from pathlib import Path
+
+import pytest
+
+import cbmstudy
+from tests.support import QUICK, assert_each_trial_logged_once, mlflow_runs, study_process, trials_logged, wait_until
+
+STUDY = (*QUICK, "optimizer.trials=40", "evaluator.replications=40")
+
+
+def logger_of(study):
+    (child,) = Path(f"/proc/{study.pid}/task/{study.pid}/children").read_text().split()
+    return int(child)
+
+
+def test_ctrl_c_then_a_power_cut_then_the_same_command(cli):
+    command = (*STUDY, "study.name=north")
+    with study_process(*command, "hydra.run.dir=first") as study:
+        wait_until(lambda: trials_logged("first") >= 5)
+        os.killpg(study.pid, signal.SIGINT)
+        _, errors = study.communicate()
+    assert study.returncode == 130
+    assert "Traceback" not in errors
+    _, (parent,), children = mlflow_runs()
+    assert (parent.info.status, len(children)) == ("KILLED", trials_logged("first"))
+
+    with study_process(*command, "hydra.run.dir=second") as study:
+        wait_until(lambda: trials_logged("second") >= 24)
+        study.send_signal(signal.SIGSTOP)
+        wait_until(lambda: len(mlflow_runs()[2]) > len(children))
+        if Path("/proc/self/task").exists():  # its logger dies too, in mid-run
+            os.kill(logger_of(study), signal.SIGKILL)
+    assert not Path("second/result.json").exists()
+
+    last = cli(*command, "hydra.run.dir=third")
+    assert last.returncode == 0, last.stderr
+    assert "Resuming:" in last.stderr
+    resumed, whole = cbmstudy.load_result("third"), cbmstudy.run(*STUDY, "tracking=none", output_dir="whole")
+    assert (resumed.params, resumed.metrics) == (whole.params, whole.metrics)
+    assert Path("third/trials.csv").read_text() == Path("whole/trials.csv").read_text()
+    assert Path("studies/north.journal").read_text().count('"figures"') <= 40 + 2  # only the two cut short run again
+    assert_each_trial_logged_once(studies=1, trials=40)
+
+
+def test_the_run_of_an_unnamed_study_is_closed_after_sigkill():
+    cbmstudy.run(*QUICK, "optimizer=none")
+    with study_process(*STUDY, "optimizer.trials=5000", "hydra.run.dir=killed") as study:
+        wait_until(lambda: mlflow_runs()[2])
+        study.kill()
+    wait_until(lambda: "KILLED" in {run.info.status for run in mlflow_runs()[1]})
+    assert {run.info.status for run in mlflow_runs()[2]} == {"FINISHED"}
+
+
+def test_extending_keeps_one_run_and_updates_its_result():
+    cbmstudy.run(*QUICK, "study.name=a/b c", "optimizer.trials=2")
+    longer = cbmstudy.run(*QUICK, "study.name=a/b c", "optimizer.trials=14", "evaluator.threads=1")
+    assert_each_trial_logged_once(studies=1, trials=14)
+    metrics = mlflow_runs()[1][0].data.metrics
+    assert (metrics["cost_rate"], metrics["best_d1"]) == (longer.metrics["cost_rate"], longer.params["d1"])
+
+
+@pytest.mark.parametrize(
+    ("change", "named"),
+    [
+        ("farm.components.rotor.shape=4", "farm.components.rotor.shape was 3.0, and is now 4.0"),
+        ("farm.error_persistence=0.5", "farm.error_persistence was not set, and is now 0.5"),
+        ("policy=opportunistic", "policy.name was two_threshold, and is now opportunistic"),
+        ("seed=1", "seed was 0, and is now 1"),
+        ("optimizer=cmaes", "optimizer.name was tpe"),
+    ],
+)
+def test_resuming_a_changed_study_is_refused(change, named):
+    command = (*QUICK, "study.name=s", "optimizer.trials=1", "tracking=none")
+    cbmstudy.run(*command)
+    with pytest.raises(cbmstudy.InputError, match=named):
+        cbmstudy.run(*command, change)

@@ -38,10 +38,15 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def _hear_ctrl_c():
+    """A test run that was started in the background passes on that it ignores SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @contextmanager
 def process(command, **options):
     """Start a command in a group of its own, and leave nothing of that group running."""
-    started = subprocess.Popen(command, start_new_session=True, text=True, **options)
+    started = subprocess.Popen(command, start_new_session=True, text=True, preexec_fn=_hear_ctrl_c, **options)
     try:
         yield started
     finally:

@@ -54,8 +54,16 @@ def _run_hydra(arguments: list[str]) -> int:
     sys.argv = ["cbmstudy", *overrides, *_without_config_dir(flags)]
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises its errors, rather than printing a traceback
 
-    with explained(), searching(parsed.config_dir):
-        hydra.main(config_path=str(BUILT_IN), config_name="config", version_base="1.3")(job.run_job)()
+    launcher_failed = False
+    try:
+        with explained(), searching(parsed.config_dir):
+            hydra.main(config_path=str(BUILT_IN), config_name="config", version_base="1.3")(job.run_job)()
+    except Exception as error:
+        if SweepWatcher.folder is None or isinstance(error, InputError):
+            raise
+        # A worker was killed, or a scheduler refused. What the other jobs found is still worth a summary.
+        job.complain(InputError(f"The launcher stopped: {' '.join(job.describe(error).split())[:400]}"))
+        launcher_failed = True
     if SweepWatcher.folder is None:
         return 0
 
@@ -63,7 +71,7 @@ def _run_hydra(arguments: list[str]) -> int:
 
     summary, failures = summarize_sweep(SweepWatcher.folder)
     print(summary)
-    return 1 if failures else 0
+    return 1 if failures or launcher_failed else 0
 
 
 def _without_config_dir(flags: list[str]) -> list[str]:

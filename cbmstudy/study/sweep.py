@@ -18,7 +18,9 @@ _MOST_ROWS = 100
 
 def summarize_sweep(folder: Path) -> tuple[str, int]:
     """Write `summary.csv` and `summary.png`. Return the text to print, and the number of failed jobs."""
-    jobs = [{**json.loads(file.read_bytes()), "folder": file.parent} for file in folder.rglob("job.json")]
+    started = (folder / "multirun.yaml").stat().st_mtime  # an earlier sweep may have used the same folder
+    records = [file for file in folder.rglob("job.json") if file.stat().st_mtime >= started]
+    jobs = [{**json.loads(file.read_bytes()), "folder": file.parent} for file in records]
     jobs.sort(key=lambda job: job["job"])
     results = {job["job"]: load_result(job["folder"]) for job in jobs if (job["folder"] / RESULT_FILE).exists()}
     failures = {job["job"]: _failure(job["folder"]) for job in jobs if job["job"] not in results}

@@ -22,7 +22,9 @@ def with_driver(uri: str, key: str) -> str:
 
 def tracking_uri(given: str | None) -> str:
     """The MLflow store: the given one, the environment's, or SQLite in the working folder. Its password is masked."""
-    uri = passwords.hide(given or os.environ.get("MLFLOW_TRACKING_URI") or f"{SQLITE}mlflow.db")
+    # Read in any case: it may hold the password of a saved run's URI.
+    from_environment = passwords.hide(os.environ.get("MLFLOW_TRACKING_URI", ""))
+    uri = passwords.hide(given or from_environment or f"{SQLITE}mlflow.db")
     key = "tracking.uri" if given else "MLFLOW_TRACKING_URI"
     if uri.startswith(SQLITE):
         return f"{SQLITE}{Path(uri.removeprefix(SQLITE)).expanduser().resolve()}"

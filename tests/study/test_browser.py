@@ -69,3 +69,6 @@ def test_the_printed_command_and_filter_compare_a_sweep_in_the_mlflow_ui(page, c
         expect(page.get_by_text("Comparing 8 Runs")).to_be_visible()
         expect(page.locator(".parcoords .axis-title").filter(has_text="log10_d2")).to_be_visible()
         page.screenshot(path="trials.png")
+        page.get_by_role("tab", name="Contour Plot").click()
+        expect(page.locator(".contour path").first).to_be_attached()
+        page.screenshot(path="contour.png")

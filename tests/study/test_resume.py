@@ -48,7 +48,7 @@ def test_ctrl_c_then_a_power_cut_then_the_same_command(cli):
 
 def test_the_run_of_an_unnamed_study_is_closed_after_sigkill():
     cbmstudy.run(*QUICK, "optimizer=none")
-    with study_process(*STUDY, "optimizer.trials=5000", "hydra.run.dir=killed") as study:
+    with study_process(*STUDY, "optimizer.trials=5000", "evaluator.replications=2000", "hydra.run.dir=killed") as study:
         wait_until(lambda: mlflow_runs()[2])
         study.kill()
     wait_until(lambda: "KILLED" in {run.info.status for run in mlflow_runs()[1]})

@@ -30,7 +30,7 @@ def test_a_study_is_a_parent_run_with_a_child_for_each_trial(monkeypatch, tmp_pa
     for child in children:
         row = trials.iloc[int(child.info.run_name.split()[1])]
         assert child.data.metrics["cost_rate_se"] == pytest.approx(row["cost_rate_se"])
-        assert float(child.data.params["log10_d2"]) == pytest.approx(math.log10(row["d2"]), abs=1e-4)
+        assert float(child.data.params["_log10_d2"]) == pytest.approx(math.log10(row["d2"]), abs=1e-4)
 
 
 def test_names_that_mlflow_refuses_as_keys_are_all_logged(zuo):

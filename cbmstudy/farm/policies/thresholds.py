@@ -56,7 +56,10 @@ class Opportunistic(TwoThreshold):
         return self
 
     def search_space(self, farm: Farm) -> Sequence[Dimension]:
-        return (*super().search_space(farm), Dimension("d3", _lowest(1e-6, farm), 0.9, log=True, value=self.d3, below="d1"))
+        return (
+            *super().search_space(farm),
+            Dimension("d3", _lowest(1e-6, farm), 0.9, log=True, value=self.d3, below="d1"),
+        )
 
 
 class RunToFailure(ThresholdPolicy):

@@ -79,8 +79,8 @@ class Tracker:
             self._uploader = Uploader.send(self._folder, self._uri, follow=True)
 
     def log_trial(self, search: str, searched: Sequence[Dimension], trial: Trial) -> None:
-        # The UI's contour and parallel-coordinates axes are linear.
-        logs = {f"log10_{item.name}": math.log10(trial.params[item.name]) for item in searched if item.log}
+        # The UI's plots have linear axes, and start with the parameters that sort first.
+        logs = {f"_log10_{item.name}": math.log10(trial.params[item.name]) for item in searched if item.log}
         params = {**trial.params, **{name: round(value, 4) for name, value in logs.items()}}
         self._trials += 1
         self._write("trial", name=f"{search or 'trial'} {trial.number:03d}", params=params, metrics=trial.metrics)

@@ -1,0 +1,57 @@
+"""How good the default search's choice truly is, and whether its intervals cover."""
+
+import tempfile
+
+import cbmstudy
+from benchmarks.farms import shipped_farm
+from cbmstudy.farm import Opportunistic, Simulation, TwoThreshold
+
+_SEEDS = 20
+_POINTS = 400
+_BEST_KNOWN = 573.3
+_TRUTH_SEED = 10**15  # beyond any seed that a study derives
+
+
+def _study(*overrides: str) -> cbmstudy.Result:
+    with tempfile.TemporaryDirectory() as folder:
+        return cbmstudy.run(*overrides, "tracking=none", output_dir=folder)
+
+
+def choices(name: str, policy: type[TwoThreshold], limit: float) -> None:
+    farm, costs, covered = shipped_farm("tian2011"), [], 0
+    for seed in range(_SEEDS):
+        result = _study(f"policy={name}", f"seed={seed}")
+        costs.append(Simulation().evaluate(farm, policy(**result.params), _TRUTH_SEED + seed, 64).metrics["cost_rate"])
+        covered += result.metrics["cost_rate_low"] <= costs[-1] <= result.metrics["cost_rate_high"]
+    print(
+        f"{name}: {sum(cost <= limit for cost in costs)} of {_SEEDS} seeds truly cost at most {limit:.1f} $/day "
+        f"(from {min(costs):.1f} to {max(costs):.1f}); {covered} of their intervals cover"
+    )
+
+
+def coverage() -> None:
+    """The confirmation stage alone, at one point, over enough seeds to tell 95% from 90%."""
+    from cbmstudy.models.farm.intervals import half_width
+    from cbmstudy.models.farm.model import FarmModel
+    from cbmstudy.models.farm.settings import FarmSettings
+    from cbmstudy.study.confirmation import confirm
+
+    farm, policy = shipped_farm("tian2011"), TwoThreshold(d1=0.21, d2=4e-7)
+    truth = Simulation().evaluate(farm, policy, _TRUTH_SEED, 600).metrics
+    model = FarmModel(FarmSettings(farm=farm, policy=policy, evaluator=Simulation()))
+    confirmed = [confirm(model, {}, seed, 0.0015)[0] for seed in range(_POINTS)]
+    covered = sum(abs(item.metrics["cost_rate"] - truth["cost_rate"]) <= half_width(item) for item in confirmed)
+    print(
+        f"{covered / _POINTS:.1%} of {_POINTS} 95% intervals cover {truth['cost_rate']:.2f} ± {truth['cost_rate_se']:.2f} "
+        f"(chance alone moves this by {(0.95 * 0.05 / _POINTS) ** 0.5:.1%})"
+    )
+
+
+def main() -> None:
+    choices("two_threshold", TwoThreshold, 1.005 * _BEST_KNOWN)
+    choices("opportunistic", Opportunistic, 500)
+    coverage()
+
+
+if __name__ == "__main__":
+    main()

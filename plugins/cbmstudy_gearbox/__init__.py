@@ -1,0 +1,1 @@
+"""Gearbox parts: `model=gearbox` and `model=vibration`, after Abouel-Seoud and Khalil (2013)."""

@@ -30,8 +30,10 @@ class Clock:
     closes: np.ndarray | None = None
 
 
-def has_times(table: Table) -> bool:
-    return any(map(table.has, _ROLES))
+def spans_time(table: Table, settings: LogSettings) -> bool:
+    """Whether the log has times from which a period of observation follows."""
+    moments = [set(table.text(role, allow_missing=True)) - {""} for role in _ROLES if table.has(role)]
+    return any(len(each) > (0 if settings.start or settings.end else 1) for each in moments)
 
 
 def read_clock(table: Table, kinds: np.ndarray, settings: LogSettings, unit: str | None, form: Form | None) -> Clock:
@@ -53,7 +55,9 @@ def read_clock(table: Table, kinds: np.ndarray, settings: LogSettings, unit: str
         ages = start + pd.Series(ages).groupby(system_names(table)).cumsum().to_numpy()
     if end is not None:
         late = (ages > end * (1 + 1e-12)) & (kinds == "failure")
-        table.require(~late, role, f"puts a failure after model.end={end:g}. Raise model.end to {ages.max():g} or more.")
+        table.require(
+            ~late, role, f"puts a failure after model.end={end:g}. Raise model.end to {ages.max():g} or more."
+        )
         ages = np.minimum(ages, end)
     return Clock(ages, unit, start, end)
 

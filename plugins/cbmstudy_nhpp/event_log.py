@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 from pydantic import BeforeValidator, Field
 
-from cbmstudy import InputError, Probability
+from cbmstudy import InputError
 from cbmstudy.tables import Column, Table, TableSettings
 
-MOST_EVENTS = 1_000_000
+MOST_EVENTS = 500_000
 MOST_SYSTEMS = 10_000
 
 Names = Annotated[
-    tuple[str, ...], BeforeValidator(lambda value: [] if value is None else value if isinstance(value, list) else [value])
+    tuple[str, ...],
+    BeforeValidator(lambda value: [] if value is None else value if isinstance(value, list) else [value]),
 ]
 
 
@@ -77,7 +78,7 @@ class LogSettings(TableSettings):
     items: Names = ()
     exclude: Names | None = None
     where: dict[str, Names] = Field(default_factory=dict)
-    confidence: Probability = 0.95
+    confidence: Annotated[float, Field(gt=0, le=0.9999)] = 0.95
 
 
 def row_kinds(table: Table, settings: LogSettings) -> np.ndarray:
@@ -112,6 +113,11 @@ def row_kinds(table: Table, settings: LogSettings) -> np.ndarray:
                 f"{dropped.sum():,} rows whose {table.header(role)} is {' or '.join(sorted(set(labels[dropped])))} "
                 "are not failures; model.exclude sets that list."
             )
+    if table.has("event") and len(counted := set(table.labels("event", allow_missing=True)[kinds == "failure"])) > 1:
+        table.warnings.append(
+            f"These values of {table.header('event')} all count as failures: "
+            f"{', '.join(map(repr, sorted(counted)[:10]))}. model.failure_values=[A,B] narrows that."
+        )
     if "failure" not in kinds:
         raise InputError(f"{table.path}: no row is a failure. Check model.items, model.where and model.exclude.")
     return kinds

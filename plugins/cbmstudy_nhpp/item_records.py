@@ -9,7 +9,7 @@ import pandas as pd
 
 from cbmstudy import InputError, Positive
 from cbmstudy.tables import Table, convert_time, time_unit
-from cbmstudy_nhpp.clock import Form, has_times, read_clock, read_dates
+from cbmstudy_nhpp.clock import Form, read_clock, read_dates, spans_time
 from cbmstudy_nhpp.criticality import merged_downtime
 from cbmstudy_nhpp.event_log import LOG_COLUMNS, LogSettings, column, row_kinds, system_names
 from cbmstudy_nhpp.fleet_log import read_fleet
@@ -57,7 +57,7 @@ class ItemRecords:
 def read_records(table: Table, settings: RecordSettings) -> ItemRecords:
     is_summary = table.has("rate") or (table.has("failures") and not table.has("date"))
     role = "system" if is_summary and not table.has("item") else "item"
-    if not table.has(role):
+    if not table.has(role) or table.kind(role) == "empty":
         raise InputError(
             f"{table.path}: no column names the item that failed. Call one component or item, or pass "
             f"model.columns.item=NAME. The other columns are {', '.join(map(repr, table.others[:30])) or 'none'}."
@@ -110,7 +110,7 @@ def _from_log(table: Table, rows: pd.DataFrame, kinds: np.ndarray, settings: Rec
     if table.has("failures"):
         table.warnings.append(f"Each row counts as one failure; column {table.header('failures')!r} is not used.")
     kept, fleet, exposure = kinds == "failure", None, settings.exposure
-    if has_times(table):
+    if spans_time(table, settings):
         clock = read_clock(table, kinds, settings, "hours", settings.times)
         log = read_fleet(table, kinds, clock, settings)
         fleet, kept = log.fleet, kept & (clock.ages >= clock.start)
@@ -127,7 +127,9 @@ def _from_log(table: Table, rows: pd.DataFrame, kinds: np.ndarray, settings: Rec
     if "downtime" in rows and "time" in rows:
         totals = _mind_overlaps(totals, rows, table, settings.merge_overlaps)
     elif settings.merge_overlaps:
-        raise InputError(f"model.merge_overlaps needs the start and the downtime of each stop, which {table.path} lacks.")
+        raise InputError(
+            f"model.merge_overlaps needs the start and the downtime of each stop, which {table.path} lacks."
+        )
     if exposure:
         totals["rate"] = totals["failures"] / exposure
     return ItemRecords(totals, exposure, fleet, rows[rows["counted"]] if fleet else None)

@@ -2,10 +2,10 @@
 
 import math
 from pathlib import Path
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from cbmstudy import Dimension, Evaluation, Model, Outcome, Params, Positive, Report
 from cbmstudy.tables import read_table, time_unit
@@ -27,8 +27,8 @@ class NhppSettings(LogSettings):
     horizon: Positive | None = None
     laplace: Literal["standard", "paper"] = "standard"
     bias_correction: bool = False
-    shape: Positive | None = None
-    scale: Positive | None = None
+    shape: Annotated[float, Field(ge=0.01, le=200)] | None = None
+    scale: Annotated[float, Field(gt=1e-30, le=1e30)] | None = None
     overhaul_cost: Positive | None = None
     repair_cost: Positive | None = None
     overhaul_interval: Positive | None = None
@@ -42,8 +42,6 @@ class NhppSettings(LogSettings):
     def _check_pairs(self) -> Self:
         if (self.shape is None) != (self.scale is None):
             raise ValueError("model.shape and model.scale go together. Give both, or neither.")
-        if self.shape is not None and not 0.01 <= self.shape <= 200:
-            raise ValueError("model.shape: must lie from 0.01 to 200. Check that it is not swapped with model.scale.")
         if self.shape and self.data:
             raise ValueError("model.data would be fitted, but model.shape and model.scale are given. Keep one of them.")
         if self.shape and (isinstance(self.end, str) or (self.end or 0) < 0):

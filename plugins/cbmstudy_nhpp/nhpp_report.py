@@ -67,8 +67,8 @@ def add_fit(report: Report, findings: Findings, paper_laplace: bool) -> None:
         f"{failures:,} failures on {len(fleet):,} system{'s' * (len(fleet) > 1)}, up to an age of "
         f"{findings.time(windows(fleet)[1].max())}.",
         f"Laplace test{' as in the paper' * paper_laplace}: U = {laplace.u:.4g}, p = {laplace.p:.3g}.",
-        f"Power law: shape {process.shape:.4g} ({findings.confidence:.0%} interval {shape_low:.3g} to {shape_high:.3g}),"
-        f" scale {findings.time(process.scale)} ({scale_low:,.4g} to {findings.time(scale_high)}).",
+        f"Power law: shape {process.shape:.4g} ({findings.confidence:.0%} interval {shape_low:.3g} to "
+        f"{shape_high:.3g}), scale {findings.time(process.scale)} ({scale_low:,.4g} to {findings.time(scale_high)}).",
     ]
     if paper_laplace and any(system.ends_on_failure for system in fleet):
         report.warnings.append("The paper's Laplace test keeps the failure that ends observation, which inflates U.")
@@ -106,7 +106,8 @@ def add_forecast(report: Report, findings: Findings) -> None:
     report.metrics |= {"expected_failures": expected, "failure_probability": chance, "horizon": horizon, **waits}
     report.units |= dict.fromkeys([*waits, "horizon"], findings.unit)
     where = f" across the {len(ages):,} systems" * (len(ages) > 1)
-    report.headline += f": expect {expected:,.4g} failures{where} in the next {findings.time(horizon)}."
+    count = f"{expected:,.0f}" if 100 <= expected < 1e12 else f"{expected:.3g}"
+    report.headline += f": expect {count} failure{'s' * (count != '1')}{where} in the next {findings.time(horizon)}."
     spread = ""
     if findings.fit:
         low, high = findings.fit.interval(lambda law: float(law.expected_failures(ages, horizon).sum()))
@@ -115,7 +116,7 @@ def add_forecast(report: Report, findings: Findings) -> None:
         if horizon > ages.max():
             report.warnings.append("model.horizon is longer than the whole record, so the forecast is a far reach.")
     report.lines += [
-        f"Chance of at least one failure in that time: {min(chance, 0.999):.1%}{' or more' * (chance > 0.999)}.{spread}",
+        f"Chance of at least one failure by then: {min(chance, 0.999):.1%}{' or more' * (chance > 0.999)}.{spread}",
         f"One more failure is expected within {findings.time(waits['time_to_next_failure'])}; with "
         f"{findings.confidence:.0%} probability the next comes after {waits['next_failure_low']:,.3g} to "
         f"{findings.time(waits['next_failure_high'])}.",

@@ -104,7 +104,9 @@ class RcmModel(Model[RcmSettings]):
                 return
         self._read_worksheet(path, settings, settings.columns, "model.columns")
 
-    def _read_worksheet(self, path: str | Path, settings: TableSettings, names: dict[str, str | None], key: str) -> None:
+    def _read_worksheet(
+        self, path: str | Path, settings: TableSettings, names: dict[str, str | None], key: str
+    ) -> None:
         table = read_table(path, WORKSHEET_COLUMNS, settings, others=True, overrides=names, key=key)
         self._worksheet = read_worksheet(table)
         self._notes += table.notes

@@ -18,7 +18,9 @@ _FEWEST_FOR_A_TREND = 5
 _GRAVE = 9
 
 
-def add_pareto(report: Report, totals: pd.DataFrame, critical_by: str | None, class_a: float, class_b: float) -> list[str]:
+def add_pareto(
+    report: Report, totals: pd.DataFrame, critical_by: str | None, class_a: float, class_b: float
+) -> list[str]:
     """Return the critical items: those in class A."""
     measures = [name for name in ("downtime", "failures") if name in totals and totals[name].sum() > 0]
     if not measures or critical_by not in (*measures, "either", None):

@@ -1,0 +1,1 @@
+"""Spare parts from SCADA data: `model=spares`, after Tracht et al. (2013)."""

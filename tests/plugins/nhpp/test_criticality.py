@@ -32,9 +32,14 @@ def test_merged_downtime_counts_each_hour_of_a_system_once(stops):
 def test_failure_modes_rank_by_risk_priority_then_severity():
     ratings = [("a", 2, 6, 5), ("b", 10, 2, 3), ("c", 9, 9, 1), ("d", 2, 6, 5)]
     ranked = rank_failure_modes(pd.DataFrame(ratings, columns=["item", "severity", "occurrence", "detection"]))
-    assert ranked[["rank", "item", "rpn"]].to_numpy().tolist() == [[1, "c", 81], [2, "b", 60], [3, "a", 60], [3, "d", 60]]
+    assert ranked[["rank", "item", "rpn"]].to_numpy().tolist() == [
+        [1, "c", 81],
+        [2, "b", 60],
+        [3, "a", 60],
+        [3, "d", 60],
+    ]
 
 
 def test_rate_interval_is_garwoods():
     low, high = rate_interval(pd.Series([0, 10]), 100, 0.95)
-    assert np.array([low, high]).T * 100 == pytest.approx(np.array([[0, 3.6889], [4.7954, 18.3904]]), abs=1e-4)
+    assert pytest.approx(np.array([[0, 3.6889], [4.7954, 18.3904]]), abs=1e-4) == np.array([low, high]).T * 100

@@ -1,0 +1,143 @@
+"""The words, tables and figures of `model=vibration`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from cbmstudy import Report, new_figure
+from cbmstudy_gearbox.signals import Signal
+from cbmstudy_gearbox.wavelet import FEATURES, Transform, envelope_spectrum
+
+_SHOWN_SAMPLES = 1500
+_MOST_ENVELOPE_SAMPLES = 2**20
+# A line must stand this far above the envelope spectrum's median to be reported.
+_LINE_OVER_FLOOR = 6
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """One signal's features in each segment, and their medians in each band."""
+
+    name: str
+    rate: float | None
+    transform: Transform
+    segments: pd.DataFrame
+    bands: pd.DataFrame
+
+    @cached_property
+    def features(self) -> dict[str, float]:
+        """Medians, which one knock on the housing does not move."""
+        return {name: float(self.segments[name].median()) for name in FEATURES}
+
+    @property
+    def frequencies(self) -> np.ndarray:
+        return self.transform.frequencies * (self.rate or 1)
+
+    @property
+    def frequency_unit(self) -> str:
+        return "Hz" if self.rate else "cycles per sample"
+
+
+Analysed = tuple[Signal, Analysis]
+
+
+def describe(
+    report: Report, analyses: Sequence[Analysis], worst: Analysed, healthy: Analysed | None, alarm_ratio: float
+) -> None:
+    """The metrics and figures are those of `worst`, the signal with the highest RMS."""
+    signal, analysis = worst
+    features, unit = analysis.features, analysis.frequency_unit
+    table = pd.DataFrame([{"signal": each.name, "segments": len(each.segments), **each.features} for each in analyses])
+    report.metrics |= features
+    report.headline = (
+        f"{signal.name}{f', the strongest of {len(analyses):,} signals' * (len(analyses) > 1)}: wavelet RMS "
+        f"{features['rms']:.4g}, kurtosis {features['kurtosis']:.3g}, crest factor {features['crest_factor']:.3g}."
+    )
+    if healthy:
+        _compare(report, table, analysis, healthy[1], alarm_ratio)
+    else:
+        report.lines.append(
+            "Impacts raise the kurtosis. To judge these figures, give a healthy signal as model.baseline."
+        )
+    frequencies, amplitudes = envelope_spectrum(signal.samples[:_MOST_ENVELOPE_SAMPLES])
+    if amplitudes.max() > _LINE_OVER_FLOOR * np.median(amplitudes):
+        report.metrics["envelope_peak"] = peak = frequencies[amplitudes.argmax()] * (signal.rate or 1)
+        report.units["envelope_peak"] = unit
+        report.lines.append(
+            f"The envelope's strongest line is at {peak:.4g} {unit}; compare it with the fault frequencies."
+        )
+    if signal.rate is None:
+        report.warnings.append(
+            "No sampling rate is stated, so frequencies are in cycles per sample and a second is taken as 6,000 "
+            "samples. Give model.sample_rate."
+        )
+    low, high = analysis.frequencies[[0, -1]]
+    report.assumptions.append(
+        f"Wavelet {analysis.transform.wavelet} at {len(analysis.frequencies)} scales, {low:.4g} to {high:.4g} {unit}. "
+        "Features are medians over the segments."
+    )
+    report.metrics |= {"signals": len(analyses), "sample_rate": signal.rate}
+    report.tables["signals"] = table
+    report.printed += ["signals"] * (len(analyses) > 1 or bool(healthy))
+    report.tables["bands"] = pd.concat(
+        [pd.DataFrame({f"frequency ({unit})": analysis.frequencies}), analysis.bands], axis=1
+    )
+    shown = [worst, healthy] if healthy else [worst]
+    report.figures |= {"scalogram": _scalogram(shown), "spectra": _spectra(shown)}
+
+
+def _compare(report: Report, table: pd.DataFrame, worst: Analysis, healthy: Analysis, alarm_ratio: float) -> None:
+    for name in FEATURES:
+        table[f"{name}_ratio"] = table[name] / healthy.features[name]
+        report.metrics[f"{name}_ratio"] = worst.features[name] / healthy.features[name]
+    table["alarm"] = (table[[f"{name}_ratio" for name in FEATURES]] >= alarm_ratio).any(axis=1)
+    report.metrics["alarms"] = alarms = int(table["alarm"].sum())
+    report.lines.append(report.headline)
+    subject = f"{alarms:,} of {len(table):,} signals look" if len(table) > 1 else f"{worst.name} looks"
+    report.headline = (
+        f"{subject} faulty: a feature is at least {alarm_ratio:g} times that of {healthy.name}."
+        if alarms
+        else f"No sign of a fault: every feature is under {alarm_ratio:g} times that of {healthy.name}."
+    )
+    report.assumptions.append("The baseline was recorded with the same sensor and gain, at a like speed and load.")
+
+
+def _scalogram(shown: Sequence[Analysed]) -> Figure:
+    figure, grid = new_figure(rows=len(shown), size=(8, 1 + 2.7 * len(shown)))
+    panels, pictures = np.atleast_1d(grid), []
+    for signal, analysis in shown:
+        # More scales than the features need, for a smooth picture.
+        low, high = analysis.transform.frequencies[[0, -1]]
+        fine = Transform(analysis.transform.wavelet, np.geomspace(low, high, 80))
+        count = min(max(_SHOWN_SAMPLES, 4 * fine.margin), 200_000) + 2 * fine.margin
+        sizes = np.abs(fine.coefficients(signal.samples[:count]))
+        stride = 1 + sizes.shape[1] // 3000
+        times = (fine.margin + np.arange(sizes.shape[1])[::stride]) / (signal.rate or 1)
+        pictures.append((times, fine.frequencies * (signal.rate or 1), sizes[:, ::stride]))
+    top = max(np.quantile(sizes, 0.999) for _, _, sizes in pictures)
+    for axes, (signal, analysis), picture in zip(panels, shown, pictures, strict=True):
+        mesh = axes.pcolormesh(*picture, vmin=0, vmax=top, cmap="magma", rasterized=True)
+        axes.set(title=f"Scalogram of {signal.name}", yscale="log", ylabel=f"Frequency ({analysis.frequency_unit})")
+        axes.set_xlabel("Time (s)" if signal.rate else "Sample")
+        axes.grid(False)
+    figure.colorbar(mesh, ax=list(panels), label="Size of the wavelet coefficient")
+    return figure
+
+
+def _spectra(shown: Sequence[Analysed]) -> Figure:
+    figure, grid = new_figure(2, 2, size=(9.5, 6.4))
+    *bands, envelope = grid.ravel()
+    label = f"Frequency ({shown[0][1].frequency_unit})"
+    for signal, analysis in shown:
+        for axes, name, title in zip(bands, FEATURES, ("RMS", "Kurtosis", "Crest factor"), strict=True):
+            axes.plot(analysis.frequencies, analysis.bands[name], ".-")
+            axes.set(title=f"{title} by band", xscale="log", xlabel=label)
+        frequencies, amplitudes = envelope_spectrum(signal.samples[:_MOST_ENVELOPE_SAMPLES])
+        envelope.plot(frequencies * (signal.rate or 1), amplitudes, linewidth=0.8)
+    envelope.set(title="Envelope spectrum", xlabel=label, ylabel="Amplitude")
+    figure.legend(bands[0].lines, [signal.name for signal, _ in shown], loc="outside lower center", ncols=2)
+    return figure

@@ -1,0 +1,110 @@
+"""Reading SCADA exports, one file at a time, into each turbine's `Readings`."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from glob import glob
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from cbmstudy import InputError
+from cbmstudy.tables import Column, Table, read_table
+from cbmstudy_spares.readings import MISSING, Readings, classify
+from cbmstudy_spares.records import Records, listed
+from cbmstudy_spares.settings import SparesSettings
+from cbmstudy_spares.start_stop import TURBINE_NAMES
+from cbmstudy_spares.turbine_names import TurbineNames
+
+MOST_FILES = 50_000
+MOST_READINGS = 100_000_000
+_MOST_REMARKS = 8
+_TABLES = {".csv", ".tsv", ".txt", ".dat", ".xlsx", ".parquet"}
+_COLUMNS = [
+    Column("timestamp", ("date and time", "date time", "time stamp", "pc time stamp", "date", "time")),
+    Column("time", required=False),
+    Column("turbine", (*TURBINE_NAMES, "wind turbine name", "unit", "asset", "asset id", "station id"), required=False),
+]
+
+
+def read_scada(settings: SparesSettings, names: TurbineNames, records: Records) -> dict[str, Readings]:
+    """Only the columns in use are loaded, and only their states are kept. Remarks go to `records`."""
+    columns = [*_COLUMNS, *(Column(name) for name in settings.thresholds)]
+    parts: dict[str, list[tuple[np.ndarray, np.ndarray]]] = defaultdict(list)
+    notes: dict[str, str] = {}
+    warnings, rows = [], 0
+    for path in _files(settings):
+        table = read_table(path, columns, settings)
+        if (rows := rows + len(table)) > MOST_READINGS:
+            raise InputError(f"model.scada: the files hold over {MOST_READINGS:,} rows, the limit. Give fewer.")
+        for turbine, times, states in _by_turbine(table, settings, names):
+            parts[turbine].append((times, states))
+        for note in table.notes:  # the same remark on every file is said once
+            notes.setdefault(note.replace(path.name, ""), note)
+        warnings += table.warnings
+    records.notes += list(notes.values())[:_MOST_REMARKS]
+    records.warnings += warnings[:_MOST_REMARKS]
+    if len(warnings) > _MOST_REMARKS:
+        records.warnings.append(f"There are {len(warnings) - _MOST_REMARKS:,} more warnings on the SCADA files.")
+    fleet = {turbine: Readings.merge(parts.pop(turbine)) for turbine in sorted(parts)}
+    for column, name in enumerate(settings.thresholds):
+        if all((readings.states[:, column] == MISSING).all() for readings in fleet.values()):
+            raise InputError(f"model.thresholds.{name}: its column is empty in every SCADA file. Choose another.")
+    repeated, conflicting = (sum(getattr(each, key) for each in fleet.values()) for key in ("repeated", "conflicting"))
+    if repeated > 0.25 * rows and conflicting:
+        records.warnings.append("Repeats are so many that turbines may be mixed. Check model.columns.turbine.")
+    if repeated:
+        records.warnings.append(
+            f"{repeated:,} SCADA rows repeat a timestamp, which counts once."
+            + f" At {conflicting:,} the copies disagree, and the exceedance was kept." * bool(conflicting)
+        )
+    records.notes.append(f"Read {rows:,} SCADA rows of {len(fleet):,} turbine(s): {listed(list(fleet))}.")
+    records.metrics |= {"scada_rows": rows, "repeated_rows": repeated}
+    return fleet
+
+
+def _files(settings: SparesSettings) -> list[Path]:
+    found: list[Path] = []
+    for pattern in settings.scada or ():
+        path = Path(pattern).expanduser()
+        if path.is_dir():
+            matches = [file for file in path.rglob("*") if file.suffix.lower() in _TABLES and file.name[0] not in ".~"]
+        else:
+            is_pattern = not path.exists() and re.search(r"[*?\[]", pattern)
+            matches = list(map(Path, glob(str(path), recursive=True))) if is_pattern else [path]  # noqa: PTH207
+        found += sorted(matches)
+    # The log and the fleet's file may lie among the exports.
+    others = {Path(name).expanduser().resolve() for name in (settings.replacements, settings.fleet) if name}
+    files = [file for resolved, file in {file.resolve(): file for file in found}.items() if resolved not in others]
+    if not 0 < len(files) <= MOST_FILES:
+        raise InputError(
+            f"model.scada: {listed(list(settings.scada or ()))} gives {len(files):,} files, and 1 to {MOST_FILES:,} "
+            "are needed. Name a file, a folder of CSV, xlsx or Parquet files, or a pattern such as 'scada/*.csv'."
+        )
+    return files
+
+
+def _by_turbine(
+    table: Table, settings: SparesSettings, names: TurbineNames
+) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+    stamps = table.timestamps("timestamp", allow_missing=True)
+    if (undated := np.isnat(stamps)).any():
+        table.require(~undated | ~undated.all(), "timestamp", "holds no time, as no row does. Check that column.")
+        table, stamps = table.drop(undated, "with no timestamp"), stamps[~undated]
+    times = stamps.astype("datetime64[s]").view(np.int64)
+    if table.has("time") and table.kind("time") == "durations" and len(np.unique(times % 86400)) <= 2:
+        times += table.durations("time", "seconds").astype(np.int64)
+    states = np.column_stack(
+        [
+            classify(table.numbers(name, allow_missing=True), limit.above, limit.below)
+            for name, limit in settings.thresholds.items()
+        ]
+    )
+    if not table.has("turbine"):
+        yield names.of_file(table.path, table.metadata.get("turbine")), times, states
+        return
+    codes, labels = pd.factorize(table.labels("turbine"))
+    order = np.argsort(codes.astype(np.min_scalar_type(len(labels))), kind="stable")
+    for label, rows in zip(labels, np.split(order, np.bincount(codes).cumsum()[:-1]), strict=True):
+        yield names.of_label(label), times[rows], states[rows]

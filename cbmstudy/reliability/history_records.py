@@ -11,7 +11,7 @@ import pandas as pd
 from cbmstudy.errors import InputError
 from cbmstudy.reliability import names
 from cbmstudy.reliability.histories import Histories
-from cbmstudy.reliability.lifetime_records import refuse_unnamed_status
+from cbmstudy.reliability.records import refuse_unnamed_status
 from cbmstudy.tables import Column, Table, TableSettings, read_table
 from cbmstudy.tables.cells import fold
 from cbmstudy.tables.columns import header_unit, name_key

@@ -1,7 +1,6 @@
 """Lifetimes from a user's file: from ages, or from installation and removal dates."""
 
 import os
-import shlex
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,30 +10,21 @@ from pydantic import field_validator
 from cbmstudy.errors import InputError
 from cbmstudy.reliability import names
 from cbmstudy.reliability.lifetimes import Lifetimes
-from cbmstudy.tables import Column, Table, TableSettings, convert_time, read_table, time_unit
+from cbmstudy.reliability.records import AgeSettings, age_unit, refuse_unnamed_status
+from cbmstudy.tables import Column, Table, convert_time, read_table
+from cbmstudy.tables.columns import name_key
 
 _COLUMNS = [
     Column("installed", names.INSTALLED, required=False),
     Column("removed", names.REMOVED, required=False),
+    Column("failure_date", names.FAILURE_DATE, required=False),
     Column("entry", names.ENTRY, required=False),
     Column("age", (*names.LIFETIME, *names.AGE, "stop", "end"), required=False, position=1),
-    Column("status", names.STATUS, required=False),
+    Column("status", names.STATUS, required=False, position=2),
     Column("count", names.COUNT, required=False),
     Column("component", names.COMPONENT, required=False),
     Column("turbine", names.TURBINE, required=False),
 ]
-
-
-class AgeSettings(TableSettings):
-    """Settings for a table of ages."""
-
-    #: The unit of the results, and of ages whose header names none. None keeps the file's.
-    time_unit: str | None = None
-
-    @field_validator("time_unit")
-    @classmethod
-    def _name_the_unit(cls, value: str | None) -> str | None:
-        return time_unit(value) or value
 
 
 class LifetimeSettings(AgeSettings):
@@ -73,49 +63,80 @@ def read_lifetimes(path: str | os.PathLike[str], settings: LifetimeSettings | No
     """Read one row for each life, or for each `count` of equal lives."""
     settings = settings or LifetimeSettings()
     table = read_table(path, _COLUMNS, settings, others=True)
-    refuse_unnamed_status(table, settings)
+    tallies = _tally_columns(table, settings)
+    if not tallies:
+        refuse_unnamed_status(table, settings, flags_too=True)
     dated = _date_columns(table, settings)
     if dated:
         unit: str | None = settings.time_unit or "days"
-        age, entry, failed = _from_dates(table, settings, *dated)
+        age, entry, ended = _from_dates(table, settings, *dated)
     else:
         unit = settings.time_unit or age_unit(table, "age")
-        age = table.durations("age", unit or "days")
-        entry = np.zeros(len(table))
-        if table.has("entry"):
-            entry = np.nan_to_num(_in_unit_of_age(table, "entry", unit, settings))
-            table.require(entry >= 0, "entry", "is negative. Correct it.")
-        table.require(age >= 0, "age", "is negative. Correct it.")
-        table.require(age >= entry, "age", "is below the entry age. Correct one of them.")
-        failed = _statuses(table, np.ones(len(table), bool), "every row")
-    count = table.numbers("count") if table.has("count") else np.ones(len(table))
-    if table.has("count"):
-        table.require((count >= 0) & (count % 1 == 0), "count", "is not a whole number of units. Correct it.")
+        age, entry = _from_ages(table, settings, unit)
+        ended = np.ones(len(table), bool)
+    count = _counts(table, "count") if table.has("count") else np.ones(len(table))
+    if tallies:
+        failures, suspensions = (count * _counts(table, column, allow_missing=True) for column in tallies)
+    else:
+        failures = count * _statuses(table, ended, dated)
+        suspensions = count - failures
     table.require(
-        ~failed | (age > entry) | (count == 0),
+        (failures == 0) | (age > entry),
         dated[-1] if dated else "age",
         "makes a failure after no time under observation, which no Weibull distribution allows. "
         "Give the time that the part ran, or delete the row if it never worked.",
     )
     component = table.labels("component") if table.has("component") else np.full(len(table), "", object)
     turbines = len(set(table.labels("turbine", allow_missing=True)) - {""}) if table.has("turbine") else 0
-    used = (age > entry) & (count > 0)
+    if unused := [repr(name) for name in table.others if name not in tallies]:
+        table.notes.append(
+            f"{table.path.name}: Did not use {', '.join(unused[:12])}{' and more' * (len(unused) > 12)}."
+        )
+    used = (age > entry) & (failures + suspensions > 0)
     if not len(table.drop(~used, "with a count of 0 or no time under observation")):
         raise InputError(f"{table.path}: no row has any time under observation. Check the ages, dates and counts.")
-    rows = pd.Series(np.flatnonzero(used)).groupby(component[used], sort=False)
-    groups = {str(name): Lifetimes.of(age[i], failed[i], entry[i], count[i]) for name, i in rows}
+    groups = {}
+    for name, members in pd.Series(np.flatnonzero(used)).groupby(component[used], sort=False):
+        index = members.to_numpy()
+        failing, surviving = index[failures[index] > 0], index[suspensions[index] > 0]
+        rows, counts = np.append(failing, surviving), np.append(failures[failing], suspensions[surviving])
+        groups[str(name)] = Lifetimes.of(age[rows], np.arange(len(rows)) < len(failing), entry[rows], counts)
     return LifetimeRecords(groups, unit, turbines or None, table.notes, table.warnings)
 
 
-def age_unit(table: Table, column: str) -> str | None:
-    """Return the unit of time that a column states; durations such as 211:08:29 count as hours."""
-    return time_unit(table.unit(column)) or ("hours" if table.kind(column) == "durations" else None)
+def _tally_columns(table: Table, settings: LifetimeSettings) -> list[str]:
+    """Return the two columns of a table that counts the failures and the suspensions at each age."""
+    candidates = [name for name in (["status"] * table.has("status") + table.others) if table.kind(name) == "numbers"]
+    found = [
+        [name for name in candidates if name_key(table.header(name)) in map(name_key, usual)]
+        for usual in (names.FAILURE_COUNT, names.SUSPENSION_COUNT)
+    ]
+    if [len(columns) for columns in found] != [1, 1] or settings.columns.get("status") or settings.failure_values:
+        return []
+    headers = " and ".join(repr(table.header(columns[0])) for columns in found)
+    table.notes.append(f"{table.path.name}: Took {headers} as the numbers of failures and of suspensions.")
+    return [columns[0] for columns in found]
 
 
-def _in_unit_of_age(table: Table, column: str, unit: str | None, settings: LifetimeSettings) -> np.ndarray:
-    """Read entry ages, which without a unit of their own share that of the age column."""
-    own = age_unit(table, "age") or unit or age_unit(table, column) or "days"
-    return convert_time(table.durations(column, own, allow_missing=True), own, settings.time_unit or own)
+def _counts(table: Table, column: str, allow_missing: bool = False) -> np.ndarray:
+    count = np.nan_to_num(table.numbers(column, allow_missing))
+    table.require(
+        (count >= 0) & (count % 1 == 0) & (count < 1e12), column, "is not a whole number of units. Correct it."
+    )
+    return count
+
+
+def _from_ages(table: Table, settings: LifetimeSettings, unit: str | None) -> tuple[np.ndarray, np.ndarray]:
+    age, entry = table.durations("age", unit or "days"), np.zeros(len(table))
+    if table.has("entry"):
+        # Without a unit of their own, entry ages share that of the age column.
+        own = age_unit(table, "age") or unit or age_unit(table, "entry") or "days"
+        entry = convert_time(np.nan_to_num(table.durations("entry", own, allow_missing=True)), own, unit or own)
+        table.require(entry >= 0, "entry", "is negative. Correct it.")
+    table.require(age >= 0, "age", "is negative. Correct it.")
+    table.require((age == 0) | ((age > 1e-15) & (age < 1e15)), "age", "is no plausible age. Correct it, or its unit.")
+    table.require(age >= entry, "age", "is below the entry age. Correct one of them.")
+    return age, entry
 
 
 def _date_columns(table: Table, settings: LifetimeSettings) -> tuple[str, ...]:
@@ -129,7 +150,7 @@ def _date_columns(table: Table, settings: LifetimeSettings) -> tuple[str, ...]:
             return ()
     # "Start" and "End" can head either ages or dates.
     begins = [role for role in ("installed", "entry") if table.has(role)]
-    ends = [role for role in ("removed", "age") if table.has(role) and (role == "removed" or has_age)]
+    ends = [role for role in ("removed", "failure_date", "age") if table.has(role) and (role != "age" or has_age)]
     if not begins or not ends:
         found = [table.header(column.role) for column in _COLUMNS if table.has(column.role)] + table.others
         raise InputError(
@@ -144,10 +165,10 @@ def _from_dates(
     table: Table, settings: LifetimeSettings, begin: str, finish: str
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     installed, removed = table.timestamps(begin), table.timestamps(finish, allow_missing=True)
+    if table.has("failure_date"):
+        removed = np.fmin(removed, table.timestamps("failure_date", allow_missing=True))
     running = np.isnat(removed)
     table.require(running | (removed >= installed), finish, "is before the installation. Correct one of the dates.")
-    failed = _statuses(table, ~running, "every removal")
-    table.require(~(failed & running), finish, "holds no date, but the part has failed. Fill it in.")
     end = _date(settings.end, settings) if settings.end else np.fmax(installed, removed).max()
     if settings.end:
         table.require(~(removed > end + np.timedelta64(1, "D")), finish, "is after model.end. Correct one of them.")
@@ -167,7 +188,7 @@ def _from_dates(
         for date in (removed, watched)
     )
     table.require(age >= entry, finish, "is before the records begin. Correct it, or model.start.")
-    return age, entry, failed
+    return age, entry, ~running
 
 
 def _date(text: str, settings: LifetimeSettings) -> np.datetime64:
@@ -176,27 +197,20 @@ def _date(text: str, settings: LifetimeSettings) -> np.datetime64:
     return zoned.tz_convert(None).to_datetime64()
 
 
-def _statuses(table: Table, ended: np.ndarray, what: str) -> np.ndarray:
+def _statuses(table: Table, ended: np.ndarray, dated: tuple[str, ...]) -> np.ndarray:
     if table.has("status"):
         if not ended.all():  # a part that is still running needs no status
             blank = table.text("status", allow_missing=True) == ""
             table.require(~(blank & ended), "status", "holds no value. Say whether the part failed.")
-        return table.failed("status", allow_missing=not ended.all())
+        failed = table.failed("status", allow_missing=not ended.all())
+        if dated:
+            table.require(ended | ~failed, dated[-1], "holds no date, but the part has failed. Fill it in.")
+        return failed
+    if dated and table.has("failure_date"):
+        table.notes.append(f"{table.path.name}: Took the parts that have a failure date as failed.")
+        return ~np.isnat(table.timestamps("failure_date", allow_missing=True))
     table.warnings.append(
-        f"{table.path.name} has no status column, so {what} counts as a failure. Parts that were still sound need "
-        "the status Suspended, or lives are underestimated."
+        f"{table.path.name} has no status column, so every {'removal' if dated else 'row'} counts as a failure. "
+        "Parts that were still sound need the status Suspended, or lives are underestimated."
     )
     return ended
-
-
-def refuse_unnamed_status(table: Table, settings: TableSettings) -> None:
-    """Stop if no status column was found, but one of an unusual name holds words such as Failed and Suspended."""
-    if table.has("status") or settings.columns.get("status"):
-        return
-    for name in (name for name in table.others if table.kind(name) == "text"):
-        words = {text.lower() for text in set(table.text(name, allow_missing=True))} - {""}
-        if words & {"failed", "fail", "suspended", "censored"} or words <= {"f", "s", "c"}:
-            raise InputError(
-                f"{table.path}: column {name!r} seems to say which parts failed. If so, pass "
-                f"model.columns.status={shlex.quote(name)}; if not, model.columns.status=none."
-            )

@@ -15,12 +15,12 @@ AGE = _names(
 )
 LIFETIME = _names("lifetime, life, time to failure, ttf, failure time, age at failure, age at removal, service life")
 STATUS = _names(
-    "event, failed, failure, event observed, observed, is failed, is failure, has failed, failure flag, state, "
+    "event, failed, failure, failures, event observed, observed, is failed, has failed, failure flag, state, "
     "outcome, censored, is censored, right censored, suspended, is suspended, suspension, censoring, censor, cens, "
     "censoring indicator, f/s, f or s, state f or s, event type, removal reason, reason, delta"
 )
 ENTRY = _names("entry age, entry time, age at entry, entry date, left truncation, truncation, start age, start")
-COUNT = _names("quantity, qty, number of units, number in state, frequency, freq, n")
+COUNT = _names("quantity, qty, number of units, no of units, units, number in state, frequency, freq, n")
 COMPONENT = _names("component name, component type, part, part name, part type, assembly, subassembly, subsystem")
 TURBINE = _names("turbine id, turbine name, turbine number, turbine no, turbine num, wind turbine, wtg, wtg id, asset")
 UNIT = _names("unit id, unit number, unit no, unit nr, serial, serial number, serial no, part id, history, engine, id")
@@ -30,8 +30,11 @@ INSTALLED = _names(
 )
 REMOVED = _names(
     "removal date, date removed, removed on, removed date, removed at, remove date, removal, replaced, "
-    "replacement date, date replaced, end date, failure date, date failed, failed on, date of failure, date out"
+    "replacement date, date replaced, end date, date out"
 )
+FAILURE_DATE = _names("date failed, failed on, date of failure, failed date")
+FAILURE_COUNT = _names("failed, failures, number failed, number of failures")
+SUSPENSION_COUNT = _names("suspended, suspensions, censored, number suspended, number of suspensions, number censored")
 REMAINING_LIFE = _names("remaining life, remaining useful life, rul, time left, life left")
 LIFE_PERCENTAGE = _names(
     "life percentage, life percent, life pct, life fraction, life used, percent life, life consumed"

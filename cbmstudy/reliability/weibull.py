@@ -33,7 +33,7 @@ class _Profile:
         spans, which = np.unique(lifetimes.age + 1j * lifetimes.entry, return_inverse=True)
         self.count = np.bincount(which, lifetimes.count)
         self.log_oldest = math.log(lifetimes.age.max())
-        self.log_age = np.log(spans.real / lifetimes.age.max())
+        self.log_age = np.log(np.maximum(spans.real / lifetimes.age.max(), 1e-300))
         self.late = spans.imag > 0
         self.log_span = np.log(spans.real[self.late] / spans.imag[self.late])
         self.failures = lifetimes.failures

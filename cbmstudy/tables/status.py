@@ -43,8 +43,12 @@ def parse_status(
     key = name_key(header)
     truths = _TRUTHS | ({"f": False} if "t" in words else {})
     inverted = bool(_SURVIVAL_HEADER.search(key))
+    legend = _legend(header)
     meanings = []
     for code, word in enumerate(words):
+        if word in legend:
+            meanings.append(legend[word])
+            continue
         if word in truths and _UNCLEAR_HEADER.search(key):
             raise CellError(
                 first(codes == code),
@@ -63,11 +67,22 @@ def parse_status(
         (text.strip(), meaning) for text, word, meaning in zip(texts, words, meanings, strict=True) if word in truths
     ]:
         reading = " and ".join(f"{text} as {'failed' if meaning else 'not failed'}" for text, meaning in sorted(coded))
-        (remarks.warnings if inverted else remarks.notes).append(
+        (remarks.warnings if inverted and not legend else remarks.notes).append(
             f"Read {reading}, so {failed.sum():,} of {len(failed):,} rows are failures; "
             "model.failure_values=VALUE changes that."
         )
     return failed, missing
+
+
+def _legend(header: str) -> dict[str, bool]:
+    """Read a header such as "Status (1=censored)", which outranks any convention."""
+    text = fold(header)
+    pairs = re.findall(r"(\d) ?[=:] ?([a-z][a-z ]*)", text) or [
+        (digit, word) for word, digit in re.findall(r"([a-z][a-z ]*)[=:] ?(\d)", text)
+    ]
+    legend = {digit: _WORDS[word.strip()] for digit, word in pairs if word.strip() in _WORDS}
+    opposite = {"10"[int(digit)]: not failed for digit, failed in legend.items() if digit in "01" and len(legend) == 1}
+    return opposite | legend
 
 
 def _word(text: str) -> str:

@@ -41,6 +41,23 @@ def test_entry_ages_follow_the_unit_of_the_ages(entry):
     assert (lifetimes.age, lifetimes.entry) == ([10], [2])
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "age,failures,suspensions\n5,2,\n9,1,3\n",
+        "age,Status (1=censored),count\n5,0,2\n9,0,1\n9,1,3\n",
+        'age,"Censored (0 = censored, 1 = failed)",qty\n5,1,2\n9,1,1\n9,0,3\n',
+        "5 F\n5 F\n9 F\n9 S\n9 S\n9 S\n",
+        "installed,failure date,removed,n\n2020-01-01,2020-01-06,2020-02-01,2\n2020-01-01,2020-01-10,,1\n"
+        "2020-01-01,,2020-01-10,3\n",
+    ],
+)
+def test_other_ways_to_say_which_parts_failed(text):
+    lifetimes = read(text).groups[""]
+    assert (lifetimes.failures, lifetimes.suspensions) == (3, 3)
+    assert lifetimes.count @ (lifetimes.age * lifetimes.failed) == 5 + 5 + 9
+
+
 def test_without_a_status_all_count_as_failures_aloud():
     records = read("hours\n10\n20\n")
     assert records.groups[""].failures == 2 and "every row counts as a failure" in records.warnings[0]
@@ -54,6 +71,8 @@ def test_without_a_status_all_count_as_failures_aloud():
         ("age,status,entry\n5,F,6\n", "below the entry age"),
         ("age,status,count\n5,F,1.5\n", "whole number"),
         ("age,verdict\n5,Failed\n6,Suspended\n", "model.columns.status=verdict"),
+        ("age,flag\n5,1\n6,0\n", "model.columns.status=flag"),
+        ("age\n1e300\n", "no plausible age"),
         ("installed,removed\n2020-02-01,2020-01-01\n", "before the installation"),
         ("installed,removed,status\n2020-02-01,,Failed\n", "has failed"),
         ("installed,removed\n01/02/2020,03/04/2021\n", "model.date_order"),

@@ -6,8 +6,8 @@ from cbmstudy.errors import InputError
 from cbmstudy.farm import Farm
 from cbmstudy.models.decide.settings import DecideSettings
 from cbmstudy.reliability.history_records import build_histories, find_measurements
-from cbmstudy.reliability.lifetime_records import age_unit
 from cbmstudy.reliability.predictor import Predictor, load_predictors, predictor_for
+from cbmstudy.reliability.records import age_unit
 from cbmstudy.tables import Table, convert_time
 from cbmstudy.tables.cells import list_rows
 from cbmstudy.tables.units import SECONDS

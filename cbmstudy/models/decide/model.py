@@ -89,7 +89,8 @@ def _money(amount: float, farm: Farm) -> str:
 def _headline(order: WorkOrder, jobs: dict[str, list[PartWork]], farm: Farm) -> str:
     if not order.send_crew:
         riskiest = max(order.turbine_risks, key=order.turbine_risks.__getitem__)
-        return f"Send no crew today. The highest risk is {order.turbine_risks[riskiest]:.3g}, at {riskiest}."
+        risk = order.turbine_risks[riskiest]
+        return "Send no crew today." + (f" The highest risk is {risk:.3g}, at {riskiest}." if risk else "")
     count = sum(map(len, jobs.values()))
     where = " and ".join(jobs) if len(jobs) < 3 else f"{len(jobs):,} turbines"
     return f"Send a crew: replace {count:,} part{'s' * (count > 1)} on {where}, for {_money(order.cost, farm)}."
@@ -151,6 +152,7 @@ def _risk_figure(order: WorkOrder, jobs: dict[str, list[PartWork]], thresholds: 
     limits = {key: thresholds[key] for key in ("d1", "d3", "d2") if key in thresholds}
     floor = min([*limits.values(), 1e-4]) / 1000
     figure, axes = new_figure(size=(7.5, 2.2 + 0.28 * len(row)))
+    axes.set(xscale="log", xlim=(floor / 2, 2), ylim=(len(row) - 0.4, -0.6), title="Today's risks")
     styles = {
         "keep": ("o", "C0", "part kept"),
         "preventive": ("o", "C1", "part replaced"),
@@ -165,7 +167,6 @@ def _risk_figure(order: WorkOrder, jobs: dict[str, list[PartWork]], thresholds: 
     for (key, value), dashes in zip(limits.items(), ("--", ":", "-."), strict=False):
         axes.axvline(value, color="C6", linestyle=dashes, linewidth=1, label=f"{key} = {value:.3g}")
     axes.set_yticks(list(row.values()), [name[:30] for name in row])
-    axes.set(xscale="log", xlim=(floor / 2, 2), ylim=(len(row) - 0.4, -0.6), title="Today's risks")
     axes.set_xlabel(f"Chance to fail within the lead time (smaller ones are drawn at {floor:.1g})")
     figure.legend(loc="outside lower center", ncols=4)
     return figure

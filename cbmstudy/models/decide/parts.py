@@ -12,8 +12,8 @@ from cbmstudy.farm.work_order import PartState
 from cbmstudy.models.decide.lives import predicted_lives
 from cbmstudy.models.decide.settings import DecideSettings
 from cbmstudy.reliability import names
-from cbmstudy.reliability.lifetime_records import age_unit, refuse_unnamed_status
 from cbmstudy.reliability.names import component_key
+from cbmstudy.reliability.records import age_unit, refuse_unnamed_status
 from cbmstudy.tables import Column, Table, read_table
 
 _COLUMNS = [

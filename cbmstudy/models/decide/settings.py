@@ -67,7 +67,7 @@ def choose_basis(settings: DecideSettings) -> Basis:
         given = {key: value for key, value in earlier.items() if name == earlier_name or key in known} | given
         if studied is not None and is_default_farm:
             farm, is_default_farm = studied, False
-            assumptions.append(f"Costs, lead times and prediction errors are those of the study in {settings.result}.")
+            assumptions.append(f"Costs, lead times and prediction errors are those in model.result={settings.result}.")
         elif studied not in (None, farm):
             warnings.append(
                 f"The thresholds in {settings.result} were chosen for a farm that differs from this one. "
@@ -79,7 +79,10 @@ def choose_basis(settings: DecideSettings) -> Basis:
     if is_default_farm:
         assumptions.append("Costs, lead times and prediction errors are those of farm=tian2011.")
     name = "opportunistic" if name == _DEFAULT_POLICY and "d3" in given else name
-    return Basis(farm, _policy(name, given), name, assumptions, warnings)
+    policy = _policy(name, given)
+    if not policy.monitors:
+        assumptions.append(f"policy={name} takes no notice of predictions, so every risk is shown as 0.")
+    return Basis(farm, policy, name, assumptions, warnings)
 
 
 def _studied(result: Result, path: str) -> tuple[dict[str, Any], Farm | None]:

@@ -19,9 +19,9 @@ from cbmstudy.reliability.history_records import (
     find_measurements,
     read_inspections,
 )
-from cbmstudy.reliability.lifetime_records import age_unit
 from cbmstudy.reliability.network import Training
 from cbmstudy.reliability.predictor import Predictor, load_predictors, predictor_for
+from cbmstudy.reliability.records import age_unit
 from cbmstudy.tables import Table
 
 MOST_COMPONENTS = 50
@@ -76,6 +76,8 @@ class PrognosticsModel(Model[PrognosticsSettings]):
         else:
             units = {name: (name, item.histories.only(~item.histories.failed)) for name, item in trained.items()}
         add_predictions(report, {name: (predictors[key], histories) for name, (key, histories) in units.items()})
+        if running is None and "predictions" in report.tables:
+            report.lines.append("Those are the suspended units of model.data; model.running=FILE predicts others.")
         if truth is not None:
             for name, (key, histories) in units.items():
                 add_score(report, name, histories, truth, predictors[key], trained[key].age_only if trained else None)

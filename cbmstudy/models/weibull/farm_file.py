@@ -12,8 +12,8 @@ import yaml
 
 from cbmstudy.contract import Report
 from cbmstudy.errors import InputError
-from cbmstudy.reliability.lifetime_records import AgeSettings
 from cbmstudy.reliability.names import component_key
+from cbmstudy.reliability.records import AgeSettings
 from cbmstudy.tables import convert_time, time_unit
 
 FARM_FILE = "farm/fitted.yaml"

@@ -6,6 +6,7 @@
 from cbmstudy.farm.evaluators.base import Evaluator
 from cbmstudy.farm.evaluators.numerical.evaluator import Numerical
 from cbmstudy.farm.evaluators.simulation.evaluator import Simulation
+from cbmstudy.farm.evaluators.state_grid import StateGrid
 from cbmstudy.farm.policies.base import InspectionPolicy, Policy
 from cbmstudy.farm.policies.thresholds import Opportunistic, RunToFailure, TwoThreshold
 from cbmstudy.farm.policies.time_based import AgeReplacement, ConstantInterval
@@ -25,6 +26,7 @@ __all__ = [
     "Project",
     "RunToFailure",
     "Simulation",
+    "StateGrid",
     "TurbineType",
     "TwoThreshold",
     "failure_risk",

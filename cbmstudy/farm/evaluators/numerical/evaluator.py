@@ -1,28 +1,54 @@
 """`evaluator=numerical`."""
 
+from pydantic import Field
+
 from cbmstudy.contract import Evaluation
-from cbmstudy.errors import InputError
 from cbmstudy.farm.evaluators.base import Evaluator
+from cbmstudy.farm.evaluators.numerical.limits import check_chain, check_clock
+from cbmstudy.farm.evaluators.numerical.thresholds import run_to_failure_metrics, two_threshold_metrics
 from cbmstudy.farm.evaluators.numerical.time_based import age_metrics, constant_interval_metrics
+from cbmstudy.farm.evaluators.refusals import refuse_features, refuse_other_policies
 from cbmstudy.farm.policies.base import Policy
+from cbmstudy.farm.policies.thresholds import RunToFailure, TwoThreshold
 from cbmstudy.farm.policies.time_based import AgeReplacement, ConstantInterval
 from cbmstudy.farm.spec import Farm, Time
 
 
 class Numerical(Evaluator):
-    """Long-run costs without sampling. `renewal_step` counts failures by Jardine's recursion at that step."""
+    """Long-run costs without sampling.
+
+    `renewal_step` counts the constant interval's failures by Jardine's recursion at that step. `resolution` scales
+    every grid of the two-threshold policy.
+    """
 
     renewal_step: Time | None = None
+    resolution: float = Field(1, ge=0.5, le=3)
 
     def check(self, farm: Farm, policy: Policy) -> None:
-        if not isinstance(policy, ConstantInterval | AgeReplacement):
-            raise InputError("policy: evaluator=numerical does not model this policy. Use evaluator=simulation.")
-        for key in ("project", "energy_price"):
-            if getattr(farm, key):
-                raise InputError(f"farm.{key}: evaluator=numerical does not model this. Use evaluator=simulation.")
+        refuse_features(farm, "numerical", ["project", "energy_price"])
+        if isinstance(policy, ConstantInterval | AgeReplacement):
+            return
+        refuse_other_policies(policy, "numerical")
+        policy.check(farm)
+        check_clock(farm)
+        if isinstance(policy, TwoThreshold):
+            check_chain(farm, self.resolution)
 
     def evaluate(self, farm: Farm, policy: Policy, seed: int = 0, effort: int = 1) -> Evaluation:
         self.check(farm, policy)
+        values = policy.parameters()
         if isinstance(policy, ConstantInterval):
-            return Evaluation(constant_interval_metrics(farm, *policy.parameters(), step=self.renewal_step))  # type: ignore[misc]
-        return Evaluation(age_metrics(farm, *policy.parameters()))
+            return Evaluation(constant_interval_metrics(farm, values[0], self.renewal_step))
+        if isinstance(policy, AgeReplacement):
+            return Evaluation(age_metrics(farm, values[0]))
+        if isinstance(policy, RunToFailure):
+            return Evaluation(run_to_failure_metrics(farm))
+        return Evaluation(two_threshold_metrics(farm, values[0], values[1], self.resolution))
+
+    def assumptions(self, farm: Farm, policy: Policy) -> list[str]:
+        if not isinstance(policy, TwoThreshold):
+            return []
+        return [
+            "evaluator=numerical has no sampling error, but approximates the farm: its cost tends to be high, by under "
+            "1% near the best thresholds and by a few percent far from them. evaluator=simulation checks it."
+        ]

@@ -1,0 +1,28 @@
+"""What the evaluators that do not sample leave to the simulation."""
+
+from collections.abc import Iterable
+
+from cbmstudy.errors import InputError
+from cbmstudy.farm.policies import threshold_rule
+from cbmstudy.farm.policies.base import Policy
+from cbmstudy.farm.policies.thresholds import Opportunistic, RunToFailure, TwoThreshold
+from cbmstudy.farm.spec import Farm
+
+
+def refuse_other_policies(policy: Policy, evaluator: str) -> None:
+    """Pass only the threshold policies under which each turbine decides for itself."""
+    known = isinstance(policy, TwoThreshold | RunToFailure) and policy.decision() is threshold_rule.decide
+    if not known or isinstance(policy, Opportunistic):
+        raise InputError(f"policy: evaluator={evaluator} does not model this policy. Use evaluator=simulation.")
+
+
+def refuse_features(farm: Farm, evaluator: str, keys: Iterable[str]) -> None:
+    """Refuse any of `keys` that is in force on the farm, a turbine type or a component."""
+    for key in keys:
+        places = {"farm": getattr(farm, key)}
+        for name, kind in farm.types.items():
+            places.setdefault(farm.key_of(name), getattr(kind, key, None))
+            for part, component in kind.components.items():
+                places[f"{farm.key_of(name)}.components.{part}"] = getattr(component, key, None)
+        for place in filter(places.get, places):
+            raise InputError(f"{place}.{key}: evaluator={evaluator} does not model this. Use evaluator=simulation.")

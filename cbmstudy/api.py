@@ -1,11 +1,13 @@
 """A study as a Python call."""
 
+import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import yaml
 from hydra import compose, initialize_config_dir
 from hydra.core.global_hydra import GlobalHydra
 from hydra.types import RunMode
@@ -16,6 +18,7 @@ from cbmstudy.config.request import build_request
 from cbmstudy.config.sources import BUILT_IN, searching
 from cbmstudy.errors import InputError
 from cbmstudy.settings import Settings
+from cbmstudy.study.files import write_atomically
 from cbmstudy.study.request import Request
 from cbmstudy.study.result import Result
 from cbmstudy.study.runner import run_study
@@ -36,18 +39,23 @@ def run(
     `output_dir`, by default a new folder under `outputs/`. Bad input raises `InputError`.
     """
     request = compose_request(*overrides, config_dir=config_dir, output_dir=output_dir)
-    if farm is not None:
-        if any(key.partition(".")[0] == "farm" for key in request.overridden):
-            raise InputError("farm: given both as an argument and in the overrides. Keep one of the two.")
-        values = farm.model_dump(mode="json", exclude_defaults=True) if isinstance(farm, Settings) else dict(farm)
-        request = replace(
-            request,
-            config={**request.config, "farm": values},
-            choices={**request.choices, "farm": "custom"},
-            overridden=[*request.overridden, "farm"],
-            command=f"{request.command} --config-dir DIR farm=custom  # with config.farm of result.json",
-        )
-    return run_study(request, progress)
+    if farm is None:
+        return run_study(request, progress)
+    if any(key.partition(".")[0] == "farm" for key in request.overridden):
+        raise InputError("farm: given both as an argument and in the overrides. Keep one of the two.")
+    values = farm.model_dump(mode="json", exclude_defaults=True) if isinstance(farm, Settings) else dict(farm)
+    request = replace(
+        request,
+        config={**request.config, "farm": values},
+        choices={**request.choices, "farm": "custom"},
+        overridden=[*request.overridden, "farm"],
+        command=f"{request.command} {shlex.join(['--config-dir', str(request.folder), 'farm=custom'])}",
+    )
+    result = run_study(request, progress)
+    # Saved as a farm file, so that the result's command reproduces it.
+    text = yaml.safe_dump(result.config["farm"], sort_keys=False, allow_unicode=True)
+    write_atomically(result.folder / "farm" / "custom.yaml", text)
+    return result
 
 
 def compose_request(

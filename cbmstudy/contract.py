@@ -77,7 +77,8 @@ class Outcome:
 
     `evaluation` is `model.evaluate(params, seed, effort)`; evaluate a rival with the same `seed` and `effort` to
     pair the two. `folder` is where the report's files will be written. `optimize(name, model)` runs a further
-    search within this study, with the same optimizer, seeds, journal and tracking.
+    search within this study, with the same optimizer, seeds, journal and tracking. `overridden` lists the config
+    keys and groups that the user set on the command line.
     """
 
     params: Params
@@ -89,6 +90,7 @@ class Outcome:
     warnings: Sequence[str]
     folder: Path
     optimize: Callable[[str, Model[Any]], Outcome]
+    overridden: Sequence[str] = ()
 
 
 @dataclass

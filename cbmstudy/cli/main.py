@@ -1,4 +1,4 @@
-"""The entry point: a Hydra app, with two plain subcommands beside it."""
+"""The entry point: a Hydra app, with a few plain subcommands beside it."""
 
 import os
 import signal

@@ -1,10 +1,11 @@
-"""`cbmstudy plugins` and `cbmstudy upload`."""
+"""`cbmstudy plugins`, `cbmstudy examples` and `cbmstudy upload`."""
 
 import argparse
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 
-from cbmstudy import passwords, registry
+from cbmstudy import examples, passwords, registry
 from cbmstudy.errors import InputError
 
 
@@ -31,6 +32,18 @@ def list_plugins(arguments: list[str]) -> int:
     return 0
 
 
+def copy_examples(arguments: list[str]) -> int:
+    description = "Copy the tutorial's synthetic files to the working folder."
+    argparse.ArgumentParser("cbmstudy examples", description=description).parse_args(arguments)
+    for file in sorted(examples.FOLDER.glob("*.csv")):
+        if Path(file.name).exists():
+            print(f"Kept {file.name}, which is here already.")
+        else:
+            shutil.copyfile(file, file.name)
+            print(f"Wrote {file.name}")
+    return 0
+
+
 def upload(arguments: list[str]) -> int:
     from cbmstudy.study.tracking.tracker import EVENTS_FILE, upload_folder
 
@@ -47,4 +60,8 @@ def upload(arguments: list[str]) -> int:
     return 0
 
 
-SUBCOMMANDS: dict[str, Callable[[list[str]], int]] = {"plugins": list_plugins, "upload": upload}
+SUBCOMMANDS: dict[str, Callable[[list[str]], int]] = {
+    "plugins": list_plugins,
+    "examples": copy_examples,
+    "upload": upload,
+}

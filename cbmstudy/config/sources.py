@@ -14,8 +14,8 @@ from omegaconf import OmegaConf
 
 from cbmstudy import registry
 from cbmstudy.config.overrides import force_key
-from cbmstudy.config.yaml_file import read_yaml
 from cbmstudy.errors import InputError
+from cbmstudy.yaml_file import read_yaml
 
 SCHEME = "cbmstudy"
 USER = "--config-dir"

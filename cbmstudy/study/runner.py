@@ -58,7 +58,7 @@ def run_study(request: Request, progress: bool) -> Result:
         if outcome.trials:
             shown.say("Writing the report")
         with figure_style():
-            report = model.report(outcome)
+            report = model.report(replace(outcome, overridden=request.overridden))
             add_history(report, outcome, model)
             result = _result(blank, outcome, report)
             files = save_report(report, result)

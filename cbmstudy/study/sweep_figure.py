@@ -1,11 +1,13 @@
 """A sweep's results against its swept keys."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
 
 from cbmstudy.plotting import new_figure
 
@@ -35,7 +37,7 @@ def sweep_figure(
         groups = table.groupby(others, sort=False) if others else [((), table)]
         series = [(name, values, rows) for name in names for values, rows in groups if rows[name].notna().any()]
         for index, (name, values, rows) in enumerate(series):
-            words = [f"{key}={value}" for key, value in zip(others, values, strict=True)]
+            words = [f"{key.partition('.')[2] or key}={value}" for key, value in zip(others, values, strict=True)]
             at = positions[rows.index].sort_values()
             errors = 1.96 * rows.loc[at.index, f"{name}_se"].fillna(0) if f"{name}_se" in rows else None
             axes.errorbar(
@@ -53,7 +55,13 @@ def sweep_figure(
         )
         axes.set(title=f"{title}{bars}", xlabel=x, ylabel=units.get(names[0]) or names[0])
         if 1 < len(series) <= _MOST_IN_LEGEND:
-            axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+            longest = max(len(label) for label in axes.get_legend_handles_labels()[1])
+            columns = max(1, min(len(series), 110 // (longest + 6)))
+            # Below the axis's labels, however much room they take.
+            inches = 1.1 if axes.get_xticklabels()[0].get_rotation() else 0.5
+            anchor = axes.transAxes + ScaledTranslation(0, -inches, figure.dpi_scale_trans)
+            axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=anchor, ncols=columns)
+            figure.set_figheight(figure.get_figheight() + 0.22 * math.ceil(len(series) / columns))
     return figure
 
 

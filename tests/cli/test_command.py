@@ -42,6 +42,8 @@ def test_a_python_call_works_inside_another_hydra_app(tmp_path, zuo):
         result = cbmstudy.run("policy=run_to_failure", "tracking=none", farm=zuo)
         assert compose("theirs").a == 1
     assert repr(result).startswith("Cost: 18")
+    again = cbmstudy.run("policy=run_to_failure", "tracking=none", "farm=custom", config_dir=result.folder)
+    assert again.metrics == result.metrics
 
 
 def test_four_parallel_jobs_on_a_new_store_match_a_serial_sweep(cli):

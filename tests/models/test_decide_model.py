@@ -86,6 +86,14 @@ def test_a_result_brings_its_thresholds_and_its_farm():
     assert decide(WORKED, "model.result=study/result.json").metrics["work_cost"] == 272_000 - 49_000
     changed = decide(WORKED, "model.result=study", "model.d3=0.1", "farm.visit_cost=2000")
     assert changed.metrics["work_cost"] == 166_000 - 48_000 and "differs" in changed.warnings[0]
+    cheaper_rotor = decide(WORKED, "model.result=study", "model.d3=0.1", "farm.components.rotor.preventive_cost=27000")
+    assert cheaper_rotor.metrics["work_cost"] == 166_000 - 49_000 - 1000
+
+
+def test_a_comparison_brings_its_winner():
+    quick = ("model.policies=[run_to_failure,two_threshold]", "optimizer=none", "study.precision=null", "tracking=none")
+    cbmstudy.run("model=compare", *quick, output_dir="ranking")
+    assert decide(WORKED, "model.result=ranking").metrics["work_cost"] == 166_000
 
 
 def test_turbine_types_and_lead_times_of_their_own():

@@ -28,7 +28,7 @@ class DecideModel(Model[DecideSettings]):
     objective = "work_cost"
 
     def report(self, outcome: Outcome) -> Report:
-        settings, basis = self.settings, choose_basis(self.settings)
+        settings, basis = self.settings, choose_basis(self.settings, outcome.overridden)
         farm, thresholds = basis.farm, basis.policy.model_dump()
         example = examples.FOLDER / ("inspections.csv" if settings.trained else "predictions.csv")
         parts, table = read_parts(settings.data or example, settings, farm)

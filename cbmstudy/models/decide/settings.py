@@ -1,13 +1,12 @@
 """Which farm and which thresholds a decision uses."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from omegaconf import OmegaConf
 from pydantic import Field, field_validator
 
 from cbmstudy import registry
-from cbmstudy.config.sources import BUILT_IN
 from cbmstudy.errors import InputError
 from cbmstudy.farm import Farm, InspectionPolicy, Policy
 from cbmstudy.farm.policies.thresholds import Threshold
@@ -47,7 +46,7 @@ class Basis:
     warnings: list[str] = field(default_factory=list)
 
 
-def choose_basis(settings: DecideSettings) -> Basis:
+def choose_basis(settings: DecideSettings, overridden: Sequence[str]) -> Basis:
     """Thresholds that are given directly replace those of `model.result`, and so does a farm that is chosen."""
     given = {key: value for key, value in settings.policy.items() if value is not None}
     name = given.pop("name", _DEFAULT_POLICY)
@@ -55,20 +54,18 @@ def choose_basis(settings: DecideSettings) -> Basis:
         if value is not None and given.setdefault(key, value) != value:
             raise InputError(f"model.{key} and policy.{key} differ. Give only one of them.")
     farm, assumptions, warnings = settings.farm, list[str](), list[str]()
-    is_default_farm = farm == Farm.model_validate(
-        OmegaConf.to_container(OmegaConf.load(BUILT_IN / "farm/tian2011.yaml"))
-    )
+    is_default_farm = "farm" not in overridden
     result = load_result(settings.result) if settings.result else None
     if result:
         earlier, studied = _studied(result, str(settings.result))
         earlier_name = earlier.pop("name", _DEFAULT_POLICY)
-        name = earlier_name if name == _DEFAULT_POLICY else name
+        name = name if "policy" in overridden else earlier_name
         known = registry.load("policy", name, Policy).model_fields
         given = {key: value for key, value in earlier.items() if name == earlier_name or key in known} | given
         if studied is not None and is_default_farm:
-            farm, is_default_farm = studied, False
+            farm, is_default_farm = _with_overrides(studied, farm, overridden), False
             assumptions.append(f"Costs, lead times and prediction errors are those in model.result={settings.result}.")
-        elif studied not in (None, farm):
+        if studied not in (None, farm):
             warnings.append(
                 f"The thresholds in {settings.result} were chosen for a farm that differs from this one. "
                 "Optimize again, or leave out the farm's settings to use that study's."
@@ -88,14 +85,29 @@ def choose_basis(settings: DecideSettings) -> Basis:
 def _studied(result: Result, path: str) -> tuple[dict[str, Any], Farm | None]:
     """Return the policy's keys and the farm of an earlier study."""
     config = result.config if isinstance(result.config, dict) else {}
-    if result.model != "farm":
-        raise InputError(f"model.result: {path} is from model={result.model}. Give the result of a farm study.")
+    if result.model not in ("farm", "compare"):
+        raise InputError(f"model.result: {path} is from model={result.model}. Give a farm study's or a comparison's.")
     try:
         farm = validate(Farm, config["farm"], "farm") if "farm" in config else None
     except InputError as error:
         raise InputError(f"model.result: the farm in {path} is not valid. {error}") from None
     policy = config["policy"] if isinstance(config.get("policy"), dict) else {}
-    return {key: value for key, value in {**policy, **result.params}.items() if value is not None}, farm
+    keys = {"name" if key == "policy" else key: value for key, value in {**policy, **result.params}.items()}
+    return {key: value for key, value in keys.items() if value is not None}, farm
+
+
+def _with_overrides(studied: Farm, composed: Farm, overridden: Sequence[str]) -> Farm:
+    """Carry the user's `farm.<key>` overrides from the default farm, which Hydra applied them to, to the study's."""
+    values = studied.model_dump()
+    for group, *path in (key.split(".") for key in overridden):
+        source: Any = composed.model_dump()
+        target = values
+        for depth, key in enumerate(path if group == "farm" else (), start=1):
+            if depth == len(path) or not target.get(key):
+                target[key] = source.get(key)
+                break
+            source, target = source[key], target[key]
+    return validate(Farm, values, "farm")
 
 
 def _policy(name: str, values: dict[str, Any]) -> InspectionPolicy:

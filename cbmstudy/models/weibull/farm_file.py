@@ -15,6 +15,7 @@ from cbmstudy.errors import InputError
 from cbmstudy.reliability.names import component_key
 from cbmstudy.reliability.records import AgeSettings
 from cbmstudy.tables import convert_time, time_unit
+from cbmstudy.yaml_file import read_yaml
 
 FARM_FILE = "farm/fitted.yaml"
 _FARM_UNITS = ("hours", "days", "weeks", "months", "years")
@@ -105,8 +106,6 @@ class FarmFile:
 
 def _read(path: str) -> dict[str, Any]:
     from omegaconf import OmegaConf
-
-    from cbmstudy.config.yaml_file import read_yaml
 
     file = Path(path).expanduser()
     file = file / FARM_FILE if file.is_dir() else file

@@ -56,8 +56,12 @@ class Tracker:
         self._resumable = name is not None
         config = {key: value for key, value in flatten(blank.config).items() if not key.startswith(_NOT_PARAMETERS)}
         changing = {key: config.pop(key) for key in _MAY_CHANGE if key in config and self._resumable}
-        subject = dict.fromkeys(option for group, option in groups.items() if group != "optimizer")
-        varied = [f"{key}={value}" for key, value in request.varied.items() if key not in groups]
+        subject = [option for group, option in groups.items() if group != "optimizer" and option not in groups]
+        # What sets a run apart comes first, because the UI cuts names short.
+        varied = [
+            value if key in groups else f"{key.partition('.')[2] or key}={value}"
+            for key, value in request.varied.items()
+        ]
         self._write(
             "start",
             format_version=FORMAT_VERSION,
@@ -65,7 +69,7 @@ class Tracker:
             experiment=self._settings.experiment,
             study_id=study_id,
             resumable=self._resumable,
-            name=name or " ".join([*subject, *varied]),
+            name=name or " ".join(dict.fromkeys([*varied, *subject])),
             params={**groups, **{key: value for key, value in config.items() if value is not None}},
             tags={
                 "command": blank.command,

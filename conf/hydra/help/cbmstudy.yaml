@@ -17,6 +17,7 @@ template: |
     cbmstudy study.name=north                            make a study resumable
     cbmstudy model=weibull --help                        show the keys of other options
     cbmstudy plugins                                     list what is installed
+    cbmstudy examples                                    copy the tutorial's files to this folder
     cbmstudy upload FOLDER                               send saved runs to MLflow
 
   Groups and their options (presets are added as +experiment=NAME):

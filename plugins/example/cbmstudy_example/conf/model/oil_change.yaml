@@ -1,6 +1,6 @@
 defaults:
   - _self_
-  - override /optimizer: exact
+  - override /optimizer@_global_.optimizer: exact
 
 # Synthetic figures.
 name: oil_change

@@ -23,6 +23,8 @@ from cbmstudy.tables.source import Source, gather
 _TOKEN = re.compile(r'"([^"]*)"|(\d+[-/.]\w+[-/.]\d+ \d\d?:\S+(?: [AP]M\b)?|\S+(?: [(\[][^)\]]*[)\]])?)')
 _NEEDS_TOKENS = re.compile(r'[":(\[]')
 _COMMA_NUMBER = re.compile(r"-?\d+(,\d+)?|-?\d{1,3}((,\d{3})+(\.\d+)?|([. \u00a0]\d{3})+(,\d+)?)|-?\d+\.\d+")
+# Single letters only in lower case: "109 F" and "109 S" are an age and a status.
+_TIME_UNIT = re.compile(r" (h|d|(?i:hrs?|hours?|days?|weeks?|months?|years?))$")
 _ONE_COLUMN = "\x1f"
 
 
@@ -89,7 +91,7 @@ def _mend_spaced_names(sample: list[list[str]], lines: list[str]) -> None:
 def _find_delimiter(lines: list[str]) -> str:
     """Return the mark that splits the most lines into one number of fields."""
     body = [line for line in lines if line.strip() and not is_comment([line.split(",")[0]]) and line[:3] != "```"]
-    numbers = [bool(_COMMA_NUMBER.fullmatch(line.strip())) for line in body]
+    numbers = [bool(_COMMA_NUMBER.fullmatch(_TIME_UNIT.sub("", line.strip()))) for line in body]
     words = [line for line, number in zip(body, numbers, strict=True) if not number]
     headed = words and not any(is_value(word.strip()) or re.search("[,;\t|]", word) for word in words)
     if headed and any(numbers) and not any(numbers[: len(words)]):

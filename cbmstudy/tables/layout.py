@@ -94,7 +94,7 @@ def _find_header(rows: list[list[str]], fill: int, finder: ColumnFinder) -> int:
             following = next((later for later in rows[index + 1 :] if any(later)), [])
             if is_comment(following) or filled < fill or len(row) > len(following):
                 continue
-        score = finder.score(row)
+        score = finder.score([cell for cell in row if not is_value(cell)])
         if score < 2 and any(is_value(cell) or cell.lower() in MISSING - {""} for cell in row):
             continue
         if index and _is_units_row(row) and _filled(rows[index - 1]) >= max(filled, 2):

@@ -33,9 +33,9 @@ class NumberStyle:
 
 def shown_decimal(sample: Sequence[Sequence[str]]) -> str | None:
     """Return the one decimal mark that the cells of `sample` prove, if there is one."""
-    marks = set()
+    marks, patterns = set(), {mark: re.compile(pattern) for mark, pattern in _WRITTEN_WITH.items()}
     for cell in {cell.strip() for row in sample for cell in row[:50]}:
-        fits = [mark for mark, pattern in _WRITTEN_WITH.items() if re.match(pattern, cell)]
+        fits = [mark for mark, pattern in patterns.items() if pattern.match(cell)]
         if len(fits) == 1:
             marks.add(fits[0])
     return marks.pop() if len(marks) == 1 else None

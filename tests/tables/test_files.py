@@ -231,3 +231,8 @@ def test_any_text_is_read_or_refused_with_an_input_error(read, pieces):
                 assert len(parse(name)) == len(table)
             except InputError as error:
                 assert "records.csv, row" in str(error)
+
+
+def test_one_column_whose_header_and_cells_hold_spaces(read):
+    table = read("Time between failures\n109 h\n87 h\n240 h\n", [Column("gap", ("time between failures",))])
+    assert table.durations("gap", "hours").tolist() == [109, 87, 240]

@@ -11,7 +11,7 @@ from cbmstudy.study.request import Request, TrackingSettings
 from cbmstudy.study.tracking.tracker import Tracker
 
 _PARAMS = {"d1": 0.2, "d2": 1e-6}
-_METRICS = {f"metric_{number}": number + 0.5 for number in range(13)}  # as many as a simulated trial has
+_METRICS = {"cost_rate": 573.3, "cost_rate_se": 1.6}
 
 
 def ours(folder: Path, trials: int) -> tuple[float, float]:

@@ -47,7 +47,7 @@ class Optimization:
             params = model.exact_optimum()
         else:
             search = Search(model, space, Plan(space, optimizer, self.settings.seed), self.store, name)
-            trials = search.run(seeds["search"], progress, lambda trial: self.on_trial(name, space.free, trial))
+            trials = search.run(seeds["search"], progress, lambda trial: self._track(name, model, space, trial))
             params = self._choose(model, space, trials, progress)
             warnings += space.bound_warnings(params)
 
@@ -62,6 +62,14 @@ class Optimization:
         return Outcome(
             params, evaluation, seeds["confirmation"], effort, trials, searched, warnings, self.folder, self.run
         )
+
+    def _track(self, name: str, model: Model[Any], space: Space, trial: Trial) -> None:
+        """Only what the search acts on, so that MLflow's plots open on the objective. `trials.csv` has the rest."""
+        metrics = {
+            key: trial.metrics[key] for key in (model.objective, f"{model.objective}_se") if key in trial.metrics
+        }
+        metrics |= {"shortfall": trial.shortfall} if trial.shortfall else {}
+        self.on_trial(name, space.free, replace(trial, metrics=metrics))
 
     def _choose(self, model: Model[Any], space: Space, trials: Sequence[Trial], progress: Progress) -> Params:
         optimizer, seeds = self.settings.optimizer, stage_seeds(self.settings.seed)

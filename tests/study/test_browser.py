@@ -22,7 +22,9 @@ def page():
     offline = ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=offline)
-        yield browser.new_page(viewport={"width": 1500, "height": 1000})
+        page = browser.new_page(viewport={"width": 1500, "height": 1000})
+        page.route(re.compile("ajax-api/.*assistant"), lambda route: route.abort())  # it looks for local services
+        yield page
         browser.close()
 
 

@@ -55,3 +55,10 @@ def test_a_dead_server_costs_no_result_and_one_command_uploads_later(cli, server
 
     assert cli("upload", ".", "--uri", "sqlite:///mlflow.db").returncode == 0
     assert_each_trial_logged_once(studies=1, trials=3)
+
+
+def test_a_store_that_is_deleted_between_two_calls_is_made_anew():
+    cbmstudy.run("model=gearbox")
+    Path("mlflow.db").unlink()
+    cbmstudy.run("model=gearbox")
+    assert_each_trial_logged_once(studies=1, trials=0)

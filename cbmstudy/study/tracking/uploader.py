@@ -14,6 +14,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, ClassVar
 
 from cbmstudy import passwords
+from cbmstudy.study.uris import SQLITE
 
 EVENTS_FILE = "tracking.jsonl"
 _ENVIRONMENT = {
@@ -30,7 +31,9 @@ class Uploader:
     # Kept between the jobs of a sweep, because importing MLflow takes seconds.
     _idle: ClassVar[list[Uploader]] = []
 
-    def __init__(self) -> None:
+    def __init__(self, uri: str) -> None:
+        self._uri = uri
+        self._left_off: object = None
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "cbmstudy.study.tracking.worker"],
             stdin=subprocess.PIPE,
@@ -47,8 +50,11 @@ class Uploader:
     @classmethod
     def send(cls, folder: Path, uri: str, follow: bool) -> Uploader:
         """Start on a folder's events. With `follow`, the study is still writing them."""
-        cls._idle[:] = [uploader for uploader in cls._idle if uploader._process.poll() is None]
-        uploader = cls._idle.pop() if cls._idle else cls()
+        uploader = cls._idle.pop() if cls._idle else None
+        if uploader is None or uploader._process.poll() is not None or uploader._left_off != _circumstances(uri):
+            if uploader:
+                uploader._close()
+            uploader = cls(uri)
         order = {"folder": str(folder), "uri": passwords.reveal(uri), "follow": follow}
         with suppress(BrokenPipeError):  # `wait` reports it
             print(json.dumps(order), file=uploader._process.stdin, flush=True)
@@ -63,6 +69,7 @@ class Uploader:
                 self._process.kill()
                 return f"no answer for {timeout:g} s"
             if reply["done"]:
+                self._left_off = _circumstances(self._uri)
                 self._idle.append(self)
                 return reply["error"] and passwords.scrub(reply["error"])
 
@@ -75,3 +82,9 @@ class Uploader:
         with suppress(OSError):
             assert self._process.stdin
             self._process.stdin.close()
+
+
+def _circumstances(uri: str) -> object:
+    """An idle process is stale once credentials change, or its database file is deleted: it would write to that."""
+    database = Path(uri.removeprefix(SQLITE))
+    return uri, dict(os.environ), uri.startswith(SQLITE) and database.exists() and database.stat().st_ino

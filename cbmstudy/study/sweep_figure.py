@@ -53,7 +53,8 @@ def sweep_figure(
         bars = (
             " (bars: 95% intervals)" if any(table.get(f"{name}_se", pd.Series()).gt(0).any() for name in names) else ""
         )
-        axes.set(title=f"{title}{bars}", xlabel=x, ylabel=units.get(names[0]) or names[0])
+        axes.set_title(f"{title}{bars}", wrap=True)
+        axes.set(xlabel=x, ylabel=units.get(names[0]) or names[0])
         if 1 < len(series) <= _MOST_IN_LEGEND:
             longest = max(len(label) for label in axes.get_legend_handles_labels()[1])
             columns = max(1, min(len(series), 110 // (longest + 6)))

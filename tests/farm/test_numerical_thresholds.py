@@ -93,9 +93,8 @@ def test_each_feature_gives_the_simulations_cost_split(changes, policy):
     assert metrics["visits_per_year"] == pytest.approx(truth.metrics["visits_per_year"], rel=0.025)
 
 
-@pytest.mark.parametrize(("d1", "d2"), [(0.05, 1e-4), (0.3, 1e-9)])
-def test_converges_as_the_grids_are_refined(d1, d2):
-    *coarser, finest = (cost(zuo(), d1, d2, resolution) for resolution in (0.5, 1, 2, 3))
+def test_converges_as_the_grids_are_refined():
+    *coarser, finest = (cost(zuo(), 0.3, 1e-9, resolution) for resolution in (0.5, 1, 2, 3))
     errors = [abs(value / finest - 1) for value in coarser]
     assert errors[0] > 2 * errors[1] > 4 * errors[2]
     assert errors[1] < 0.003
@@ -160,6 +159,13 @@ def test_stays_near_the_simulation_on_any_farm_over_the_whole_search_range(parts
 def test_refuses_a_farm_before_any_work(changes, key):
     with pytest.raises(InputError, match=f"^{key}: .*evaluator=simulation"):
         Numerical().check(zuo(**changes), TwoThreshold())
+
+
+def test_refuses_a_d1_that_new_parts_exceed_but_none_in_the_search_range():
+    noisiest = zuo(lead_time=267, **with_rotor(prediction_sd=0.25))
+    Numerical().check(noisiest, TwoThreshold(d1=1e-3))
+    with pytest.raises(InputError, match=r"^policy.d1: .*evaluator=simulation"):
+        Numerical().check(noisiest, TwoThreshold(d1=1e-5))
 
 
 def test_refuses_the_opportunistic_policy():

@@ -4,7 +4,7 @@ from pydantic import Field
 
 from cbmstudy.contract import Evaluation
 from cbmstudy.farm.evaluators.base import Evaluator
-from cbmstudy.farm.evaluators.numerical.limits import check_chain, check_clock
+from cbmstudy.farm.evaluators.numerical.limits import check_chain, check_clock, check_d1
 from cbmstudy.farm.evaluators.numerical.thresholds import run_to_failure_metrics, two_threshold_metrics
 from cbmstudy.farm.evaluators.numerical.time_based import age_metrics, constant_interval_metrics
 from cbmstudy.farm.evaluators.refusals import refuse_features, refuse_other_policies
@@ -33,6 +33,8 @@ class Numerical(Evaluator):
         check_clock(farm)
         if isinstance(policy, TwoThreshold):
             check_chain(farm, self.resolution)
+            if policy.d1:
+                check_d1(farm, policy.d1)
 
     def evaluate(self, farm: Farm, policy: Policy, seed: int = 0, effort: int = 1) -> Evaluation:
         self.check(farm, policy)

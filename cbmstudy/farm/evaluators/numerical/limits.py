@@ -7,6 +7,7 @@ from cbmstudy.errors import InputError
 from cbmstudy.farm.evaluators.numerical.part import Lattice
 from cbmstudy.farm.evaluators.numerical.turbine import rank_at
 from cbmstudy.farm.evaluators.refusals import refuse_features
+from cbmstudy.farm.risk import failure_risk
 from cbmstudy.farm.spec import Component, Farm
 
 MAX_COMPONENTS = 24  # over all turbine types
@@ -17,6 +18,7 @@ MAX_CELLS = 120_000  # of age, times the resolution
 MIN_STEPS_PER_LIFE = 10
 SHAPES = (0.9, 12.0)
 MAX_PREDICTION_SD = 0.25
+MIN_D1_OVER_NEW_RISK = 5  # within the limits above, this is always below the default search range
 
 
 def check_clock(farm: Farm) -> None:
@@ -53,6 +55,15 @@ def check_chain(farm: Farm, resolution: float) -> None:
         key = "inspection_interval" if farm.inspection_interval <= farm.lead_time else "lead_time"
         reason = f"would need {cells:,.0f} steps of age for so short a time, and its limit is {MAX_CELLS:,}"
         _refuse(f"farm.{key}", reason, coarser)
+
+
+def check_d1(farm: Farm, d1: float) -> None:
+    """The chain does not resolve a cycle that ends at a new part's first inspection."""
+    lowest = MIN_D1_OVER_NEW_RISK * max(
+        failure_risk(0.0, part.mean_life, part.prediction_sd, part.lead_time) for part in farm.all_components
+    )
+    if d1 < lowest:
+        _refuse("policy.d1", f"takes at least {lowest:.1e} here: below it, new parts raise warnings", ", or raise d1")
 
 
 def _components(farm: Farm) -> Iterator[tuple[str, Component]]:

@@ -47,7 +47,7 @@ def test_grid(sweep):
 
 @pytest.mark.parametrize(("kind", "events"), [("turbine", "turbine_stops_per_year"), ("visit", "visits_per_year")])
 def test_cost_sweeps(sweep, kind, events):
-    held = ["policy.d1=0.01", "policy.d2=1e-6", "study.precision=null"]
+    held = ["optimizer.points.d1=[0.01]", "optimizer.points.d2=[1e-6]", "study.precision=null"]
     table = sweep(f"zuo2024_{kind}_cost", f"farm.{kind}_cost=40000", *held).set_index("evaluator")
     assert list(table.index) == ["simulation", "numerical", "state_grid"]
     assert list(table[f"{kind}_cost_rate"]) == pytest.approx(list(40000 * table[events] / 365.25))

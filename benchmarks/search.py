@@ -5,9 +5,13 @@ import tempfile
 import cbmstudy
 from benchmarks.farms import shipped_farm
 from cbmstudy.farm import Opportunistic, Simulation, TwoThreshold
+from cbmstudy.models.farm.intervals import half_width
+from cbmstudy.models.farm.model import FarmModel
+from cbmstudy.models.farm.settings import FarmSettings
+from cbmstudy.study.confirmation import confirm
 
 _SEEDS = 20
-_POINTS = 400
+_POINTS = 500
 _BEST_KNOWN = 573.3
 _TRUTH_SEED = 10**15  # beyond any seed that a study derives
 
@@ -31,19 +35,14 @@ def choices(name: str, policy: type[TwoThreshold], limit: float) -> None:
 
 def coverage() -> None:
     """The confirmation stage alone, at one point, over enough seeds to tell 95% from 90%."""
-    from cbmstudy.models.farm.intervals import half_width
-    from cbmstudy.models.farm.model import FarmModel
-    from cbmstudy.models.farm.settings import FarmSettings
-    from cbmstudy.study.confirmation import confirm
-
     farm, policy = shipped_farm("tian2011"), TwoThreshold(d1=0.21, d2=4e-7)
     truth = Simulation().evaluate(farm, policy, _TRUTH_SEED, 600).metrics
     model = FarmModel(FarmSettings(farm=farm, policy=policy, evaluator=Simulation()))
     confirmed = [confirm(model, {}, seed, 0.0015)[0] for seed in range(_POINTS)]
     covered = sum(abs(item.metrics["cost_rate"] - truth["cost_rate"]) <= half_width(item) for item in confirmed)
     print(
-        f"{covered / _POINTS:.1%} of {_POINTS} 95% intervals cover {truth['cost_rate']:.2f} ± {truth['cost_rate_se']:.2f} "
-        f"(chance alone moves this by {(0.95 * 0.05 / _POINTS) ** 0.5:.1%})"
+        f"{covered / _POINTS:.1%} of {_POINTS} 95% intervals cover {truth['cost_rate']:.2f} "
+        f"± {truth['cost_rate_se']:.2f} (chance alone moves this by {(0.95 * 0.05 / _POINTS) ** 0.5:.1%})"
     )
 
 

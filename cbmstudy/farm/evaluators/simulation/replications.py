@@ -18,7 +18,7 @@ from cbmstudy.farm.policies.base import InspectionPolicy, Policy
 from cbmstudy.farm.policies.time_based import AgeReplacement, ConstantInterval
 from cbmstudy.farm.spec import Farm
 
-_STEPS_PER_TASK = 5e7  # short enough for Ctrl-C to be heard soon
+_STEPS_PER_TASK = 2e6  # short, so that a free core takes over from a slow one and Ctrl-C is heard soon
 
 
 def replicate(farm: Farm, policy: Policy, length: RunLength, seed: int, plain: bool, threads: int) -> np.ndarray:
@@ -29,7 +29,9 @@ def replicate(farm: Farm, policy: Policy, length: RunLength, seed: int, plain: b
     no_history = np.zeros(0, REPLACEMENT)
 
     def run(chunk: slice) -> None:
-        kernel(parts.copy(), turbines.copy(), rules, keys[chunk], tallies[chunk], no_history, *arguments)
+        own = tallies[chunk].copy()  # threads that write to neighbouring rows would share a cache line
+        kernel(parts.copy(), turbines.copy(), rules, keys[chunk], own, no_history, *arguments)
+        tallies[chunk] = own
 
     tasks = min(length.replications, threads * (1 + int(length.steps(farm, policy) / _STEPS_PER_TASK / threads)))
     edges = [length.replications * task // tasks for task in range(tasks + 1)]

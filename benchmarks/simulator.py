@@ -12,12 +12,15 @@ from cbmstudy.farm import Opportunistic, Policy, Simulation, TwoThreshold
 TWO = TwoThreshold(d1=0.1585, d2=3.4145e-6)
 THREE = Opportunistic(d1=0.26, d2=5.5e-6, d3=2.6e-3)
 _YEARS = 400_000
+_REPLICATIONS = 16  # as in a default study
 
 
 def job(policy: Policy, turbine_years: float, farm_keys: dict[str, Any], **settings: Any) -> Callable[[], object]:
     farm = shipped_farm("tian2011", **farm_keys)
-    horizon = turbine_years / farm.turbine_count / 4 * farm.year
-    simulation = Simulation(**{"horizon": horizon, "warm_up": 0, "replications": 4, "threads": 1, **settings})
+    horizon = turbine_years / farm.turbine_count / _REPLICATIONS * farm.year
+    simulation = Simulation(
+        **{"horizon": horizon, "warm_up": 0, "replications": _REPLICATIONS, "threads": 1, **settings}
+    )
     return partial(simulation.evaluate, farm, policy)
 
 

@@ -84,11 +84,13 @@ def _surface(farm: Farm, outcome: Outcome) -> Figure:
             for item, v in ((across, x), (up, y))
         )
     )
-    surface = np.ma.masked_where((grid_y >= grid_x) & (up.below == across.name), np.maximum(smooth, costs.min()))
+    surface = np.maximum(smooth, costs.min())
     levels = costs.min() * (1 + np.array(_SURFACE_EXCESS))
 
     figure, axes = new_figure(size=(7.5, 5))
     filled = axes.contourf(grid_x, grid_y, surface, levels=levels, cmap="viridis_r", extend="max")
+    if up.below == across.name and x.min() < y.max():  # blank out what the policy forbids
+        axes.fill([x.min(), y.max(), x.min()], [x.min(), y.max(), y.max()], color="white", linewidth=0)
     figure.colorbar(filled, label=_cost_label(farm), ticks=levels, format=lambda value, _: amount(value))
     axes.plot(x, y, "o", markersize=3, color="white", markeredgecolor="0.2", markeredgewidth=0.5, label="trial")
     best = outcome.params[across.name], outcome.params[up.name]
@@ -96,6 +98,7 @@ def _surface(farm: Farm, outcome: Outcome) -> Figure:
     others = f" ({outcome.searched[2].name} varies too)" if len(outcome.searched) > 2 else ""
     axes.set(title=f"Cost over {across.name} and {up.name}, smoothed from the trials{others}")
     axes.set(xlabel=across.name, ylabel=up.name, xscale=_scale(across), yscale=_scale(up))
+    axes.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()))
     axes.grid(False)
     figure.legend(loc="outside lower center", ncols=2)
     return figure

@@ -27,6 +27,7 @@ class Dimension:
 
     `value` holds it fixed. `start` is a sensible setting: the first trial, and what `optimizer=none` evaluates
     when there is no `value`. `below` names an earlier dimension that this one always stays under.
+    `above` names an earlier one that a search does not take this one under, where lower values would change nothing.
     """
 
     name: str
@@ -38,6 +39,7 @@ class Dimension:
     start: float | None = None
     below: str | None = None
     unit: str = ""
+    above: str | None = None
 
 
 @dataclass(frozen=True)

@@ -48,6 +48,7 @@ class ModelContract:
             assert -math.inf < dimension.low < dimension.high < math.inf, f"{dimension.name} needs finite low < high."
             assert dimension.low > 0 or not dimension.log, f"{dimension.name} is logarithmic, so needs low > 0."
             assert dimension.below in (None, *earlier), f"{dimension.name} is below a later or unknown dimension."
+            assert dimension.above in (None, *earlier), f"{dimension.name} is above a later or unknown dimension."
             earlier.append(dimension.name)
 
     def test_evaluation_is_a_pure_function_of_point_and_seed(self) -> None:

@@ -78,6 +78,8 @@ class Space:
         warnings = []
         for dimension in self.free:
             name, share = dimension.name, self.encode(params)[dimension.name]
+            if dimension.above and share < 0.5 and params[dimension.above] >= dimension.low:
+                continue  # nothing lies beyond this bound
             if dimension.low < dimension.high and not _NEAR_BOUND < share < 1 - _NEAR_BOUND:
                 side = "lower" if share < 0.5 else "upper"
                 remedy = f"optimizer.points.{name}" if name in self.listed else f"'optimizer.bounds.{name}=[LOW,HIGH]'"
@@ -93,6 +95,8 @@ class Space:
             if other.below == dimension.name and other.value is not None:
                 low = max(low, other.value / _JUST_UNDER)
                 high = max(high, low)
+        if dimension.above and dimension.name not in self.listed:
+            low = max(low, params[dimension.above])
         if dimension.below:
             high = min(high, params[dimension.below] * _JUST_UNDER)
         return min(low, high), high

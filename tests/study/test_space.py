@@ -24,6 +24,19 @@ def test_every_position_is_a_valid_policy(tian, first, second, third, given_valu
         assert given_values.items() <= params.items()
 
 
+@given(shares, shares, shares)
+def test_d3_is_not_searched_under_d2_where_it_changes_nothing(tian, first, second, third):
+    params = space(Opportunistic().search_space(tian)).decode({"d1": first, "d2": second, "d3": third})
+    assert params["d3"] >= params["d2"]
+
+
+def test_only_a_bound_that_can_be_widened_draws_a_warning(tian):
+    cube = space(Opportunistic().search_space(tian))
+    assert cube.bound_warnings({"d1": 0.2, "d2": 1e-4, "d3": 1e-4}) == []
+    [warning] = cube.bound_warnings({"d1": 0.2, "d2": 1e-9, "d3": 1e-6})
+    assert "optimizer.bounds.d3" in warning
+
+
 @given(shares, shares)
 def test_encoding_undoes_decoding(tian, first, second):
     cube, position = space(TwoThreshold().search_space(tian)), {"d1": first, "d2": second}

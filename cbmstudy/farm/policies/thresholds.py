@@ -58,7 +58,8 @@ class Opportunistic(TwoThreshold):
     def search_space(self, farm: Farm) -> Sequence[Dimension]:
         return (
             *super().search_space(farm),
-            Dimension("d3", _lowest(1e-6, farm), 0.9, log=True, value=self.d3, below="d1"),
+            # A turbine below d2 gets no work, so every d3 under d2 acts alike: a plateau on which a search can stall.
+            Dimension("d3", _lowest(1e-6, farm), 0.9, log=True, value=self.d3, below="d1", above="d2"),
         )
 
 

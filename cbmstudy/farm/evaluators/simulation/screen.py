@@ -63,7 +63,7 @@ def hazard_ceiling(parts: np.ndarray, time: float, inspection: int) -> float:
     return total
 
 
-@compiled
+@inlined
 def alarms(parts: np.ndarray, first: int, latest: float, pace: float, limit: float, scratch: Scratch) -> int:
     """Screen one turbine over a block of inspections, the k-th of which comes no later than `latest + k * pace`.
 

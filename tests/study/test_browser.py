@@ -1,6 +1,7 @@
 """The report and the MLflow UI in headless Chromium. Screenshots stay in each test's folder."""
 
 import json
+import os
 import re
 import shlex
 import shutil
@@ -52,7 +53,8 @@ def test_the_printed_command_and_filter_compare_a_sweep_in_the_mlflow_ui(page, c
     printed = dict(re.findall(r"^(MLflow|Filter): (.+)$", done.stdout, re.MULTILINE))
     _, parents, children = mlflow_runs()
     experiment, port = parents[0].info.experiment_id, free_port()
-    with serving(["env", *shlex.split(printed["MLflow"]), "--port", str(port)], port) as (url, _):
+    in_a_plain_shell = ["env", f"PATH={os.defpath}", *shlex.split(printed["MLflow"])]
+    with serving([*in_a_plain_shell, "--port", str(port)], port) as (url, _):
         page.goto(f"{url}/#/experiments/{experiment}/runs?searchFilter={quote(printed['Filter'])}")
         expect(page.get_by_text("2 matching runs")).to_be_visible()
         for run in parents:

@@ -3,7 +3,6 @@
 import json
 import math
 import shlex
-import shutil
 import sys
 import time
 from collections.abc import Mapping, Sequence
@@ -137,8 +136,9 @@ def how_to_browse(uri: str) -> str:
     """A server's address, or the command that opens the UI on a database."""
     if uri.startswith(("http", "databricks")):
         return uri
+    # By its full path: under a launcher such as ./run, the user's shell does not have this process's PATH.
     ours = Path(sys.executable).with_name("mlflow")
-    program = "mlflow" if shutil.which("mlflow") == str(ours) or not ours.exists() else str(ours)
+    program = str(ours) if ours.exists() else "mlflow"
     # One worker and no job runner take a sixth of the default's memory.
     command = shlex.join([program, "ui", "--backend-store-uri", uri, "--workers", "1"])
     return f"MLFLOW_SERVER_ENABLE_JOB_EXECUTION=false {command}"

@@ -70,3 +70,9 @@ def test_tians_comparison(sweep):
     costs = table.set_index("policy").cost_rate
     assert costs["two_threshold"] < 0.8 * costs["constant_interval"]
     assert costs["constant_interval"] == pytest.approx(833.5, rel=0.03)
+
+
+def test_the_spares_case_of_tracht(sweep):
+    table = sweep("tracht2013").set_index("model.condition.exceedances")
+    assert table.expected_demand[[0, 80]].tolist() == pytest.approx([2.4968, 8.8255], abs=1e-4)
+    assert table.expected_demand_ignoring_condition.tolist() == pytest.approx([2.4968] * 5, abs=1e-4)

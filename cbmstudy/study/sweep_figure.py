@@ -35,8 +35,10 @@ def sweep_figure(
     for axes, names in zip(np.atleast_1d(grid), panels.values(), strict=True):
         positions = _x_axis(axes, table[x], numeric[x])
         groups = table.groupby(others, sort=False) if others else [((), table)]
-        series = [(name, values, rows) for name in names for values, rows in groups if rows[name].notna().any()]
-        for index, (name, values, rows) in enumerate(series):
+        # Styles are dealt before empty series are dropped, so that a series looks the same in every panel.
+        styled = enumerate((name, values, rows) for name in names for values, rows in groups)
+        series = [(style, name, values, rows) for style, (name, values, rows) in styled if rows[name].notna().any()]
+        for index, (style, name, values, rows) in enumerate(series):
             words = [f"{key.partition('.')[2] or key}={value}" for key, value in zip(others, values, strict=True)]
             at = positions[rows.index].sort_values()
             errors = 1.96 * rows.loc[at.index, f"{name}_se"].fillna(0) if f"{name}_se" in rows else None
@@ -44,7 +46,8 @@ def sweep_figure(
                 at if numeric[x] else at + 0.4 * ((index + 0.5) / len(series) - 0.5),
                 rows.loc[at.index, name].astype(float),
                 errors,
-                marker=_MARKERS[(index + index // len(_MARKERS)) % len(_MARKERS)],
+                color=f"C{style}",
+                marker=_MARKERS[(style + style // len(_MARKERS)) % len(_MARKERS)],
                 markersize=5,
                 linestyle="-" if numeric[x] else "",
                 label=", ".join([name, *words] if len(names) > 1 else words),

@@ -1,5 +1,6 @@
 """The task that Hydra runs, once or for each job of a sweep, perhaps in another process."""
 
+import io
 import sys
 import traceback
 from pathlib import Path
@@ -20,6 +21,7 @@ from cbmstudy.study.files import write_atomically, write_json
 def run_job(config: DictConfig) -> None:
     from cbmstudy.study.runner import run_study
 
+    escape_unprintable_text()  # a launcher's worker has not been through main()
     hydra = HydraConfig.get()
     folder = Path(hydra.runtime.output_dir)
     in_sweep = hydra.mode == RunMode.MULTIRUN
@@ -43,6 +45,12 @@ def run_job(config: DictConfig) -> None:
         print(f"Job {hydra.job.num} failed: {message}", file=sys.stderr)
     else:
         print(f"Job {hydra.job.num}: {result.summary.splitlines()[0]}" if in_sweep else result.summary, flush=True)
+
+
+def escape_unprintable_text() -> None:
+    """A name that the terminal's encoding lacks must not crash a study that has finished."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def describe(error: Exception) -> str:

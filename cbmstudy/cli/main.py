@@ -31,6 +31,7 @@ class SweepWatcher(Callback):
 def main() -> None:
     # A scheduler's polite stop ends a study as tidily as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    job.escape_unprintable_text()
     try:
         arguments = sys.argv[1:]
         if arguments and arguments[0] in SUBCOMMANDS:

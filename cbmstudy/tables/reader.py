@@ -134,7 +134,7 @@ def _rows_without_data(
     for cells in columns[1:]:
         if blank.any():
             blank &= _is_blank(cells)
-    found = [(blank, "with nothing in them" if complete else "with nothing in the columns used", not complete)]
+    found = [(blank, "with no values" if complete else "with nothing in the columns used", not complete)]
     if not is_text(lead):
         return found
     # Most tables start with numbers or dates, or with a few names: only the different words need a closer look.

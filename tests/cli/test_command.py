@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import pandas as pd
+import pytest
 from hydra import compose, initialize_config_dir
 
 import cbmstudy
@@ -74,3 +75,15 @@ def test_one_bad_job_loses_no_other_and_shows_in_the_exit_status(cli):
 def test_the_slurm_preset_selects_submitit(cli):
     done = cli("+cluster=slurm", "--cfg", "hydra", "--package", "hydra.launcher")
     assert "submitit_launcher.SlurmLauncher" in done.stdout, done.stderr
+
+
+@pytest.mark.parametrize("sweep", [[], ["-m", "hydra/launcher=joblib", "seed=0,1"]], ids=["one run", "workers"])
+def test_a_terminal_that_has_only_ascii(cli, monkeypatch, sweep):
+    Path("conf/farm").mkdir(parents=True)
+    Path("conf/farm/south.yaml").write_text((ROOT / "conf/farm/zuo2024.yaml").read_text() + "currency: €\n", "utf-8")
+    for name, value in {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}.items():
+        monkeypatch.setenv(name, value)
+    done = cli(*sweep, "--config-dir", "conf", "farm=south", "policy=age", "evaluator=numerical", "optimizer=none")
+    assert done.returncode == 0, done.stderr
+    assert r"\u20ac/day" in done.stdout
+    assert {run.data.params["farm.currency"] for run in mlflow_runs()[1]} == {"€"}

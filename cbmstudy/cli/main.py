@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -36,6 +37,9 @@ def main() -> None:
         arguments = sys.argv[1:]
         if arguments and arguments[0] in SUBCOMMANDS:
             sys.exit(SUBCOMMANDS[arguments[0]](arguments[1:]))
+        if "--version" in arguments:  # Hydra would answer with its own
+            print(f"cbmstudy {version('cbmstudy')}")
+            return
         sys.exit(_run_hydra(arguments))
     except (InputError, OSError) as error:
         job.complain(error)

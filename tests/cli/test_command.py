@@ -2,6 +2,7 @@ import json
 import shlex
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pandas as pd
@@ -23,6 +24,12 @@ def test_help_lists_the_options_and_imports_neither_mlflow_nor_numba():
     imported = {line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()}
     assert "hydra" in imported
     assert not imported & {"mlflow", "numba", "optuna", "matplotlib", "pandas"}
+
+
+def test_version_is_that_of_the_project(cli):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    done = cli("--version")
+    assert (done.returncode, done.stdout) == (0, f"cbmstudy {project['version']}\n")
 
 
 def test_the_saved_command_reproduces_a_run_on_a_user_s_farm(cli):

@@ -58,8 +58,8 @@ def parse_status(
         if word not in truths and word not in _WORDS and word not in MISSING:
             raise CellError(
                 first(codes == code),
-                "is not a known status. Write Failed or Suspended, or list the values that mean a failure, as in "
-                "model.failure_values=[Broken,Seized].",
+                "is not a known status. Write Failed, Suspended or Preventive, or list the values that mean a failure, "
+                "as in model.failure_values=[Broken,Seized].",
             )
         meanings.append(truths[word] != inverted if word in truths else _WORDS.get(word, False))
     failed = np.array(meanings)[codes]

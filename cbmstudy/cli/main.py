@@ -1,5 +1,7 @@
 """The entry point: a Hydra app, with a few plain subcommands beside it."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -33,6 +35,9 @@ def main() -> None:
     # A scheduler's polite stop ends a study as tidily as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     job.escape_unprintable_text()
+    # Searching the libraries' objects for garbage, as they load and again at exit, slows a short run by a fifth.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     try:
         arguments = sys.argv[1:]
         if arguments and arguments[0] in SUBCOMMANDS:

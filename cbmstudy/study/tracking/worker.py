@@ -1,5 +1,6 @@
 """The process that talks to MLflow. It takes orders on standard input and reports progress on standard output."""
 
+import gc
 import json
 import os
 import sys
@@ -83,6 +84,7 @@ class Worker:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(20_000)  # MLflow then loads sooner
     channel = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # MLflow prints links of its own
     Worker(channel).serve()

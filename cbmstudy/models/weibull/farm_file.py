@@ -38,10 +38,13 @@ class EstimateSettings(AgeSettings):
 
 @dataclass(frozen=True)
 class Estimate:
-    """A component's `values`, and `fallbacks` that are written only where the farm has none."""
+    """A component's `values`, and `fallbacks` that are written only where the farm has none.
 
-    values: Mapping[str, float]
-    fallbacks: Mapping[str, float] = field(default_factory=dict)
+    A value that is a mapping, such as `uncertainty`, is merged into the one that the component has.
+    """
+
+    values: Mapping[str, Any]
+    fallbacks: Mapping[str, Any] = field(default_factory=dict)
 
 
 def pick_component(groups: dict[str, Any], wanted: str | None) -> dict[str, Any]:
@@ -92,8 +95,8 @@ class FarmFile:
         for key, estimate in zip(keys, estimates.values(), strict=True):
             for component in _entries(farm, key, report):
                 fallbacks = {} if inherits or component.get("scale") is not None else estimate.fallbacks
-                for name, value in {**fallbacks, **estimate.values}.items():
-                    component[name] = _rounded(convert_time(value, str(unit), farm_unit) if name == "scale" else value)
+                for name, value in [*fallbacks.items(), *estimate.values.items()]:
+                    _put(component, name, convert_time(value, str(unit), farm_unit) if name == "scale" else value)
                 for cost in () if inherits else ("failure_cost", "preventive_cost"):
                     component.setdefault(cost, None)
         text = yaml.safe_dump(farm, sort_keys=False, allow_unicode=True)
@@ -152,6 +155,14 @@ def _fill_farm(farm: dict[str, Any], unit: str, turbines: int | None, report: Re
     farm.setdefault("visit_cost", None)
     if not farm.get("turbine_types"):
         farm.setdefault("turbine_cost", None)
+
+
+def _put(component: dict[str, Any], name: str, value: Any) -> None:
+    if isinstance(value, Mapping):
+        known = component[name] if isinstance(component.get(name), dict) else {}
+        component[name] = known | {key: _rounded(number) for key, number in value.items()}
+    else:
+        component[name] = _rounded(value)
 
 
 def _rounded(value: float) -> float:

@@ -88,10 +88,6 @@ def read_lifetimes(path: str | os.PathLike[str], settings: LifetimeSettings | No
     )
     component = table.labels("component") if table.has("component") else np.full(len(table), "", object)
     turbines = len(set(table.labels("turbine", allow_missing=True)) - {""}) if table.has("turbine") else 0
-    if unused := [repr(name) for name in table.others if name not in tallies]:
-        table.notes.append(
-            f"{table.path.name}: Did not use {', '.join(unused[:12])}{' and more' * (len(unused) > 12)}."
-        )
     used = (age > entry) & (failures + suspensions > 0)
     if not len(table.drop(~used, "with a count of 0 or no time under observation")):
         raise InputError(f"{table.path}: no row has any time under observation. Check the ages, dates and counts.")

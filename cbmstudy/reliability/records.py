@@ -30,6 +30,7 @@ def refuse_unnamed_status(table: Table, settings: TableSettings, flags_too: bool
     """Stop if no status column was found, but another holds words such as Failed or, with `flags_too`, 1s and 0s."""
     if table.has("status") or settings.columns.get("status"):
         return
+    table = table.draft()
     for name in table.others:
         kind = table.kind(name)
         if kind == "text":

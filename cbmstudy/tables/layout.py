@@ -35,9 +35,15 @@ def is_comment(row: Sequence[str]) -> bool:
     return bool(row) and re.match(r"#(?!\s?\d+$|N/A|[A-Z/0]+[!?]$)", row[0].lstrip()) is not None
 
 
+def is_rule(row: Sequence[str]) -> bool:
+    """Whether a row is a line drawn across the table."""
+    text = "".join(row)
+    return not text.strip("-=+|: \t\r\n") and ("----" in text or "====" in text or "|---" in text or "| ---" in text)
+
+
 def find_layout(sample: Sequence[Sequence[str]], finder: ColumnFinder, header_row: int | None) -> Layout | None:
     """Return the layout of a table that begins with the rows `sample`, or None if they are all empty."""
-    rows = [[tidy(cell) for cell in row] for row in sample]
+    rows = [[] if is_rule(row[:1]) else [tidy(cell) for cell in row] for row in sample]
     if not any(map(any, rows)) or (header_row or 0) > len(rows):
         return None
     body = [row for row in rows if any(row) and not is_comment(row)] or rows

@@ -14,21 +14,22 @@ from cbmstudy.errors import InputError
 from cbmstudy.tables.cells import Remarks, flags, is_text, list_rows
 from cbmstudy.tables.columns import Column, ColumnFinder
 from cbmstudy.tables.delimited import open_delimited
-from cbmstudy.tables.layout import is_comment
+from cbmstudy.tables.layout import is_comment, is_rule
 from cbmstudy.tables.limits import check_limit
 from cbmstudy.tables.numbers import NumberStyle, shown_decimal
 from cbmstudy.tables.parquet import open_parquet
 from cbmstudy.tables.settings import TableSettings
 from cbmstudy.tables.source import Source
-from cbmstudy.tables.table import Table
-from cbmstudy.tables.workbook import open_workbook
+from cbmstudy.tables.table import Origin, Table
+from cbmstudy.tables.usage import Usage
+from cbmstudy.tables.workbook import open_workbook, uncomputed_formulas
 
 _UNREADABLE = {
     b"\xd0\xcf\x11\xe0": "is an old or password-protected Excel file. Save it as xlsx or CSV, with no password",
     b"\x1f\x8b": "is compressed. Unpack it first",
     b"%PDF": "is a PDF. Export the table as CSV or xlsx",
 }
-_TOTAL = r"(?i)^\s*((grand |sub-?)?totals?|sum|summe|gesamt|average|mean)\s*:?\s*$"
+_TOTAL = r"(?i)^\s*((grand |sub-?)?totals?|sum|summe|gesamt|average|mean|\*+)\s*:?\s*$"
 # Up to here every column is loaded, which tells an empty row from one that is only empty where it matters.
 _SMALL_TABLE = 200_000
 
@@ -66,22 +67,43 @@ def read_table(
         raise InputError(f"{file} cannot be read ({error.strerror}). Check its permissions, or close it.") from None
     if source.layout.above:
         remarks.notes.append(f"Skipped {list_rows(np.array(source.layout.above))} above the table.")
-    taken = ", ".join(
-        f"{role} = {repr(names[i]) if source.layout.headed else f'column {i + 1}'}" for role, i in roles.items()
-    )
+    notes, warnings = ([f"{file.name}: {line}" for line in lines] for lines in (remarks.notes, remarks.warnings))
+    labels = {
+        index: repr(name) if source.layout.headed else f"column {index + 1}"
+        for index, name in enumerate(names)
+        if index in roles.values()
+        or name != str(index + 1)
+        or index not in loaded
+        or not _is_blank(loaded[index]).all()
+    }
+    idle = [f"{key}.{role}" for role in roles if role in finder.overrides] + _idle_options(file, settings, source)
+    usage = Usage(file.name, labels, {index: role for role, index in roles.items()}, idle, notes, warnings)
+    usage.publish()
     table = Table(
         file,
         np.arange(len(loaded[0]), dtype=np.int32) + source.layout.start + 1,
         list(rest),
         source.layout.metadata,
         source.layout.headed,
-        [f"{file.name}: {line}" for line in [f"Took {taken}."] * bool(taken) + remarks.notes],
-        [f"{file.name}: {line}" for line in remarks.warnings],
+        notes,
+        warnings,
         {name: loaded[index] for name, index in used.items()},
-        {name: names[index] for name, index in used.items()},
-        settings,
-        NumberStyle(settings.decimal, shown_decimal(source.sample), source.delimiter),
+        used,
+        Origin(
+            names,
+            key,
+            settings,
+            NumberStyle(settings.decimal, shown_decimal(source.sample), source.delimiter),
+            source.uncomputed,
+        ),
+        usage,
     )
+    for name, index in used.items():
+        if index in source.uncomputed:
+            problem = uncomputed_formulas(file, names[index], source.uncomputed[index])
+            if name in roles:
+                raise problem
+            warnings.append(str(problem))
     kept = np.ones(len(table), bool)
     for mask, reason, warn in _rows_without_data(list(loaded.values()), names[0], len(loaded) == len(names)):
         table = table.drop(mask[kept], reason, warn)
@@ -103,6 +125,15 @@ def _open(path: Path, settings: TableSettings, finder: ColumnFinder, remarks: Re
     if start == b"PAR1":
         return open_parquet(path)
     return (open_workbook if start == b"PK\x03\x04" else open_delimited)(path, settings, finder, remarks)
+
+
+def _idle_options(path: Path, settings: TableSettings, source: Source) -> list[str]:
+    """Return the options that opening the file has not used. They may serve another file, so only `data` is judged."""
+    if settings.data is None or Path(settings.data).expanduser() != path:
+        return []
+    keys = ["decimal", "date_order", "time_zone", "failure_values"]
+    keys += ["sheet"] if source.delimiter else ["encoding", "delimiter"]
+    return [f"model.{key}" for key in keys if getattr(settings, key) is not None]
 
 
 def _not_a_file(path: Path) -> InputError:
@@ -145,6 +176,7 @@ def _rows_without_data(
 
     marked = words.filter(pc.match_substring_regex(words, r"^\s*(#|```)")).to_pylist()
     comments = [text for text in marked if "```" in text or (is_comment([text]) and re.match(r"\s*#+(\s|$)", text))]
+    rules = [text for text in words.filter(pc.match_substring_regex(words, "---|===")).to_pylist() if is_rule([text])]
     totals = starts_with(words.filter(pc.match_substring_regex(words, _TOTAL)).to_pylist())
     for cells in filter(is_text, columns[1:]):
         totals[-1:] |= flags(pc.match_substring_regex(cells[-1:], r"(?i)^\s*(grand )?totals?:?\s*$"))
@@ -155,6 +187,7 @@ def _rows_without_data(
     return [
         *found,
         (starts_with(comments), "of comment", False),
+        (starts_with(rules), "of ruled lines", False),
         (totals, "of totals", True),
         (repeats, "repeating the header", False),
     ]

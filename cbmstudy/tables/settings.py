@@ -1,6 +1,9 @@
 """What a user can say about a file where detection is not enough."""
 
 import codecs
+import re
+import shlex
+from collections.abc import Iterable, Sequence
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
@@ -9,6 +12,16 @@ from pydantic import Field, field_validator
 from cbmstudy.settings import Settings
 
 _MARKS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "pipe": "|", "point": "."}
+
+
+def option(key: str, value: str | Sequence[str]) -> str:
+    """Return `key=value` as it must be typed in a shell, for advice that works when it is copied."""
+    if isinstance(value, str):
+        return f"{key}={shlex.quote(value)}"
+    plain = r"(?!(?i:null|true|false|inf|nan)$)[A-Za-z][\w -]*|[1-9]\d*|0"
+    items = [item if re.fullmatch(plain, item, re.ASCII) else '"' + item.replace('"', r"\"") + '"' for item in value]
+    listed = f"[{','.join(items)}]"
+    return f"{key}={listed if re.fullmatch(r'[][A-Za-z0-9_,-]*', listed) else shlex.quote(listed)}"
 
 
 class TableSettings(Settings):
@@ -30,6 +43,12 @@ class TableSettings(Settings):
     time_zone: str | None = None
     #: The values of a status column that mean a failure; every other value then means none.
     failure_values: tuple[str, ...] | None = None
+
+    def without_effect(self, keys: Iterable[str], reason: str) -> list[str]:
+        """Return a warning, in a list, if the user has set any of `keys`. `reason` follows "had no effect"."""
+        fields = type(self).model_fields
+        given = [key for key in keys if getattr(self, key) != fields[key].get_default(call_default_factory=True)]
+        return [f"{', '.join(f'model.{key}' for key in given)} had no effect {reason}."] if given else []
 
     @field_validator("delimiter", "decimal", "date_order", mode="before")
     @classmethod

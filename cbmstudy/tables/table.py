@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -30,12 +31,25 @@ from cbmstudy.tables.columns import header_unit
 from cbmstudy.tables.dates import readings
 from cbmstudy.tables.durations import parse_durations, seconds_in
 from cbmstudy.tables.numbers import NumberStyle, parse_numbers
-from cbmstudy.tables.settings import TableSettings
+from cbmstudy.tables.settings import TableSettings, option
 from cbmstudy.tables.status import parse_status
 from cbmstudy.tables.timestamps import DateStyle, is_zone, parse_timestamps, split_dates
 from cbmstudy.tables.units import SECONDS, convert_time, time_unit
+from cbmstudy.tables.usage import Usage
+from cbmstudy.tables.workbook import uncomputed_formulas
 
 Kind = Literal["numbers", "timestamps", "durations", "text", "empty"]
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What all views of one file share: its column `names`, and how it was read."""
+
+    names: Sequence[str]
+    key: str
+    settings: TableSettings
+    number_style: NumberStyle
+    uncomputed: Mapping[int, list[str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +58,8 @@ class Table:
 
     A `column` argument is a role, or a name from `others`. `rows` numbers each row as a spreadsheet shows it.
     `metadata` holds lines such as "# Turbine: T1" from above the header, with keys in lower case. `notes` and
-    `warnings` grow as columns are read, so pass them to the report last.
+    `warnings` change as columns are read, so pass them to the report last. They then name the columns that were
+    not read, and the options that had no effect.
     """
 
     path: Path
@@ -55,9 +70,9 @@ class Table:
     notes: list[str]
     warnings: list[str]
     _cells: Mapping[str, pa.ChunkedArray] = field(repr=False)
-    _headers: Mapping[str, str] = field(repr=False)
-    _settings: TableSettings = field(repr=False)
-    _number_style: NumberStyle = field(repr=False)
+    _indices: Mapping[str, int] = field(repr=False)
+    _origin: Origin = field(repr=False)
+    _usage: Usage | None = field(repr=False)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -68,13 +83,13 @@ class Table:
 
     def header(self, column: str) -> str:
         """Return the column's name as the file has it."""
-        return self._headers[column]
+        return self._origin.names[self._indices[column]]
 
     def unit(self, column: str) -> str | None:
         """Return the unit in the header or beside the first numbers. Units of time come as `time_unit` names them."""
         stated = header_unit(self.header(column))
         try:
-            style = replace(self._number_style, shown=self._number_style.shown or ".")
+            style = replace(self._origin.number_style, shown=self._origin.number_style.shown or ".")
             return parse_numbers(self._cells[column][:200], style, stated, Remarks())[1] or stated
         except CellError:
             return stated
@@ -92,18 +107,18 @@ class Table:
 
     def numbers(self, column: str, allow_missing: bool = False) -> np.ndarray:
         """Return finite floats, and NaN for missing values if they are allowed. "80%" gives 80: see `unit`."""
-        with self._reading(column) as remarks:
+        with self._reading(column, "decimal") as remarks:
             stated = header_unit(self.header(column))
-            values, _ = parse_numbers(self._cells[column], self._number_style, stated, remarks)
+            values, _ = parse_numbers(self._cells[column], self._origin.number_style, stated, remarks)
         self._check_present(np.isnan(values), column, allow_missing)
         return values
 
     def durations(self, column: str, unit: str, allow_missing: bool = False) -> np.ndarray:
         """Return lengths of time in `unit`. Plain numbers are in the header's unit or, if it names none, in `unit`."""
         stated, unit = header_unit(self.header(column)), time_unit(unit) or unit
-        with self._reading(column) as remarks:
+        with self._reading(column, "decimal") as remarks:
             try:
-                values, written = parse_numbers(self._cells[column], self._number_style, stated, remarks)
+                values, written = parse_numbers(self._cells[column], self._origin.number_style, stated, remarks)
                 source = time_unit(written or stated) or unit
             except CellError:
                 cells = without_missing(self._cells[column].cast(pa.string()))
@@ -119,18 +134,19 @@ class Table:
     def timestamps(self, column: str, allow_missing: bool = False) -> np.ndarray:
         """Return `datetime64[us]`: in UTC where a zone is known, else as written. Allowed missing values are NaT."""
         stated = [header_unit(self.header(column)), self.metadata.get("time zone"), self.metadata.get("timezone")]
-        zone = self._settings.time_zone or next((text for text in stated if text and is_zone(text)), None)
-        with self._reading(column) as remarks:
+        zone = self._origin.settings.time_zone or next((text for text in stated if text and is_zone(text)), None)
+        with self._reading(column, "date_order", "time_zone") as remarks:
             if zone is None and any(stated[1:]):
                 remarks.warnings.append("The file's time zone is not known by that name. Set model.time_zone.")
-            style = DateStyle(self._settings.date_order, zone, self._all_dates)
+            style = DateStyle(self._origin.settings.date_order, zone, self._all_dates)
             values = parse_timestamps(self._cells[column], style, remarks)
         self._check_present(np.isnat(values), column, allow_missing)
         return values
 
     def text(self, column: str, allow_missing: bool = False) -> np.ndarray:
         """Return trimmed strings, in an array of objects. Allowed empty cells are ""."""
-        texts, codes = distinct(self._cells[column])
+        with self._reading(column):
+            texts, codes = distinct(self._cells[column])
         values = np.array([tidy(text) for text in texts], object)
         self._check_present((values == "")[codes], column, allow_missing)
         return values[codes]
@@ -157,9 +173,9 @@ class Table:
 
     def failed(self, column: str, allow_missing: bool = False) -> np.ndarray:
         """Return True for failures, from words like Failed and Suspended, or 1 and 0. Allowed blanks are False."""
-        with self._reading(column) as remarks:
+        with self._reading(column, "failure_values") as remarks:
             failed, missing = parse_status(
-                self._cells[column], self.header(column), self._settings.failure_values, remarks
+                self._cells[column], self.header(column), self._origin.settings.failure_values, remarks
             )
         self._check_present(missing, column, allow_missing)
         return failed
@@ -175,6 +191,42 @@ class Table:
         if not valid.all():
             rest = self.rows[~valid][1:]
             raise self.error(first(~valid), column, problem + (f" See also {list_rows(rest)}." if len(rest) else ""))
+
+    def tolerate(self, valid: np.ndarray, column: str, problem: str, outcome: str, share: float = 0.02) -> None:
+        """As `require`, but only warn, of the `outcome`, where no more than `share` of the rows are not `valid`."""
+        try:
+            self.require(valid, column, problem)
+        except InputError as error:
+            if (~valid).mean() > share:
+                raise
+            self.warnings.append(f"{self.path.name}{str(error).removeprefix(str(self.path))} {outcome}")
+
+    def holds_date(self, column: str) -> np.ndarray:
+        """Return False for the rows of a column of written dates that hold none, such as 00.00.0000."""
+        if not is_text(self._cells[column]) or self.kind(column) != "timestamps":
+            return np.ones(len(self), bool)
+        texts, codes = distinct(split_dates(without_missing(self._cells[column]))[0])
+        return np.array([bool(readings(text)) for text in texts])[codes]
+
+    def option(self, role: str, column: str | None) -> str:
+        """Return the argument, ready for a shell, that gives `role` to a column, or to none."""
+        name = "none" if column is None else self.header(column)
+        if column is not None and (not re.fullmatch(r"[A-Za-z][\w. /-]*", name) or self._origin.names.count(name) > 1):
+            name = str(self._indices[column] + 1)
+        return option(f"{self._origin.key}.{role}", name)
+
+    def draft(self) -> Table:
+        """Return the table to look into: reading it adds no remark, and marks no column as used."""
+        return replace(self, notes=[], warnings=[], _usage=None)
+
+    def with_role(self, role: str | None, column: str) -> Table:
+        """Return the table with `column` in a role that its content shows, or among `others` for None."""
+        name = role or self.header(column)
+        while role is None and name in self._cells:
+            name += " "
+        others = [other for other in self.others if other not in (column, name)] + ([] if role else [name])
+        cells = {key: cells for key, cells in self._cells.items() if key != column} | {name: self._cells[column]}
+        return replace(self, others=others, _cells=cells, _indices={**self._indices, name: self._indices[column]})
 
     def drop(self, mask: np.ndarray, reason: str, warn: bool = True) -> Table:
         """Return the table without the rows in `mask`, and say so: "Left out 2 rows <reason> (rows 4, 9)."."""
@@ -195,7 +247,14 @@ class Table:
         )
 
     @contextmanager
-    def _reading(self, column: str) -> Iterator[Remarks]:
+    def _reading(self, column: str, *options: str) -> Iterator[Remarks]:
+        index = self._indices[column]
+        if self._usage:
+            if index in self._origin.uncomputed:
+                raise uncomputed_formulas(self.path, self.header(column), self._origin.uncomputed[index])
+            chosen = f"{self._origin.key}.{self._usage.found.get(index)}"
+            role = "" if column in self.others else column
+            self._usage.record(index, role, [chosen, *(f"model.{name}" for name in options)])
         remarks = Remarks()
         try:
             yield remarks

@@ -1,11 +1,12 @@
 """Excel workbooks."""
 
 import datetime as dt
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,9 @@ from cbmstudy.tables.layout import SAMPLE_ROWS, find_layout
 from cbmstudy.tables.limits import check_limit
 from cbmstudy.tables.settings import TableSettings
 from cbmstudy.tables.source import Source, gather
+
+# What a number format only displays: quoted text, an escaped character, padding, and a colour or currency.
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*]')
 
 
 def open_workbook(path: Path, settings: TableSettings, finder: ColumnFinder, remarks: Remarks) -> Source | None:
@@ -37,16 +41,32 @@ def open_workbook(path: Path, settings: TableSettings, finder: ColumnFinder, rem
             f"Read the sheet {title!r} only, not {', '.join(map(repr, others))}; model.sheet=NAME takes another."
         )
     layout = layouts[title]
+    uncomputed: dict[int, list[str]] = {}
 
     def load(indices: Sequence[int]) -> list[pa.ChunkedArray]:
+        valueless: set[tuple[int, int]] = set()
         with _opened(path) as book:
-            return gather(islice(_rows(book[title]), layout.start, None), indices)
+            columns = gather(islice(_rows(book[title], valueless), layout.start, None), indices)
+        if valueless:
+            with _opened(path, formulas=True) as book:
+                for cell in chain.from_iterable(islice(_cells(book[title]), layout.start, None)):
+                    if cell.data_type == "f" and (cell.row, cell.column) in valueless:
+                        uncomputed.setdefault(cell.column - 1, []).append(cell.coordinate)
+        return columns
 
-    return Source(layout, len(samples[title]), load, samples[title][layout.start :])
+    return Source(layout, len(samples[title]), load, samples[title][layout.start :], uncomputed=uncomputed)
+
+
+def uncomputed_formulas(path: Path, header: str, cells: list[str]) -> InputError:
+    rest = f" and {len(cells) - 10:,} more" if len(cells) > 10 else ""
+    return InputError(
+        f"{path}, column {header!r}: the formulas in {', '.join(cells[:10])}{rest} have no stored values. "
+        "Open the workbook in Excel or LibreOffice and save it, which computes them."
+    )
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[Any]:
+def _opened(path: Path, formulas: bool = False) -> Iterator[Any]:
     from openpyxl import load_workbook
 
     try:
@@ -56,7 +76,7 @@ def _opened(path: Path) -> Iterator[Any]:
             check_limit(path, sum(part.file_size for part in archive.infolist()), "bytes of unpacked workbook")
         # Given a name, openpyxl would insist on the extension. Its warnings are about styles.
         with path.open("rb") as stream, warnings.catch_warnings(action="ignore"):
-            yield load_workbook(stream, read_only=True, data_only=True)
+            yield load_workbook(stream, read_only=True, data_only=not formulas)
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its XML and zip readers raise
@@ -74,9 +94,19 @@ def _candidates(path: Path, sheets: list[Any], wanted: str | None) -> list[Any]:
     raise InputError(f"model.sheet: {path} has no sheet {wanted!r}. Choose from {titles}.")
 
 
-def _rows(sheet: Any) -> Iterator[list[str]]:
+def _cells(sheet: Any) -> Iterator[Any]:
     sheet.reset_dimensions()  # some programs record a wrong size, which would cut rows off
-    return ([_text(cell) for cell in row] for row in sheet.iter_rows())
+    return iter(sheet.iter_rows())
+
+
+def _rows(sheet: Any, valueless: set[tuple[int, int]] | None = None) -> Iterator[list[str]]:
+    """Yield the rows as text, and collect the cells that are stored without a value, as an uncomputed formula is."""
+    for row in _cells(sheet):
+        if valueless is not None:
+            # A formula whose result is the empty text has the type "str".
+            blank = (cell for cell in row if cell.value is None and cell.data_type != "str")
+            valueless.update((cell.row, cell.column) for cell in blank if hasattr(cell, "row"))
+        yield [_text(cell) for cell in row]
 
 
 def _text(cell: Any) -> str:
@@ -89,8 +119,9 @@ def _text(cell: Any) -> str:
         return f"{'-' * (value.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
-    if "%" in (cell.number_format or "") and '"' not in cell.number_format:
-        return f"{_number(float(f'{100 * value:.15g}'))}%"
+    if "%" in (cell.number_format or ""):
+        factor = 100 if "%" in _LITERAL.sub("", cell.number_format) else 1
+        return f"{_number(float(f'{factor * value:.15g}'))}%"
     return _number(value)
 
 

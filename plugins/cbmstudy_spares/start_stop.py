@@ -84,7 +84,7 @@ def _holds_numbers(table: Table, name: str) -> bool:
     """Numbers in a form that cannot be read count too, so that they stop the run rather than drop a covariate."""
     if (kind := table.kind(name)) != "text":
         return kind == "numbers"
-    cells = pd.Series(table.text(name, allow_missing=True)[:200])
+    cells = pd.Series(table.draft().text(name, allow_missing=True)[:200])
     return bool(cells[cells != ""].str.fullmatch(r"\W*\d[\d.,]*\W*").mean() > 0.5)
 
 

@@ -236,3 +236,75 @@ def test_any_text_is_read_or_refused_with_an_input_error(read, pieces):
 def test_one_column_whose_header_and_cells_hold_spaces(read):
     table = read("Time between failures\n109 h\n87 h\n240 h\n", [Column("gap", ("time between failures",))])
     assert table.durations("gap", "hours").tolist() == [109, 87, 240]
+
+
+RULED = """31.12.2024   Dynamic List Display   1
+----------------------------------
+|part    |age     |status   |note  |
+|--------------------------------|
+|Moyeu é |1.200,50|Failed   |a|b   |
+|gearbox |  950,00|Suspended|"x    |
+----------------------------------
+31.12.2024   Dynamic List Display   2
+----------------------------------
+|part    |age     |status   |note  |
+|--------------------------------|
+|gearbox |13.100,25|Failed  |      |
+|*       |15.250,75|        |      |
+----------------------------------
+"""
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        RULED,
+        "| part | age | status |\n| --- | --- | --- |\n| Moyeu é | 1200.5 | F |\n| gearbox | 950 | S |\n"
+        "| gearbox | 13100.25 | F |\n",
+        'part     age   status\n-------  ----  ------\n"Moyeu é" 1200.5 F\ngearbox 950 S\ngearbox 13100.25 F\n',
+        "\tpart\t\tage\t\tstatus\n\tMoyeu é\t1200.5\t\tF\n\tgearbox\t950\t\tS\n\tgearbox\t13100.25\tF\n",
+    ],
+    ids=["sap", "markdown", "underlined", "tabs"],
+)
+def test_tables_laid_out_for_the_eye(read, content):
+    assert_is_the_clean_table(read(content, COLUMNS))
+
+
+def test_an_empty_cell_between_tabs_is_no_alignment(read):
+    table = read("age\tfailures\tsuspensions\n5\t2\n9\t\t3\n")
+    assert np.nan_to_num(table.numbers("suspensions", allow_missing=True)).tolist() == [0, 3]
+
+
+def workbook(*rows, number_format="General"):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.active["A2"].number_format = number_format
+    book.save("book.xlsx")
+    return "book.xlsx"
+
+
+@pytest.mark.parametrize(
+    ("number_format", "stored"), [("0.0%", 0.8), (r"0.0\%", 80), ('0" %"', 80), ('0%" used"', 0.8)]
+)
+def test_only_a_true_percent_format_multiplies(number_format, stored):
+    table = read_table(workbook(["used"], [stored], number_format=number_format))
+    assert (table.numbers("used")[0], table.unit("used")) == (80, "%")
+
+
+def test_formulas_without_values_are_named_where_they_matter():
+    path = workbook(["age", "cost"], [1, "=2*A2"], [2, 4], [3, "=2*A4"])
+    with pytest.raises(InputError, match="formulas in B2, B4 have no stored values"):
+        read_table(path, [Column("cost")])
+    table = read_table(path, [Column("age")], others=True)
+    assert table.numbers("age").tolist() == [1, 2, 3]
+    with pytest.raises(InputError, match="B2, B4"):
+        table.numbers("cost", allow_missing=True)
+
+
+def test_the_columns_and_options_that_were_not_used_are_named(read):
+    options = {"data": "records.csv", "sheet": "Lives", "date_order": "dmy", "decimal": "point"}
+    table = read(CLEAN.replace("status", "status,remark"), COLUMNS, **options)
+    table.numbers("age"), table.draft().labels("part")
+    assert table.notes == ["records.csv: Took age = 'age'. Did not use 'part', 'status', 'remark'."]
+    assert table.warnings == ["model.date_order, model.sheet had no effect on the reading of records.csv."]

@@ -18,10 +18,12 @@ MAY_IMPORT = {
     "yaml_file": {"errors", "passwords"},
     "tables": BASE,
     "reliability": BASE | {"tables"},
-    "farm": BASE | {"reliability"},
+    "weather": BASE | {"tables"},
+    "farm": BASE | {"reliability", "weather"},
     "examples": BASE,
     "study": BASE | {"plotting", "passwords", "registry"},
-    "models": BASE | {"plotting", "registry", "tables", "reliability", "farm", "examples", "study", "yaml_file"},
+    "models": BASE
+    | {"plotting", "registry", "tables", "reliability", "weather", "farm", "examples", "study", "yaml_file"},
     "config": BASE | {"passwords", "registry", "study", "yaml_file"},
     "api": BASE | {"config", "study"},
     "cli": BASE | {"passwords", "registry", "config", "study", "examples"},
@@ -29,7 +31,7 @@ MAY_IMPORT = {
     "__main__": {"cli"},
     "__init__": BASE | {"api", "plotting", "study"},
 }
-MATHEMATICS = {"farm", "reliability", "tables"}
+MATHEMATICS = {"farm", "reliability", "tables", "weather"}
 FRAMEWORKS = {"hydra", "omegaconf", "optuna", "mlflow", "matplotlib"}
 PUBLIC = {"cbmstudy", "cbmstudy.farm", "cbmstudy.reliability", "cbmstudy.tables", "cbmstudy.testing"}
 

@@ -1,0 +1,74 @@
+"""Which of a file's columns hold the wind and the waves."""
+
+from cbmstudy.errors import InputError
+from cbmstudy.tables import Table
+from cbmstudy.weather.headers import component_in, height_in, is_wave_height, is_wind_speed, plain
+
+KEY = "farm.weather_columns"
+_HUB_HEIGHT = 100
+
+
+def named_column(table: Table, name: str) -> str | None:
+    """Return the column that a user means by a name, with or without its unit, or by a number from 1."""
+    for form in (str, plain, bare_name):
+        if matches := [column for column in table.others if form(column) == form(name)]:
+            return matches[0]
+    return table.others[int(name) - 1] if name.isdecimal() and 1 <= int(name) <= len(table.others) else None
+
+
+def bare_name(header: str) -> str:
+    return plain(header.partition("(")[0].partition("[")[0]) or plain(header)
+
+
+def listing(table: Table) -> str:
+    return ", ".join(repr(name[:40]) for name in table.others[:30])
+
+
+def wind_columns(table: Table, given: str | None) -> tuple[str, ...]:
+    """Return the column of speeds, the two of its components, or none. Of several heights, take the hub's."""
+    if given is not None:
+        column = named_column(table, given)
+        if column is None or not component_in(column):
+            return (column,) if column else ()
+        if pair := _with_other_component(table, column):
+            return pair
+        raise InputError(f"{KEY}.wind: {column!r} is one component of the wind, and {table.path} lacks the other.")
+    speeds: list[tuple[str, ...]] = [(name,) for name in table.others if is_wind_speed(name)]
+    heights = {height_in(name) for (name,) in speeds}
+    eastward = [name for name in table.others if component_in(name) == "u" and height_in(name) not in heights]
+    choices = speeds + [pair for name in eastward if (pair := _with_other_component(table, name))]
+
+    def distance(choice: tuple[str, ...]) -> tuple[float, float]:
+        height = height_in(choice[0]) or _HUB_HEIGHT / 2
+        return abs(height - _HUB_HEIGHT), -height
+
+    best = [choice for choice in choices if distance(choice) == min(map(distance, choices))]
+    _refuse_rivals(table, [choice[0] for choice in best], "wind")
+    if len(choices) > 1:
+        others = " or ".join(repr(choice[0]) for choice in choices if choice != best[0])
+        table.notes.append(f"{table.path.name}: Did not take {others} as the wind; {KEY}.wind changes that.")
+    return best[0] if best else ()
+
+
+def wave_columns(table: Table, given: str | None) -> tuple[str, ...]:
+    if given is not None:
+        column = named_column(table, given)
+        return (column,) if column else ()
+    choices = [name for name in table.others if is_wave_height(name)]
+    choices = [name for name in choices if "sig" in plain(name)] or choices
+    _refuse_rivals(table, choices, "wave")
+    return tuple(choices)
+
+
+def _with_other_component(table: Table, column: str) -> tuple[str, ...]:
+    other = "v" if component_in(column) == "u" else "u"
+    partners = [name for name in table.others if (component_in(name), height_in(name)) == (other, height_in(column))]
+    return (column, partners[0]) if partners else ()
+
+
+def _refuse_rivals(table: Table, names: list[str], role: str) -> None:
+    if len(names) > 1:
+        raise InputError(
+            f"{table.path}: {' and '.join(map(repr, names[:5]))} could each be the {role}. "
+            f"Choose one by its name or number, as in {KEY}.{role}={table.others.index(names[0]) + 1}."
+        )

@@ -12,6 +12,7 @@ from hydra import compose, initialize_config_dir
 from hydra.core.global_hydra import GlobalHydra
 from hydra.types import RunMode
 
+from cbmstudy.config.farm_paths import with_absolute_paths
 from cbmstudy.config.overrides import prepare
 from cbmstudy.config.problems import explained
 from cbmstudy.config.request import build_request
@@ -46,7 +47,7 @@ def run(
     values = farm.model_dump(mode="json", exclude_defaults=True) if isinstance(farm, Settings) else dict(farm)
     request = replace(
         request,
-        config={**request.config, "farm": values},
+        config={**request.config, "farm": with_absolute_paths(values, Path.cwd())},
         choices={**request.choices, "farm": "custom"},
         overridden=[*request.overridden, "farm"],
         command=f"{request.command} {shlex.join(['--config-dir', str(request.folder), 'farm=custom'])}",

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
 
 from cbmstudy.errors import InputError
 from cbmstudy.settings import Settings
@@ -65,12 +65,17 @@ class Evaluation:
 
 @dataclass(frozen=True)
 class Trial:
-    """One evaluated point of a search."""
+    """One evaluated point of a search. A `pruned` one was dropped early, and has the figures of its preview."""
 
     number: int
     params: Params
     metrics: Mapping[str, float]
     shortfall: float = 0.0
+    pruned: bool = False
+
+
+class Optimize(Protocol):
+    def __call__(self, name: str, model: Model[Any], trials: int | None = None) -> Outcome: ...
 
 
 @dataclass(frozen=True)
@@ -79,8 +84,11 @@ class Outcome:
 
     `evaluation` is `model.evaluate(params, seed, effort)`; evaluate a rival with the same `seed` and `effort` to
     pair the two. `folder` is where the report's files will be written. `optimize(name, model)` runs a further
-    search within this study, with the same optimizer, seeds, journal and tracking. `overridden` lists the config
-    keys and groups that the user set on the command line.
+    search within this study, with the same optimizer, seeds, journal and tracking; `trials` gives it fewer than
+    `optimizer.trials`. `overridden` lists the config keys and groups that the user set on the command line.
+
+    For a report that takes long: `publish(report)` saves an interim one at once, marked as partial, which stays if
+    the study is interrupted; `progress(done, total)`, in any unit of equal work, shows the time left.
     """
 
     params: Params
@@ -91,8 +99,10 @@ class Outcome:
     searched: Sequence[Dimension]
     warnings: Sequence[str]
     folder: Path
-    optimize: Callable[[str, Model[Any]], Outcome]
+    optimize: Optimize
     overridden: Sequence[str] = ()
+    publish: Callable[[Report], None] = field(default=lambda report: None, compare=False, repr=False)
+    progress: Callable[[float, float], None] = field(default=lambda done, total: None, compare=False, repr=False)
 
 
 @dataclass
@@ -103,7 +113,8 @@ class Report:
     `metrics` join those of the evaluation; one that is None or not finite is left out. Each table becomes
     `<name>.csv`, and those named in `printed` are also shown in the terminal. Each figure becomes `<name>.png`.
     `files` are written under their relative paths. `details` go into `result.json` as they are. `params` join the
-    outcome's, for an analysis that arrives at a decision of its own.
+    outcome's, for an analysis that arrives at a decision of its own. Each group in `config`, such as `farm`, is
+    recorded in place of the composed one, for a model that took its settings from elsewhere.
     """
 
     headline: str
@@ -118,6 +129,7 @@ class Report:
     files: dict[str, str | bytes] = field(default_factory=dict)
     details: dict[str, Any] = field(default_factory=dict)
     params: dict[str, Any] = field(default_factory=dict)
+    config: dict[str, Any] = field(default_factory=dict)
 
 
 S = TypeVar("S", bound=Settings)
@@ -142,6 +154,18 @@ class Model(ABC, Generic[S]):
     def __init__(self, settings: S) -> None:
         self.settings = settings
 
+    @classmethod
+    def released_config(cls, config: dict[str, Any]) -> dict[str, Any]:
+        """Add the keys that keep the meaning of a study in a journal of format 1, where defaults have since changed.
+
+        `config` is a copy of the whole composed config, not yet validated. The added keys do not count as changes.
+        """
+        return config
+
+    def data_files(self) -> Mapping[str, Path]:
+        """Return the files that the model reads, by config key. A named study checks their content, not their path."""
+        return {}
+
     def search_space(self) -> Sequence[Dimension]:
         """Return the decision variables; none for a pure analysis."""
         return ()
@@ -153,6 +177,10 @@ class Model(ABC, Generic[S]):
     def evaluate(self, params: Params, seed: int, effort: int = 1) -> Evaluation:
         """Evaluate one point, as a pure function of the arguments. `effort` multiplies the number of replications."""
         return Evaluation()
+
+    def preview(self, params: Params, seed: int) -> Evaluation | None:
+        """Return the first few replications of `evaluate(params, seed)`, so that a hopeless trial can be dropped."""
+        return None
 
     @abstractmethod
     def report(self, outcome: Outcome) -> Report:

@@ -17,8 +17,8 @@ from cbmstudy.api import compose_request, run
 from cbmstudy.contract import Model
 from cbmstudy.errors import InputError
 from cbmstudy.study.optimization import space_of
+from cbmstudy.study.ranking import loss
 from cbmstudy.study.request import validate_request
-from cbmstudy.study.search import loss
 from cbmstudy.study.space import Space
 
 __all__ = ["EvaluatorContract", "ModelContract", "PolicyContract"]

@@ -25,7 +25,7 @@ def read_yaml(path: Path) -> tuple[DictConfig, str]:
         _check_values(text, path)
         if not isinstance(yaml.compose(text, yaml.SafeLoader), yaml.MappingNode | None):
             raise InputError(f"{path}: expected lines of `key: value`, with a space after each colon.")
-        config = OmegaConf.create(text)
+        config = OmegaConf.create(_with_times_quoted(text))
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path and its permissions.") from None
     except yaml.MarkedYAMLError as error:
@@ -54,6 +54,15 @@ def _decode(data: bytes, path: Path) -> str:
         if "\N{REPLACEMENT CHARACTER}" in re.split(r"(?:^|\s)#", line)[0]:
             raise InputError(f"{path}, line {number}: the text is in an unknown code page. Save the file as UTF-8.")
     return "\n".join(lines) + "\n"
+
+
+def _with_times_quoted(text: str) -> str:
+    """YAML would read 7:30 as 450, a number in base 60."""
+    scalars = [token for token in yaml.scan(text, yaml.SafeLoader) if isinstance(token, yaml.ScalarToken)]
+    for token in reversed(scalars):
+        if token.plain and re.fullmatch(r"[-+]?\d[\d_]*(:[0-5]?\d)+(\.[\d_]*)?", token.value):
+            text = f"{text[: token.start_mark.index]}'{token.value}'{text[token.end_mark.index :]}"
+    return text
 
 
 def _check_values(text: str, path: Path) -> None:

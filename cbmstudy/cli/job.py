@@ -38,6 +38,7 @@ def run_job(config: DictConfig) -> None:
         if not isinstance(error, InputError | OSError):
             write_atomically(folder / "traceback.txt", passwords.scrub(traceback.format_exc()))
             message += f"\nThis is a fault in the model's code. To report it, attach {folder / 'traceback.txt'}."
+        message = "\n".join([message, *map(passwords.scrub, getattr(error, "__notes__", ()))])
         if not in_sweep:
             complain(InputError(message))
             sys.exit(2)

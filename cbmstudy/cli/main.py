@@ -49,8 +49,10 @@ def main() -> None:
     except (InputError, OSError) as error:
         job.complain(error)
         sys.exit(2)
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as interrupt:
         print("\nInterrupted. A study with a study.name resumes when you run the same command.", file=sys.stderr)
+        for note in getattr(interrupt, "__notes__", ()):
+            print(note, file=sys.stderr)
         sys.exit(130)
 
 

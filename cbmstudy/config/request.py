@@ -8,6 +8,7 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf
 
 from cbmstudy import passwords
+from cbmstudy.config.farm_paths import with_absolute_paths
 from cbmstudy.config.overrides import as_typed, key_of
 from cbmstudy.config.sources import SCHEME, USER, refuse_clashes
 from cbmstudy.study.request import Request
@@ -28,8 +29,11 @@ def build_request(config: DictConfig, hydra: Any, folder: Path, swept: Sequence[
     one_job = ["hydra.mode=RUN"] if "experiment" in choices else []
     varied = {key_of(text): text.partition("=")[2] for text in overrides if key_of(text) in swept}
     varied.pop(WORKER_KEY, None)
+    values = _masked(OmegaConf.to_container(config, resolve=True, throw_on_missing=True))
+    if "farm" in values:  # a file's paths are absolute by now, so these were typed
+        values["farm"] = with_absolute_paths(values["farm"], Path.cwd())
     return Request(
-        config=_masked(OmegaConf.to_container(config, resolve=True, throw_on_missing=True)),
+        config=values,
         folder=folder,
         choices=choices,
         overridden=[key_of(text) for text in overrides],

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from hydra._internal.core_plugins.file_config_source import FileConfigSource
 from hydra.core.config_search_path import ConfigSearchPath
@@ -13,6 +13,7 @@ from hydra.plugins.search_path_plugin import SearchPathPlugin
 from omegaconf import OmegaConf
 
 from cbmstudy import registry
+from cbmstudy.config.farm_paths import with_absolute_paths
 from cbmstudy.config.overrides import force_key
 from cbmstudy.errors import InputError
 from cbmstudy.yaml_file import read_yaml
@@ -32,11 +33,17 @@ class CheckedSource(FileConfigSource):
         return SCHEME
 
     def load_config(self, config_path: str) -> ConfigResult:
-        config, text = read_yaml(Path(self.path, self._normalize_file_name(config_path)))
+        file = Path(self.path, self._normalize_file_name(config_path))
+        config, text = read_yaml(file)
+        header = self._get_header_dict(text[:512])
+        values: Any = OmegaConf.to_container(config, resolve=False)
+        if (header["package"] or config_path.partition("/")[0]) == "farm":
+            config = OmegaConf.create(with_absolute_paths(values, file.parent, unresolved=True))
+        elif isinstance(values.get("farm"), dict):  # a preset
+            config.farm = with_absolute_paths(values["farm"], file.parent, unresolved=True)
         if swept := OmegaConf.select(config, "hydra.sweeper.params"):
             # Spelt as on the command line, so that an override there replaces the preset's sweep of that key.
             config.hydra.sweeper.params = {force_key(key): values for key, values in swept.items_ex(resolve=False)}
-        header = self._get_header_dict(text[:512])
         return ConfigResult(config=config, path=self.full_path(), provider=self.provider, header=header)
 
 

@@ -1,38 +1,16 @@
-"""From a search's trials to an honest answer.
-
-The best trial of a noisy search is partly the luckiest. So the leaders race again on new random numbers, and the
-winner's figures come from yet others, which played no part in choosing it.
-"""
+"""The last steps to an answer. Its figures come from random numbers that played no part in choosing it."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
 
-from cbmstudy.contract import Evaluation, Model, Params, Trial
-from cbmstudy.study.search import loss
-from cbmstudy.study.seeds import derive_seed
+from cbmstudy.contract import Evaluation, Model, Params
+from cbmstudy.study.ranking import loss
 from cbmstudy.study.space import Space
 
-# Each round of the race: the effort per runner, and how many go on.
-_ROUNDS = ((4, 3), (12, 1))
 _MARGIN = 1.25  # an estimated standard error is itself noisy, so aim a little past the target
-
-
-def race(model: Model[Any], trials: Sequence[Trial], leaders: int, seed: int) -> Params:
-    """Pick the winner among the best trials, by paired replications."""
-    ranked = sorted(trials, key=lambda trial: loss(model, trial))
-    field = list({tuple(trial.params.values()): trial.params for trial in ranked}.values())[:leaders]
-    for effort, survivors in _ROUNDS:
-        if len(field) > 1:
-            round_seed = derive_seed(seed, f"effort {effort}")
-            results = [model.evaluate(params, round_seed, min(effort, model.max_effort)) for params in field]
-            # A constraint must hold by a margin, or the winner would miss it half the time on fresh numbers.
-            losses = [loss(model, result, caution=2 * result.shortfall_se) for result in results]
-            field = [field[index] for index in np.argsort(losses, kind="stable")[:survivors]]
-    return field[0]
 
 
 def polish(model: Model[Any], space: Space, start: Params, seed: int) -> Params:

@@ -13,13 +13,17 @@ def add_history(report: Report, outcome: Outcome, model: Model[Any]) -> None:
     if not outcome.trials:
         return
     table = pd.DataFrame([{"trial": trial.number, **trial.params, **trial.metrics} for trial in outcome.trials])
-    report.tables["trials"] = table
+    pruned = np.array([trial.pruned for trial in outcome.trials])
+    report.tables["trials"] = table.assign(pruned=pruned)
 
     values = table[model.objective]
     feasible = np.array([trial.shortfall <= 0 for trial in outcome.trials])
-    best = values.where(feasible).cummax() if model.maximize else values.where(feasible).cummin()
+    counted = feasible & ~pruned
+    best = values.where(counted).cummax() if model.maximize else values.where(counted).cummin()
     figure, axes = new_figure()
-    axes.plot(table["trial"][feasible], values[feasible], "o", markersize=3.5, alpha=0.6, label="trial")
+    axes.plot(table["trial"][counted], values[counted], "o", markersize=3.5, alpha=0.6, label="trial")
+    if (dropped := feasible & pruned).any():
+        axes.plot(table["trial"][dropped], values[dropped], ".", color="0.6", label="pruned")
     if not feasible.all():
         axes.plot(table["trial"][~feasible], values[~feasible], "x", color="0.6", label="misses the constraint")
     axes.step(table["trial"], best.ffill(), where="post", label="best so far")

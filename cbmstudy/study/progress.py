@@ -1,6 +1,7 @@
 """Progress on standard error: a bar in a terminal or a notebook, a few lines in a log."""
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -16,6 +17,18 @@ class Progress:
     def say(self, message: str) -> None:
         if self.shown:
             print(f"{self.prefix}{message}", file=sys.stderr, flush=True)
+
+    def countdown(self) -> Callable[[float, float], None]:
+        """Return a function that takes the work done and the whole of it, and says how long the rest will take."""
+        started = time.monotonic()
+
+        def show(done: float, total: float) -> None:
+            if 0 < done < total:
+                seconds = (time.monotonic() - started) * (total - done) / done
+                left = f"{seconds / 60:.0f} min" if seconds >= 90 else f"{max(seconds, 1):.0f} s"
+                self.say(f"{done / total:.0%} done, about {left} left")
+
+        return show
 
     @contextmanager
     def bar(self, label: str, total: int, done: int) -> Iterator[Callable[[int], None]]:

@@ -64,6 +64,12 @@ class RunSettings(Settings):
 
 def validate_request(request: Request) -> tuple[RunSettings, Model[Any]]:
     """Check every key before any work, and build the model."""
+    settings, model_class = validate_run(request)
+    return settings, build_model(model_class, request.config)
+
+
+def validate_run(request: Request) -> tuple[RunSettings, type[Model[Any]]]:
+    """Check the keys that are not the model's, and find its class."""
     config = request.config
     if not isinstance(config.get("model"), Mapping):
         raise InputError("model: no model is chosen. Pass model=NAME; `cbmstudy plugins` lists them.")
@@ -79,12 +85,16 @@ def validate_request(request: Request) -> tuple[RunSettings, Model[Any]]:
             raise InputError(f"{key}: model={name} does not read the {group} group. Remove this override.")
 
     settings = validate(RunSettings, {key: config[key] for key in RunSettings.model_fields if key in config})
+    return settings, model_class
+
+
+def build_model(model_class: type[Model[Any]], config: Mapping[str, Any]) -> Model[Any]:
     values = {key: value for key, value in config["model"].items() if key != "name"}
     for group in model_class.groups:
         if group in values:
             raise InputError(f"model.{group}: {group} is a config group of its own. Leave out the `model.`.")
         values[group] = config.get(group)
-    return settings, model_class(validate(model_class.schema, values, "model", model_class.groups))
+    return model_class(validate(model_class.schema, values, "model", model_class.groups))
 
 
 def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

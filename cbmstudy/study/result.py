@@ -32,6 +32,7 @@ class Result:
     versions: dict[str, str] = field(default_factory=dict)
     tracking_uri: str | None = None
     folder: Path = Path()
+    partial: bool = False  # an interim result, of a study that had not finished
 
     def __repr__(self) -> str:
         return self.summary or f"Result(model={self.model!r}, params={self.params}, metrics={self.metrics})"

@@ -25,6 +25,17 @@ class Plan:
     def __init__(self, space: Space, optimizer: OptimizerSettings, seed: int) -> None:
         self._space, self._optimizer, self._seed = space, optimizer, seed
         self._grid = space.grid(optimizer.trials) if optimizer.name == "grid" else None
+        # A grid is also a table of costs that the user asked for.
+        self.may_prune = self._grid is None
+        self.heeds_constraints = optimizer.name != "cmaes"
+
+    def rivals(self, number: int, trials: Sequence[FrozenTrial]) -> Sequence[FrozenTrial] | None:
+        """The trials that this one is pruned against; None until they have finished."""
+        if self._optimizer.name != "qmc":
+            return trials
+        # These points do not depend on the workers' timing, so neither may the pruning.
+        earlier = trials[: number // 2]
+        return earlier if all(trial.state.is_finished() for trial in earlier) else None
 
     def remaining(self, trials: Sequence[FrozenTrial]) -> int:
         """How many more trials are to be started."""
@@ -44,7 +55,8 @@ class Plan:
             shares = self._sobol.fast_forward(number).random(1)[0].tolist()
             return _at({item.name: share for item, share in zip(self._space.free, shares, strict=True)}), None
         if name == "cmaes":
-            return CmaEsSampler(seed=seed, warn_independent_sampling=False), None
+            with warnings.catch_warnings(action="ignore"):  # marked experimental
+                return CmaEsSampler(seed=seed, warn_independent_sampling=False, consider_pruned_trials=True), None
         return TPESampler(seed=seed, multivariate=True, n_startup_trials=1), None
 
     @cached_property

@@ -2,37 +2,31 @@
 
 import math
 import time
+import warnings
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import optuna
 from optuna.trial import FrozenTrial, TrialState
 
 from cbmstudy.contract import Evaluation, Model, Params, Trial
-from cbmstudy.study.files import finite
+from cbmstudy.study.files import finite, strict
 from cbmstudy.study.progress import Progress
+from cbmstudy.study.pruning import PairedPruner, as_trial
+from cbmstudy.study.ranking import loss, signed_objective
 from cbmstudy.study.samplers import Plan, optuna_name
 from cbmstudy.study.space import Space
 from cbmstudy.study.store import Store
 
-# The samplers use ranks alone, so this puts every infeasible point behind every feasible one, nearest first.
-_INFEASIBLE = 1e30
-
-
-def loss(model: Model[Any], figures: Evaluation | Trial, caution: float = 0.0) -> float:
-    """What a search lowers. `caution` is added to the shortfall."""
-    value = figures.metrics.get(model.objective, math.nan)
-    if not math.isfinite(value):
-        return _INFEASIBLE * 1e6
-    if figures.shortfall + caution > 0:
-        return _INFEASIBLE * (1 + figures.shortfall + caution)
-    return -value if model.maximize else value
+_MOST_SAMPLES_KEPT = 200
 
 
 class Search:
     def __init__(self, model: Model[Any], space: Space, plan: Plan, store: Store, name: str) -> None:
         self._model, self._space, self._plan, self._store = model, space, plan, store
         self._study = store.study(name)
+        self._prunes = plan.may_prune and not store.is_first_format and type(model).preview is not Model.preview
 
     def run(self, seed: int, progress: Progress, on_trial: Callable[[Trial], None]) -> list[Trial]:
         """Run what is left of the plan. `on_trial` hears once of every finished trial, whoever ran it and when."""
@@ -45,25 +39,35 @@ class Search:
                     stored = self._study.get_trials(deepcopy=False)
                     claimed = self._claim(stored)
                 for frozen in stored:
-                    if frozen.state == TrialState.COMPLETE and frozen.number not in finished:
-                        params = frozen.user_attrs["claim"]["params"]
-                        finished[frozen.number] = Trial(frozen.number, params, **frozen.user_attrs["figures"])
+                    if frozen.state in (TrialState.COMPLETE, TrialState.PRUNED) and frozen.number not in finished:
+                        finished[frozen.number] = as_trial(frozen)
                         on_trial(finished[frozen.number])
                 advance(len(finished))
                 if claimed:
                     self._evaluate(*claimed, seed)
                 elif any(trial.state == TrialState.RUNNING for trial in stored):
-                    time.sleep(0.2)  # another worker has the last trials; if it dies, they fall to us
+                    time.sleep(0.2)  # another worker has the trials that we need; if it dies, they fall to us
                 else:
                     return [finished[number] for number in sorted(finished)]
+
+    def samples(self) -> dict[int, np.ndarray]:
+        """The replications of each complete trial, by its number."""
+        complete = self._study.get_trials(deepcopy=False, states=[TrialState.COMPLETE])
+        sampled = {trial.number: trial.user_attrs.get("sampling") for trial in complete}
+        return {number: np.array(kept["samples"], dtype=float) for number, kept in sampled.items() if kept}
 
     def _claim(self, stored: list[FrozenTrial]) -> tuple[optuna.Trial, Params] | None:
         orphan = next((trial for trial in stored if self._is_orphan(trial)), None)
         if orphan is None and not self._plan.remaining(stored):
             return None
-        self._study.sampler, params = self._plan.next(orphan.number if orphan else len(stored), stored)
+        number = orphan.number if orphan else len(stored)
+        if self._prunes:
+            if (rivals := self._plan.rivals(number, stored)) is None:
+                return None
+            self._study.pruner = PairedPruner(self._model, rivals)
+        self._study.sampler, params = self._plan.next(number, stored)
         # Taking over the same trial, rather than failing it, keeps the numbering of an uninterrupted run.
-        trial = optuna.Trial(self._study, orphan._trial_id) if orphan else self._study.ask()
+        trial = self._store.reopen(self._study, number) if orphan else self._study.ask()
         if orphan and "claim" in orphan.user_attrs:
             params = orphan.user_attrs["claim"]["params"]
         else:
@@ -78,7 +82,30 @@ class Search:
         return "claim" not in trial.user_attrs or self._store.locks.is_free(trial.user_attrs["claim"]["worker"])
 
     def _evaluate(self, trial: optuna.Trial, params: Params, seed: int) -> None:
+        preview = self._model.preview(params, seed) if self._prunes else None
+        if preview is not None and preview.samples is not None:
+            trial.set_user_attr("preview", strict(preview.samples[:_MOST_SAMPLES_KEPT]))
+            if trial.should_prune():
+                self._tell(trial, preview, pruned=True)
+                return
         evaluation = self._model.evaluate(params, seed)
+        if evaluation.samples is not None and not self._store.is_first_format:
+            sampling = {"samples": evaluation.samples[:_MOST_SAMPLES_KEPT], "shortfall_se": evaluation.shortfall_se}
+            trial.set_user_attr("sampling", strict(sampling))
+        self._tell(trial, evaluation, pruned=False)
+
+    def _tell(self, trial: optuna.Trial, evaluation: Evaluation, pruned: bool) -> None:
         figures = {"metrics": finite(evaluation.metrics), "shortfall": float(evaluation.shortfall)}
         trial.set_user_attr("figures", figures)
-        self._study.tell(trial, loss(self._model, evaluation))
+        with warnings.catch_warnings(action="ignore"):  # a trial that is taken over may have its values already
+            # A journal of the first format holds penalties, and new trials must rank among them.
+            if self._plan.heeds_constraints and not self._store.is_first_format:
+                value = signed_objective(self._model, evaluation)
+                trial.set_constraint("shortfall", evaluation.shortfall if value < math.inf else math.inf)
+            else:
+                value = loss(self._model, evaluation)
+            if pruned:
+                trial.report(value, step=0)
+                self._study.tell(trial, state=TrialState.PRUNED)
+            else:
+                self._study.tell(trial, value)

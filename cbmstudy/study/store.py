@@ -19,7 +19,7 @@ from cbmstudy.study.files import file_name
 from cbmstudy.study.locks import FileLocks, Locks, PostgresLocks
 from cbmstudy.study.uris import with_driver
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _HEADER = "cbmstudy"
 
 
@@ -30,6 +30,7 @@ class Store:
     storage: BaseStorage
     locks: Locks
     worker: str  # a lock that this process holds, so that others can tell whether it is alive
+    is_first_format: bool = False
 
     def study(self, search: str = "") -> optuna.Study:
         """The Optuna study of the main search, or of a further one."""
@@ -37,26 +38,48 @@ class Store:
         with self.locks.held("create"):
             return optuna.create_study(study_name=name, storage=self.storage, load_if_exists=True)
 
+    def reopen(self, study: optuna.Study, number: int) -> optuna.Trial:
+        """Take over a trial that is still running."""
+        study_id = self.storage.get_study_id_from_name(study.study_name)
+        return optuna.Trial(study, self.storage.get_trial_id_from_study_id_trial_number(study_id, number))
+
+
+def first_format_study(name: str | None, location: str) -> Mapping[str, Any] | None:
+    """The stored definition, if the named study exists and has format 1. No study is created."""
+    if name is None or ("://" not in location and not _journal(name, location).exists()):
+        return None
+    with _connection(name, location) as (storage, _):
+        if name not in optuna.get_all_study_names(storage):
+            return None
+        header = optuna.load_study(study_name=name, storage=storage).user_attrs.get(_HEADER, {})
+    return header["definition"] if header.get("format_version") == 1 else None
+
 
 @contextmanager
 def open_store(name: str | None, location: str, definition: Mapping[str, Any]) -> Iterator[Store]:
     """Open or create the study, and refuse to resume one whose `definition` has changed."""
     if name is None and "://" in location:
         raise InputError("study.storage: a shared study needs a name. Add study.name=NAME.")
+    with _connection(name, location) as (storage, locks):
+        with locks.held("create"):
+            study = optuna.create_study(study_name=name or "study", storage=storage, load_if_exists=True)
+            if _HEADER not in study.user_attrs:
+                header = {"format_version": FORMAT_VERSION, "id": uuid.uuid4().hex, "definition": definition}
+                study.set_user_attr(_HEADER, header)
+        _refuse_changes(study, definition)
+        worker = f"worker-{uuid.uuid4().hex}"
+        locks.acquire(worker)
+        header = study.user_attrs[_HEADER]
+        yield Store(study.study_name, str(header["id"]), storage, locks, worker, header["format_version"] == 1)
+
+
+@contextmanager
+def _connection(name: str | None, location: str) -> Iterator[tuple[BaseStorage, Locks]]:
     with ExitStack() as stack:
         stack.callback(optuna.logging.set_verbosity, optuna.logging.get_verbosity())
         optuna.logging.set_verbosity(optuna.logging.ERROR)
         try:
-            storage, locks = _connect(name, location, stack)
-            with locks.held("create"):
-                study = optuna.create_study(study_name=name or "study", storage=storage, load_if_exists=True)
-                if _HEADER not in study.user_attrs:
-                    header = {"format_version": FORMAT_VERSION, "id": uuid.uuid4().hex, "definition": definition}
-                    study.set_user_attr(_HEADER, header)
-            _refuse_changes(study, definition)
-            worker = f"worker-{uuid.uuid4().hex}"
-            locks.acquire(worker)
-            yield Store(study.study_name, study.user_attrs[_HEADER]["id"], storage, locks, worker)
+            yield _connect(name, location, stack)
         except (DBAPIError, optuna.exceptions.StorageInternalError) as error:
             cause = passwords.scrub(str(getattr(error, "orig", error)).splitlines()[0])
             raise InputError(
@@ -79,11 +102,8 @@ def _connect(name: str | None, location: str, stack: ExitStack) -> tuple[BaseSto
     if "://" in location:
         raise InputError(f"study.storage: {location} is not supported. Give a folder, or a postgresql:// URI.")
 
-    stem = file_name(name)
-    if stem != name:
-        stem += "-" + hashlib.sha256(name.encode()).hexdigest()[:8]
-    journal = Path(location).expanduser().resolve() / f"{stem}.journal"
-    locks = FileLocks(journal.parent / ".locks" / stem)
+    journal = _journal(name, location)
+    locks = FileLocks(journal.parent / ".locks" / journal.stem)
     stack.callback(locks.close)
     with locks.held("journal"):
         _drop_torn_line(journal)
@@ -91,6 +111,13 @@ def _connect(name: str | None, location: str, stack: ExitStack) -> tuple[BaseSto
         return JournalStorage(JournalFileBackend(str(journal), _JournalLock(locks))), locks  # type: ignore[arg-type]
     except (ValueError, KeyError, TypeError, AssertionError):
         raise InputError(f"{journal} is damaged. Restore it from a backup, or choose another study.name.") from None
+
+
+def _journal(name: str, location: str) -> Path:
+    stem = file_name(name)
+    if stem != name:
+        stem += "-" + hashlib.sha256(name.encode()).hexdigest()[:8]
+    return Path(location).expanduser().resolve() / f"{stem}.journal"
 
 
 @dataclass

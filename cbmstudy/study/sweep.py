@@ -23,6 +23,7 @@ def summarize_sweep(folder: Path) -> tuple[str, int]:
     jobs = [{**json.loads(file.read_bytes()), "folder": file.parent} for file in records]
     jobs.sort(key=lambda job: job["job"])
     results = {job["job"]: load_result(job["folder"]) for job in jobs if (job["folder"] / RESULT_FILE).exists()}
+    results = {number: result for number, result in results.items() if not result.partial}
     failures = {job["job"]: _failure(job["folder"]) for job in jobs if job["job"] not in results}
     table = pd.DataFrame([_row(job, results.get(job["job"])) for job in jobs])
     table["error"] = [failures.get(job["job"]) for job in jobs]

@@ -33,23 +33,23 @@ class StudyRun:
         self._id = self._parent.info.run_id
         if self._parent.info.status in ("KILLED", "FAILED"):
             client.update_run(self._id, status="RUNNING")
-        params = {key: value for key, value in start["params"].items() if _key(key) not in self._parent.data.params}
-        self._log(self._id, start, params=params, tags=start["tags"])
+        self._start, self._params = start, dict(self._parent.data.params)
+        self._log_study(start, start["params"], tags=start["tags"])
 
     def log_trial(self, trial: Event) -> None:
         run = self._trials.get(trial["name"]) or self._create(trial, {"kind": "trial", "mlflow.parentRunId": self._id})
         if run.info.status != "FINISHED":
-            self._log(run.info.run_id, trial, params=trial["params"], metrics=trial["metrics"])
+            self._log(run.info.run_id, trial, params=trial["params"], metrics=trial["metrics"], tags=trial.get("tags"))
             self._client.set_terminated(run.info.run_id, end_time=_milliseconds(trial))
 
     def finish(self, finish: Event, folder: Path, on_progress: Callable[[], None]) -> None:
         if int(self._parent.data.tags.get("trials", 0)) <= finish["trials"]:  # else a longer run has superseded it
             stored = self._parent.data
             metrics = {key: value for key, value in finish["metrics"].items() if stored.metrics.get(_key(key)) != value}
-            params = {key: value for key, value in finish["params"].items() if _key(key) not in stored.params}
             # Indented, the summary shows as plain text in the UI's Markdown.
             note = "\n".join(f"    {line}" for line in finish["note"].splitlines())
-            self._log(self._id, finish, params, metrics, {"trials": finish["trials"], "mlflow.note.content": note})
+            tags = {**finish.get("tags", {}), "trials": finish["trials"], "mlflow.note.content": note}
+            self._log_study(finish, finish["params"], metrics, tags)
             for name in finish["files"]:
                 if (folder / name).is_file():
                     self._client.log_artifact(self._id, str(folder / name), name.rpartition("/")[0] or None)
@@ -58,7 +58,16 @@ class StudyRun:
 
     def stop(self, status: str) -> None:
         if self._parent.info.status != "FINISHED":
+            self._log_study(self._start, self._start.get("params_if_stopped", {}))
             self._client.set_terminated(self._id, status)
+
+    def _log_study(self, event: Event, params: Event, metrics: Event | None = None, tags: Event | None = None) -> None:
+        """A parameter cannot change, so a later value becomes a tag of the same name."""
+        texts = {key: str(value)[:_MOST_CHARACTERS] for key, value in params.items()}
+        new = {key: text for key, text in texts.items() if _key(key) not in self._params}
+        changed = {key: text for key, text in texts.items() if self._params.get(_key(key), text) != text}
+        self._log(self._id, event, new, metrics, {**changed, **(tags or {})})
+        self._params |= {_key(key): text for key, text in new.items()}
 
     def _search(self) -> list[Run]:
         runs: list[Run] = []

@@ -14,16 +14,14 @@ from cbmstudy.contract import Dimension, Trial
 from cbmstudy.errors import InputError
 from cbmstudy.study.files import finite, strict
 from cbmstudy.study.locks import Locks
-from cbmstudy.study.request import Request, TrackingSettings, flatten
+from cbmstudy.study.request import Request, TrackingSettings
 from cbmstudy.study.result import Result
+from cbmstudy.study.tracking.labels import Labels
 from cbmstudy.study.tracking.uploader import EVENTS_FILE, Uploader
 from cbmstudy.study.uris import tracking_uri
 
 FORMAT_VERSION = 1
 SWEEP_TAG = "sweep"
-# MLflow's parameters cannot change, and these may when a study resumes.
-_NOT_PARAMETERS = ("study.", "tracking.", "sweep.")
-_MAY_CHANGE = ("optimizer.trials", "optimizer.leaders", "evaluator.threads")
 
 
 class Tracker:
@@ -32,7 +30,6 @@ class Tracker:
     def __init__(self, folder: Path, uri: str | None, settings: TrackingSettings, locks: Locks) -> None:
         self._folder, self._uri, self._settings, self._locks = folder, uri, settings, locks
         self._uploader: Uploader | None = None
-        self._resumable = False
         self._finished = False
         self._trials = 0
 
@@ -50,29 +47,30 @@ class Tracker:
         self._events.close()
 
     def start(
-        self, study_id: str, name: str | None, blank: Result, groups: Mapping[str, str], request: Request
+        self,
+        study_id: str,
+        name: str | None,
+        blank: Result,
+        groups: Mapping[str, str],
+        request: Request,
+        provisional: bool = False,
     ) -> None:
-        self._resumable = name is not None
-        config = {key: value for key, value in flatten(blank.config).items() if not key.startswith(_NOT_PARAMETERS)}
-        changing = {key: config.pop(key) for key in _MAY_CHANGE if key in config and self._resumable}
-        subject = [option for group, option in groups.items() if group != "optimizer" and option not in groups]
-        # What sets a run apart comes first, because the UI cuts names short.
-        varied = [
-            value if key in groups else f"{key.partition('.')[2] or key}={value}"
-            for key, value in request.varied.items()
-        ]
+        """With `provisional`, the report may yet replace config groups, so the parameters wait for the end."""
+        self._labels = Labels(name, groups, request.varied, blank.config)
+        params = self._labels.params()
         self._write(
             "start",
             format_version=FORMAT_VERSION,
             uri=self._uri,
             experiment=self._settings.experiment,
             study_id=study_id,
-            resumable=self._resumable,
-            name=name or " ".join(dict.fromkeys([*varied, *subject])),
-            params={**groups, **{key: value for key, value in config.items() if value is not None}},
+            resumable=name is not None,
+            name=self._labels.run_name(),
+            params={} if provisional else params,
+            params_if_stopped=params if provisional else {},
             tags={
                 "command": blank.command,
-                **changing,
+                **self._labels.tags(),
                 **({SWEEP_TAG: request.sweep} if request.sweep else {}),
                 **{f"version.{library}": number for library, number in blank.versions.items()},
             },
@@ -86,15 +84,18 @@ class Tracker:
         logs = {f"_log10_{item.name}": math.log10(trial.params[item.name]) for item in searched if item.log}
         params = {**trial.params, **{name: round(value, 4) for name, value in logs.items()}}
         self._trials += 1
-        self._write("trial", name=f"{search or 'trial'} {trial.number:03d}", params=params, metrics=trial.metrics)
+        name, tags = f"{search or 'trial'} {trial.number:03d}", {"state": "pruned" if trial.pruned else "complete"}
+        self._write("trial", name=name, params=params, metrics=trial.metrics, tags=tags)
 
     def finish(self, result: Result, files: Sequence[str]) -> str | None:
         """Log the result and wait until all is stored. Return a warning if it could not be."""
         numbers = {f"best_{name}": value for name, value in result.params.items() if isinstance(value, int | float)}
+        labels = self._labels.with_config(result.config)
         self._write(
             "finish",
             trials=self._trials,
-            params={} if self._resumable else result.params,
+            params=labels.params() | ({} if labels.study_name else result.params),
+            tags={"mlflow.runName": labels.run_name()[:250], **labels.tags()},
             metrics=finite({**result.metrics, **numbers}),
             note=result.summary.rpartition("\n\nFiles:")[0],
             files=files,

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,11 +11,11 @@ from scipy import io
 
 from cbmstudy import InputError, Positive
 from cbmstudy.tables import Column, Table, TableSettings, convert_time, read_table, time_unit
+from cbmstudy_gearbox.mat_file import read_mat
 
 MOST_SAMPLES = 10_000_000
 FEWEST_SAMPLES = 64
 _MOST_BYTES = 1_000_000_000
-_RATE_NAMES = {"fs", "sr", "rate", "samplerate", "samplingrate", "samplingfrequency", "samplefrequency"}
 _COLUMNS = [
     Column("time", ("t", "timestamp", "seconds", "time ms", "time us"), required=False),
     Column("signal", ("acceleration", "accel", "acc", "vibration", "amplitude", "value"), required=False),
@@ -44,13 +45,14 @@ class _Recording:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     chosen: str | None = None
+    rates: dict[str, float] = field(default_factory=dict)  # where each channel has its own
 
 
 def read_signal(path: Path, settings: SignalSettings) -> Signal:
     """The format is told from the content."""
     recording = _open(path, settings)
     name = recording.chosen or _choose(path, list(recording.channels), settings.channel, recording.warnings)
-    samples = recording.channels[name]
+    samples, recording.rate = recording.channels[name], recording.rates.get(name, recording.rate)
     if not FEWEST_SAMPLES <= len(samples) <= MOST_SAMPLES:
         raise InputError(
             f"{path} has {len(samples):,} samples; a signal needs {FEWEST_SAMPLES} to {MOST_SAMPLES:,}. "
@@ -105,24 +107,17 @@ def _from_wav(path: Path) -> _Recording:
 def _from_mat(path: Path) -> _Recording:
     if max((np.prod(shape) for _, shape, _ in io.whosmat(path)), default=0) > 8 * MOST_SAMPLES:
         raise InputError(f"{path} holds an array of over {8 * MOST_SAMPLES:,} values. Save one channel on its own.")
-    recording = _Recording({})
-    pending = list(io.loadmat(path, simplify_cells=True).items())
-    while pending:
-        name, value = pending.pop(0)
-        if isinstance(value, dict):
-            pending[:0] = [(f"{name}.{key}", inner) for key, inner in value.items()]
-        elif isinstance(value, int | float) and name.rpartition(".")[2].lower().replace("_", "") in _RATE_NAMES:
-            recording.rate = float(value) if 0 < value < np.inf else None
-        elif isinstance(value, np.ndarray) and value.dtype.kind in "iuf" and max(value.shape) >= FEWEST_SAMPLES:
-            if value.ndim == 1 and not _is_clock(value):
-                recording.channels[name] = value
-            elif value.ndim == 2:
-                rows = value.T if len(value) > value.shape[1] else value
-                recording.channels |= {f"{name}.{n}": row for n, row in enumerate(rows, 1) if not _is_clock(row)}
-    return recording
+    arrays, rates = read_mat(path)
+    signals = {name: row for name, row in arrays.items() if len(row) >= FEWEST_SAMPLES and not _is_clock(row)}
+    return _Recording(signals, rates=rates)
 
 
 def _from_table(table: Table, channel: str | None) -> _Recording:
+    if _is_trend(table):
+        raise InputError(
+            f"{table.path} holds readings over days or months, not the samples of one recording. For the time to the "
+            "alarm level, pass it as model.trend, in place of model.data."
+        )
     columns = [name for name in ["signal"] * table.has("signal") + table.others if table.kind(name) == "numbers"]
     clocks = [name for name in columns if _is_clock(table.numbers(name, allow_missing=True))]
     headers = {table.header(name): name for name in columns if name not in clocks}
@@ -131,6 +126,18 @@ def _from_table(table: Table, channel: str | None) -> _Recording:
     header = _choose(table.path, list(headers), channel, table.warnings)
     rate = _rate(table) if table.has("time") else None
     return _Recording({header: table.numbers(headers[header])}, rate, [], table.warnings, header)
+
+
+def _is_trend(table: Table) -> bool:
+    columns = ["time"] * table.has("time") + table.others
+    for name in columns:
+        if table.kind(name) == "timestamps":
+            with suppress(InputError):  # a recording's own date need not be readable
+                stamps = table.timestamps(name)
+                if stamps.max() - stamps.min() > np.timedelta64(1, "D"):
+                    return True
+    headers = " ".join(map(table.header, columns + ["signal"] * table.has("signal"))).lower()
+    return bool(re.search(r"(?<![a-z])rms", headers) and re.search(r"(?<![a-z])(age|date|days?|hours)\b", headers))
 
 
 def _rate(table: Table) -> float | None:

@@ -2,135 +2,127 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Self
 
-import numpy as np
 import pandas as pd
-import pywt
-from pydantic import Field, field_validator, model_validator
 
-from cbmstudy import InputError, Model, Outcome, Positive, Report
+from cbmstudy import InputError, Model, Outcome, Report
+from cbmstudy.tables import TableSettings
 from cbmstudy_gearbox import synthetic
+from cbmstudy_gearbox.alarm import outlook_of, successive_parts
+from cbmstudy_gearbox.alarm_report import describe_alarms
+from cbmstudy_gearbox.analysis import Analysed, Analysis, analyse
+from cbmstudy_gearbox.diagnosis import compare
 from cbmstudy_gearbox.recordings import read_listing, signal_files
-from cbmstudy_gearbox.signals import Signal, SignalSettings, read_signal
-from cbmstudy_gearbox.vibration_report import Analysis, describe
-from cbmstudy_gearbox.wavelet import FEATURES, Transform, band_features, overall_features, split
+from cbmstudy_gearbox.rms_series import Readings, dated_by_name, read_readings
+from cbmstudy_gearbox.signals import Signal, read_signal
+from cbmstudy_gearbox.trend import FEWEST_READINGS
+from cbmstudy_gearbox.vibration_report import describe, judge
+from cbmstudy_gearbox.vibration_settings import VibrationSettings
 
 MOST_FILES = 20_000
-_MOST_COEFFICIENTS = 30_000_000
-# Five octaves, up to where the narrowest Morlet wavelet still has two samples a cycle.
-_BAND = (0.0125, 0.4)
-
-
-class VibrationSettings(SignalSettings):
-    baseline: str | None = None
-    recordings: str | None = None
-    wavelet: str = "morl"
-    band: tuple[Positive, Positive] | None = None
-    scales: Annotated[int, Field(ge=2, le=256)] = 24
-    segment: Positive = 1.0
-    alarm_ratio: Annotated[float, Field(gt=1)] = 2.0
-
-    @field_validator("wavelet")
-    @classmethod
-    def _check_wavelet(cls, value: str) -> str:
-        if value in ("cmor", "shan", "fbsp"):
-            raise ValueError(f"{value} needs its bandwidth and centre frequency, as in cmor1.5-1.0.")
-        try:
-            pywt.ContinuousWavelet(value).wavefun(4)
-        except (ValueError, TypeError, KeyError):
-            raise ValueError(f"{value!r} is no continuous wavelet. Try morl, mexh, gaus4 or cmor1.5-1.0.") from None
-        return value
-
-    @model_validator(mode="after")
-    def _check_one_source(self) -> Self:
-        if self.data and self.recordings:
-            raise ValueError("model.data and model.recordings both name the signals. Keep one of them.")
-        return self
 
 
 class VibrationModel(Model[VibrationSettings]):
-    """RMS, kurtosis and crest factor of a vibration signal's wavelet coefficients."""
+    """RMS, kurtosis and crest factor of a vibration signal's wavelet coefficients, and the time to an alarm."""
 
     schema = VibrationSettings
     objective = "rms"
 
     def report(self, outcome: Outcome) -> Report:
         settings, report = self.settings, Report("")
-        listing = read_listing(settings.recordings, settings, report.warnings) if settings.recordings else None
-        baseline = read_signal(Path(settings.baseline).expanduser(), settings) if settings.baseline else None
-        if not (settings.data or settings.recordings):
-            rate = settings.sample_rate or synthetic.RATE
-            baseline = baseline or Signal("synthetic healthy", synthetic.bearing_signal(0, seed=1), rate)
-            report.assumptions.append("The example is a synthetic bearing signal; model.data=FILE reads yours.")
-        analyses: list[Analysis] = []
-        worst = None
-        for signal in self._signals(listing):
-            analyses.append(self._analyse(signal, analyses[0] if analyses else None, report))
-            # Only one signal is drawn, so only one stays in memory.
-            if worst is None or analyses[-1].features["rms"] > worst[1].features["rms"]:
-                worst = signal, analyses[-1]
-        assert worst is not None
-        healthy = (baseline, self._analyse(baseline, analyses[0], report)) if baseline else None
-        describe(report, analyses, worst, healthy, settings.alarm_ratio)
-        if listing is None:
-            report.tables["features"] = pd.concat([analysis.segments for analysis in analyses], ignore_index=True)
+        if settings.trend:
+            readings, healthy_rms = read_readings(settings.trend, settings, settings.installed, report), None
         else:
-            features = pd.DataFrame([analysis.features for analysis in analyses])
-            report.tables["features"] = pd.concat([listing.drop(columns="file"), features], axis=1)
-            report.lines.append(f"Next: cbmstudy model=prognostics model.data={outcome.folder / 'features.csv'}")
+            readings, healthy_rms = self._analyse_signals(report, outcome.folder)
+        if readings:
+            self._add_alarms(report, readings, healthy_rms, outcome.folder)
+        elif settings.alarm_level or settings.installed:
+            report.warnings.append(
+                f"model.alarm_level and model.installed have no effect without {FEWEST_READINGS} or more recordings "
+                "with dates or ages. List them in model.recordings, or give RMS values as model.trend."
+            )
         report.assumptions = list(dict.fromkeys(report.assumptions))[:20]
         report.warnings = list(dict.fromkeys(report.warnings))[:20]
         return report
 
-    def _signals(self, listing: pd.DataFrame | None) -> Iterator[Signal]:
-        if listing is None and not self.settings.data:
+    def _analyse_signals(self, report: Report, folder: Path) -> tuple[Readings | None, float | None]:
+        """Also return the signals' RMS by age, where they are dated, and the baseline's RMS."""
+        settings = self.settings
+        listing = read_listing(settings.recordings, settings, report.warnings) if settings.recordings else None
+        files = list(listing["file"]) if listing is not None else signal_files(settings.data) if settings.data else []
+        baseline = read_signal(Path(settings.baseline).expanduser(), settings) if settings.baseline else None
+        if not files:
+            rate = settings.sample_rate or synthetic.RATE
+            baseline = baseline or Signal("synthetic healthy", synthetic.bearing_signal(0, seed=1), rate)
+            report.assumptions.append("The example is a synthetic bearing signal; model.data=FILE reads yours.")
+        healthy = (baseline, analyse(baseline, None, settings, report)) if baseline else None
+        first, analyses, ratios = healthy[1] if healthy else None, list[Analysis](), []
+        worst: Analysed | None = None
+        for signal in self._signals(files):
+            analyses.append(analyse(signal, first, settings, report))
+            first = first or analyses[0]
+            if healthy:
+                ratios.append(compare((signal, analyses[-1]), healthy))
+            # Only one signal is drawn, so only one stays in memory.
+            if worst is None or analyses[-1].features["rms"] > worst[1].features["rms"]:
+                worst = signal, analyses[-1]
+        assert worst is not None
+        describe(report, analyses, worst, healthy)
+        features = pd.DataFrame([analysis.features for analysis in analyses])
+        if healthy:
+            judge(report, pd.DataFrame(ratios), int(features["rms"].argmax()), healthy[1], settings.alarm_ratio)
+        if listing is None:
+            report.tables["features"] = pd.concat([analysis.segments for analysis in analyses], ignore_index=True)
+        else:
+            report.tables["features"] = pd.concat([listing.drop(columns="file"), features], axis=1)
+            report.lines.append(f"Next: cbmstudy model=prognostics model.data={folder / 'features.csv'}")
+        rms = [analysis.plain_rms for analysis in analyses]
+        return self._dated(files, rms, report), healthy[1].plain_rms if healthy else None
+
+    def _dated(self, files: list[Path], rms: list[float], report: Report) -> Readings | None:
+        settings = self.settings
+        if len(files) < FEWEST_READINGS:
+            return None
+        if not settings.recordings:
+            return dated_by_name(files, rms, settings.installed)
+        own = TableSettings(**settings.model_dump(include={"decimal", "encoding", "date_order", "time_zone"}))
+        try:
+            return read_readings(settings.recordings, own, settings.installed, report, rms)
+        except InputError as error:  # the features do not need the dates
+            report.warnings.append(f"There is no time to the alarm level. {error}")
+            return None
+
+    def _add_alarms(self, report: Report, readings: Readings, healthy_rms: float | None, folder: Path) -> None:
+        settings, rows = self.settings, readings.rows
+        level = settings.alarm_level or (healthy_rms and settings.alarm_ratio * healthy_rms)
+        if not settings.alarm_level:
+            usual = "the baseline's RMS" if healthy_rms else "each part's first readings, taken to be healthy"
+            report.assumptions.append(
+                f"The alarm level is {settings.alarm_ratio:g} times {usual}; model.alarm_level sets it."
+            )
+        if not settings.trend:
+            report.assumptions.append("The trend and its alarm level are of the signals' plain RMS, not the wavelet's.")
+        if (rows["component"] == "").all():
+            report.assumptions.append(f"The readings are of a {settings.component}; model.component changes that.")
+        outlooks = {}
+        for names, place in rows.groupby(["turbine", "unit", "component"]):
+            name = " ".join(dict.fromkeys(filter(None, names)))
+            parts = successive_parts(place.assign(component=names[2] or settings.component), readings.has_own_ages)
+            for number, part in enumerate(parts, 1):
+                label = name if number == len(parts) else f"{name} (earlier part {number})"
+                outlooks[label] = outlook_of(part.assign(replaced=number < len(parts)), level, settings.alarm_ratio)
+            if len(parts) > 1:
+                report.warnings.append(
+                    f"{name}: Its age starts again or its RMS falls sharply, so it is taken as {len(parts)} parts, one "
+                    "after the other. If the sensor or its gain changed instead, rescale the readings."
+                )
+        describe_alarms(report, outlooks, readings, folder)
+        report.metrics.setdefault("rms", max(item.readings["rms"].iloc[-1] for item in outlooks.values()))
+
+    def _signals(self, files: list[Path]) -> Iterator[Signal]:
+        if not files:
             yield Signal("synthetic faulty", synthetic.bearing_signal(1.5), self.settings.sample_rate or synthetic.RATE)
-            return
-        files = signal_files(str(self.settings.data)) if listing is None else list(listing["file"])
         if len(files) > MOST_FILES:
             raise InputError(f"There are {len(files):,} signal files; the limit is {MOST_FILES:,}. Split them up.")
         for file in files:
             yield read_signal(file, self.settings)
-
-    def _analyse(self, signal: Signal, first: Analysis | None, report: Report) -> Analysis:
-        report.assumptions += signal.notes
-        report.warnings += signal.warnings
-        if first and not np.isclose(signal.rate or 0, first.rate or 0, rtol=0.01):
-            rates = [f"{rate:,.6g} Hz" if rate else "an unknown rate" for rate in (signal.rate, first.rate)]
-            raise InputError(
-                f"{signal.name} is sampled at {rates[0]} and {first.name} at {rates[1]}, so their features cannot be "
-                "compared. Resample one or, if they are in fact alike, give model.sample_rate."
-            )
-        transform = first.transform if first else Transform(self.settings.wavelet, self._frequencies(signal.rate))
-        length = round(min(self.settings.segment * (signal.rate or synthetic.RATE), len(signal.samples)))
-        if length < 4 * transform.margin:
-            raise InputError(
-                f"{signal.name}: a segment of {length:,} samples is too short for the lowest frequency, which needs "
-                f"{4 * transform.margin:,}. Record for longer, raise model.segment, or raise the low end of model.band."
-            )
-        if length * self.settings.scales > _MOST_COEFFICIENTS:
-            raise InputError(f"model.segment: a segment may have {_MOST_COEFFICIENTS:,} coefficients. Shorten it.")
-        live = {index: part for index, part in enumerate(split(signal.samples, length)) if np.ptp(part) > 0}
-        if not live:
-            raise InputError(f"{signal.name}: no whole segment has any vibration. Check the sensor.")
-        if silent := len(signal.samples) // length - len(live):
-            report.warnings.append(f"{signal.name}: {silent} segments never change, and are left out.")
-        bands = [band_features(transform.coefficients(part)) for part in live.values()]
-        # A segment is dated by its end, so that none has an age of 0.
-        ends = (np.array(list(live)) + 1) * length / (signal.rate or 1)
-        segments = pd.DataFrame([overall_features(band) for band in bands])
-        segments.insert(0, "age (seconds)" if signal.rate else "age (samples)", ends)
-        segments.insert(0, "unit", signal.name)
-        by_band = pd.DataFrame({name: np.median([band[name] for band in bands], axis=0) for name in FEATURES})
-        return Analysis(signal.name, signal.rate, transform, segments, by_band)
-
-    def _frequencies(self, rate: float | None) -> np.ndarray:
-        low, high = _BAND
-        if self.settings.band:
-            if rate is None:
-                raise InputError("model.band is in Hz, but the file states no sampling rate. Give model.sample_rate.")
-            low, high = (edge / rate for edge in self.settings.band)
-            if not 1e-5 <= low < high <= 0.5:
-                raise InputError(f"model.band: give [LOW,HIGH] from {rate * 1e-5:g} to {rate / 2:g} Hz, half the rate.")
-        return np.geomspace(low, high, self.settings.scales)

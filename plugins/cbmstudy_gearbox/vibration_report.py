@@ -1,53 +1,20 @@
 """The words, tables and figures of `model=vibration`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from cbmstudy import Report, new_figure
-from cbmstudy_gearbox.signals import Signal
-from cbmstudy_gearbox.wavelet import FEATURES, Transform, envelope_spectrum
+from cbmstudy_gearbox.analysis import Analysed, Analysis
+from cbmstudy_gearbox.diagnosis import RATIOS
+from cbmstudy_gearbox.wavelet import FEATURES, LINE_OVER_FLOOR, Transform, envelope_spectrum
 
 _SHOWN_SAMPLES = 1500
-_MOST_ENVELOPE_SAMPLES = 2**20
-# A line must stand this far above the envelope spectrum's median to be reported.
-_LINE_OVER_FLOOR = 6
 
 
-@dataclass(frozen=True)
-class Analysis:
-    """One signal's features in each segment, and their medians in each band."""
-
-    name: str
-    rate: float | None
-    transform: Transform
-    segments: pd.DataFrame
-    bands: pd.DataFrame
-
-    @cached_property
-    def features(self) -> dict[str, float]:
-        """Medians, which one knock on the housing does not move."""
-        return {name: float(self.segments[name].median()) for name in FEATURES}
-
-    @property
-    def frequencies(self) -> np.ndarray:
-        return self.transform.frequencies * (self.rate or 1)
-
-    @property
-    def frequency_unit(self) -> str:
-        return "Hz" if self.rate else "cycles per sample"
-
-
-Analysed = tuple[Signal, Analysis]
-
-
-def describe(
-    report: Report, analyses: Sequence[Analysis], worst: Analysed, healthy: Analysed | None, alarm_ratio: float
-) -> None:
+def describe(report: Report, analyses: Sequence[Analysis], worst: Analysed, healthy: Analysed | None) -> None:
     """The metrics and figures are those of `worst`, the signal with the highest RMS."""
     signal, analysis = worst
     features, unit = analysis.features, analysis.frequency_unit
@@ -57,14 +24,12 @@ def describe(
         f"{signal.name}{f', the strongest of {len(analyses):,} signals' * (len(analyses) > 1)}: wavelet RMS "
         f"{features['rms']:.4g}, kurtosis {features['kurtosis']:.3g}, crest factor {features['crest_factor']:.3g}."
     )
-    if healthy:
-        _compare(report, table, analysis, healthy[1], alarm_ratio)
-    else:
+    if not healthy:
         report.lines.append(
             "Impacts raise the kurtosis. To judge these figures, give a healthy signal as model.baseline."
         )
-    frequencies, amplitudes = envelope_spectrum(signal.samples[:_MOST_ENVELOPE_SAMPLES])
-    if amplitudes.max() > _LINE_OVER_FLOOR * np.median(amplitudes):
+    frequencies, amplitudes = envelope_spectrum(signal.samples)
+    if amplitudes.max() > LINE_OVER_FLOOR * np.median(amplitudes):
         report.metrics["envelope_peak"] = peak = frequencies[amplitudes.argmax()] * (signal.rate or 1)
         report.units["envelope_peak"] = unit
         report.lines.append(
@@ -90,20 +55,30 @@ def describe(
     report.figures |= {"scalogram": _scalogram(shown), "spectra": _spectra(shown)}
 
 
-def _compare(report: Report, table: pd.DataFrame, worst: Analysis, healthy: Analysis, alarm_ratio: float) -> None:
-    for name in FEATURES:
-        table[f"{name}_ratio"] = table[name] / healthy.features[name]
-        report.metrics[f"{name}_ratio"] = worst.features[name] / healthy.features[name]
-    table["alarm"] = (table[[f"{name}_ratio" for name in FEATURES]] >= alarm_ratio).any(axis=1)
-    report.metrics["alarms"] = alarms = int(table["alarm"].sum())
-    report.lines.append(report.headline)
-    subject = f"{alarms:,} of {len(table):,} signals look" if len(table) > 1 else f"{worst.name} looks"
-    report.headline = (
-        f"{subject} faulty: a feature is at least {alarm_ratio:g} times that of {healthy.name}."
-        if alarms
-        else f"No sign of a fault: every feature is under {alarm_ratio:g} times that of {healthy.name}."
-    )
+def judge(report: Report, ratios: pd.DataFrame, worst: int, healthy: Analysis, alarm_ratio: float) -> None:
+    """`ratios` has each signal's comparison with the healthy one, and `worst` is the row of the highest RMS."""
+    table, unit = report.tables["signals"], healthy.frequency_unit
+    table[list(RATIOS)] = ratios[list(RATIOS)]
+    table["alarm"] = (ratios[list(RATIOS)] >= alarm_ratio).any(axis=1)
+    alarms = int(table["alarm"].sum())
+    report.metrics |= {**ratios.iloc[worst].to_dict(), "alarms": alarms}
+    report.units["band_frequency"] = unit
+    report.lines.insert(0, report.headline)
     report.assumptions.append("The baseline was recorded with the same sensor and gain, at a like speed and load.")
+    if not alarms:
+        report.headline = (
+            f"No sign of a fault: every feature, band and envelope line is under {alarm_ratio:g} times that of "
+            f"{healthy.name}."
+        )
+        return
+    row = ratios[list(RATIOS)].max(axis=1).argmax()
+    clearest = ratios[list(RATIOS)].iloc[row].idxmax()
+    sign = RATIOS[clearest] + (f" near {ratios['band_frequency'][row]:,.4g} {unit}" if clearest == "band_ratio" else "")
+    name = table["signal"][row]
+    subject = (
+        f"{alarms:,} of {len(table):,} signals look faulty. In {name}," if len(table) > 1 else f"{name} looks faulty:"
+    )
+    report.headline = f"{subject} {sign} is {ratios[clearest][row]:.3g} times that of {healthy.name}."
 
 
 def _scalogram(shown: Sequence[Analysed]) -> Figure:
@@ -136,7 +111,7 @@ def _spectra(shown: Sequence[Analysed]) -> Figure:
         for axes, name, title in zip(bands, FEATURES, ("RMS", "Kurtosis", "Crest factor"), strict=True):
             axes.plot(analysis.frequencies, analysis.bands[name], ".-")
             axes.set(title=f"{title} by band", xscale="log", xlabel=label)
-        frequencies, amplitudes = envelope_spectrum(signal.samples[:_MOST_ENVELOPE_SAMPLES])
+        frequencies, amplitudes = envelope_spectrum(signal.samples)
         envelope.plot(frequencies * (signal.rate or 1), amplitudes, linewidth=0.8)
     envelope.set(title="Envelope spectrum", xlabel=label, ylabel="Amplitude")
     figure.legend(bands[0].lines, [signal.name for signal, _ in shown], loc="outside lower center", ncols=2)

@@ -11,6 +11,9 @@ import pywt
 from scipy import fft, signal
 
 FEATURES = ("rms", "kurtosis", "crest_factor")
+# A line stands this far above the envelope spectrum's median.
+LINE_OVER_FLOOR = 6
+_MOST_ENVELOPE_SAMPLES = 2**20
 
 
 @dataclass(frozen=True)
@@ -65,10 +68,12 @@ def split(samples: np.ndarray, length: int) -> list[np.ndarray]:
     return list(samples[: count * length].reshape(count, length)) if count else [samples]
 
 
-def envelope_spectrum(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def envelope_spectrum(samples: np.ndarray, window: int = 2**15) -> tuple[np.ndarray, np.ndarray]:
     """Frequencies and amplitudes of the envelope of the upper band, where impacts ring; its lines are their rates."""
-    ringing = signal.sosfiltfilt(signal.butter(4, 0.1, "highpass", fs=1, output="sos"), samples)
+    ringing = signal.sosfiltfilt(
+        signal.butter(4, 0.1, "highpass", fs=1, output="sos"), samples[:_MOST_ENVELOPE_SAMPLES]
+    )
     envelope = np.abs(signal.hilbert(ringing, fft.next_fast_len(len(ringing))))[: len(ringing)]
-    frequencies, power = signal.welch(envelope, nperseg=min(len(envelope), 2**15), scaling="spectrum")
+    frequencies, power = signal.welch(envelope, nperseg=min(len(envelope), window), scaling="spectrum")
     shown = (frequencies <= 0.1) & (np.arange(len(frequencies)) > 2)
     return frequencies[shown], np.sqrt(2 * power[shown])

@@ -19,6 +19,13 @@ from cbmstudy_gearbox.wavelet import Transform, band_features, overall_features
 
 SAMPLES = bearing_signal(1.0, seconds=0.25)
 TIME = np.arange(len(SAMPLES)) / 6000
+LOGGED = np.array(
+    [("force", -SAMPLES, 50), ("vibration", SAMPLES, 6000)], [("Name", object), ("Data", object), ("Fs", object)]
+)
+
+
+def cell(*items):
+    return np.fromiter(items, object)
 
 
 def report_of(**values):
@@ -58,6 +65,9 @@ def test_gain_scales_only_the_rms_and_an_offset_nothing(gain, offset):
         ("s.wav", lambda path: io.wavfile.write(path, 6000, np.c_[0 * SAMPLES, SAMPLES]), "2"),
         ("s.mat", lambda path: io.savemat(path, {"rig": {"t": TIME, "gs": SAMPLES, "sr": 6000}}), None),
         ("s.mat", lambda path: io.savemat(path, {"x": np.c_[TIME, SAMPLES], "Fs": 6000.0}), None),
+        ("s.mat", lambda path: io.savemat(path, {"c": cell("rig", cell(TIME, SAMPLES)), "fs": 6000}), None),
+        ("s.mat", lambda path: io.savemat(path, {"c": cell(1, {"x": cell(SAMPLES, "g"), "sr": 6000})}), None),
+        ("s.mat", lambda path: io.savemat(path, {"run": {"Y": LOGGED}}), "vibration"),
     ],
 )
 def test_every_format_gives_the_same_signal(name, write, channel):
@@ -83,12 +93,31 @@ def test_tells_the_real_faulty_bearing_from_the_healthy_one(shared_data):
     folder = shared_data / "vibration"
     report = report_of(data=str(folder), baseline=str(folder / "normal_97.mat"), channel="DE", sample_rate=12000)
     assert report.tables["signals"].set_index("signal")["alarm"].to_dict() == {
+        "ball_118": True,
         "inner_race_105": True,
         "normal_97": False,
     }
     assert report.metrics["envelope_peak"] == pytest.approx(161.7, abs=12000 / 2**15)
     segments = report.tables["features"].groupby("unit")[["rms", "kurtosis", "crest_factor"]]
     assert (segments.min().loc["inner_race_105"] > segments.max().loc["normal_97"]).all()
+
+
+@pytest.mark.parametrize(("channel", "length"), [("DE", 12_000), ("FE", 3000)])
+def test_no_segment_of_the_healthy_bearing_looks_faulty(shared_data, channel, length):
+    healthy = read_signal(shared_data / "vibration/normal_97.mat", SignalSettings(channel=channel)).samples
+    io.wavfile.write("whole.wav", 12_000, healthy)
+    for start in range(0, 240_000, 16_000):
+        io.wavfile.write(f"part{start}.wav", 12_000, healthy[start : start + length])
+    metrics = report_of(data="part*.wav", baseline="whole.wav").metrics
+    assert (metrics["signals"], metrics["alarms"]) == (15, 0)
+
+
+def test_weak_impacts_show_in_the_envelope_alone():
+    io.wavfile.write("s.wav", 6000, bearing_signal(0.45))
+    io.wavfile.write("h.wav", 6000, bearing_signal(0, seed=1))
+    report = report_of(data="s.wav", baseline="h.wav")
+    assert "s looks faulty: a line in the envelope spectrum" in report.headline
+    assert max(report.metrics[f"{name}_ratio"] for name in ("rms", "kurtosis", "crest_factor", "band")) < 2
 
 
 def test_prognostics_accepts_the_feature_table():

@@ -1,0 +1,155 @@
+"""The times to the alarm level: in words, and as the tables that `model=decide` and `model=gearbox` take."""
+
+from collections import Counter
+from pathlib import Path
+from shlex import quote
+
+import numpy as np
+import pandas as pd
+
+from cbmstudy import Report
+from cbmstudy_gearbox.alarm import Outlook
+from cbmstudy_gearbox.rms_series import Readings
+from cbmstudy_gearbox.trend import FEWEST_READINGS
+from cbmstudy_gearbox.trend_figure import trend_figure
+
+_MOST_PANELS = 6
+_FEWEST_LIVES = 3
+_NORMAL_95 = 1.645
+
+
+def describe_alarms(report: Report, outlooks: dict[str, Outlook], readings: Readings, folder: Path) -> None:
+    unit = readings.time_unit
+    outlooks = dict(
+        sorted(outlooks.items(), key=lambda item: np.nan_to_num(item[1].alarm_age[1] - item[1].age, nan=np.inf))
+    )
+    running = _running(outlooks)
+    predicted = {name: item for name, item in running.items() if item.state in ("reached", "rising")}
+    about_signals = report.headline
+    if predicted:
+        name, first = next(iter(predicted.items()))
+        report.headline = _sentence(name, first, readings)
+        low, middle, high = _time_left(first)
+        times = {"time_to_alarm": middle, "time_to_alarm_low": low, "time_to_alarm_high": high}
+        times["alarm_age"] = first.alarm_age[1]
+        report.metrics |= times | {"alarm_level": first.alarm_level}
+        report.units |= dict.fromkeys(times, unit)
+        report.tables["predictions"] = pd.DataFrame([_prediction(item, unit) for item in predicted.values()])
+        if len(running) > 1:
+            states = Counter(item.state for item in running.values())
+            counts = ", ".join(f"{count:,} {state}" for state, count in states.items())
+            report.lines.insert(0, f"Of {len(running):,} running parts: {counts}.")
+        data = _argument(folder / "predictions.csv")
+        report.lines.append(f"For a work order: cbmstudy model=decide model.data={data} model.result=YOUR_STUDY")
+        if len(predicted) < len(running):
+            report.lines.append("Parts without a clear rise have no time to the alarm, and predictions.csv omits them.")
+    elif any(item.state == "no clear rise" for item in running.values()):
+        report.headline = "No running part's RMS clearly rises, so there is no time to the alarm level."
+    else:
+        report.headline = f"No running part has the {FEWEST_READINGS} readings that a time to the alarm level needs."
+    if about_signals:  # which stays the headline unless there is a time to give
+        report.lines.insert(0, about_signals if predicted else report.headline)
+        report.headline = report.headline if predicted else about_signals
+    report.metrics |= {
+        f"parts_{state}": sum(item.state == state for item in running.values()) for state in ("reached", "rising")
+    }
+    report.tables["alarm_times"] = pd.DataFrame(
+        [_row(name, item, unit) for name, item in (running or outlooks).items()]
+    )
+    report.printed.append("alarm_times")
+    _add_lives(report, outlooks, readings, folder)
+    report.figures["trend"] = trend_figure(dict(list((running or outlooks).items())[:_MOST_PANELS]), readings)
+    report.assumptions.append(
+        "The RMS goes on growing as it has, at a like speed and load. The alarm level counts as the end of the life."
+    )
+    if stray := sum(item.readings["stray"].sum() for item in outlooks.values()):
+        report.assumptions.append(f"{stray:,} readings lie far from those around them, and are left out.")
+    report.warnings += [f"{name}: {caution}" for name, item in outlooks.items() for caution in item.cautions]
+
+
+def _running(outlooks: dict[str, Outlook]) -> dict[str, Outlook]:
+    """Of the parts that one place in a turbine has held, only the last is running, unless it has failed."""
+    ends = pd.concat({name: item.readings.tail(1) for name, item in outlooks.items()}, names=["name", "row"])
+    ends = ends.reset_index().sort_values(["date", "row"])
+    last = set(ends[~ends["replaced"]].drop_duplicates(["turbine", "component"], keep="last")["name"])
+    return {name: item for name, item in outlooks.items() if name in last and not item.readings["failed"].any()}
+
+
+def _time_left(outlook: Outlook) -> np.ndarray:
+    return np.maximum(outlook.alarm_age - outlook.age, 0)
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}" if value >= 10 else f"{value:.2g}"
+
+
+def _argument(path: Path) -> str:
+    """Hydra needs quotes of its own, inside the shell's."""
+    return str(path) if quote(str(path)) == str(path) else quote(f'"{path}"')
+
+
+def _sentence(name: str, outlook: Outlook, readings: Readings) -> str:
+    level, unit = f"{outlook.alarm_level:.3g} {readings.rms_unit}".strip(), readings.time_unit
+    if outlook.state == "reached":
+        ago = _number(outlook.age - outlook.alarm_age[1])
+        return f"{name} reached the alarm level of {level} about {ago} {unit} before its last reading."
+    low, middle, high = map(_number, _time_left(outlook))
+    interval = f"90% interval: {low} to {high}"
+    return f"{name} reaches the alarm level of {level} about {middle} {unit} after its last reading ({interval})."
+
+
+def _row(name: str, outlook: Outlook, unit: str) -> dict[str, object]:
+    low, middle, high = _time_left(outlook)
+    when = outlook.readings["date"].iloc[-1]
+    return {
+        "part": name,
+        "state": outlook.state,
+        **({} if pd.isna(when) else {"last reading": f"{when:%Y-%m-%d}"}),
+        f"age ({unit})": outlook.age,
+        "last RMS": outlook.readings["rms"].iloc[-1],
+        "alarm level": outlook.alarm_level,
+        f"time to alarm ({unit})": middle,
+        "5%": low,
+        "95%": high,
+    }
+
+
+def _prediction(outlook: Outlook, unit: str) -> dict[str, object]:
+    """The deviation is that of the interval's early side, which is the one that a risk depends on."""
+    low, life, _ = outlook.alarm_age
+    last = outlook.readings.iloc[-1]
+    return {
+        "turbine": last["turbine"],
+        "component": last["component"],
+        f"age ({unit})": outlook.age,
+        f"predicted life ({unit})": life,
+        "prediction_sd": np.clip((life - low) / _NORMAL_95 / life, 1e-4, 1) if life > 0 else 1e-4,
+    }
+
+
+def _add_lives(report: Report, outlooks: dict[str, Outlook], readings: Readings, folder: Path) -> None:
+    """A predicted alarm is no observed life, so that part is a suspension. A part enters at its first reading."""
+    if not readings.knows_ages:
+        report.warnings.append(
+            "Ages count from each part's first reading. The time to the alarm holds, but model=gearbox needs true "
+            "ages: give model.installed=DATE, or a column named installed or age."
+        )
+        return
+    unit, rows = readings.time_unit, []
+    for name, item in outlooks.items():
+        ended = item.state == "reached" or item.readings["failed"].any()
+        life = item.alarm_age[1] if item.state == "reached" else item.age
+        first = item.readings.iloc[0]
+        if life > first["age"]:
+            rows.append((name, first["component"], first["age"], life, "Failed" if ended else "Suspended"))
+    lives = pd.DataFrame(rows, columns=["unit", "component", f"entry ({unit})", f"life ({unit})", "status"])
+    report.tables["alarm_lives"] = lives
+    ended_lives = lives.loc[lives["status"] == "Failed", "component"].value_counts()
+    ages = [(name, item.alarm_age[1]) for name, item in outlooks.items() if item.alarm_age[1] > 0]
+    if len(ended_lives) and ended_lives.iloc[0] >= _FEWEST_LIVES:
+        component = f" model.component={quote(str(ended_lives.index[0]))}" if lives["component"].nunique() > 1 else ""
+        source = f"model.data={_argument(folder / 'alarm_lives.csv')}{component}"
+        report.lines.append(f"For the best replacement age of such parts: cbmstudy model=gearbox {source}")
+    elif ages:
+        source = f"model.scale={ages[0][1]:.5g} model.time_unit={unit}"
+        report.lines.append(f"If all such parts wore like {ages[0][0]}: cbmstudy model=gearbox {source}")

@@ -3,6 +3,9 @@
 >>> Simulation().evaluate(farm, TwoThreshold(d1=0.2, d2=1e-6), seed=0).metrics["cost_rate"]  # doctest: +SKIP
 """
 
+from cbmstudy.farm.components import Component, TurbineType
+from cbmstudy.farm.engine.rule import Rule
+from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.evaluators.base import Evaluator
 from cbmstudy.farm.evaluators.numerical.evaluator import Numerical
 from cbmstudy.farm.evaluators.simulation.evaluator import Simulation
@@ -11,7 +14,7 @@ from cbmstudy.farm.policies.base import InspectionPolicy, Policy
 from cbmstudy.farm.policies.thresholds import Opportunistic, RunToFailure, TwoThreshold
 from cbmstudy.farm.policies.time_based import AgeReplacement, ConstantInterval
 from cbmstudy.farm.risk import failure_risk, turbine_risk
-from cbmstudy.farm.spec import Component, Farm, Project, TurbineType
+from cbmstudy.farm.spec import Farm, Project
 
 __all__ = [
     "AgeReplacement",
@@ -19,11 +22,13 @@ __all__ = [
     "ConstantInterval",
     "Evaluator",
     "Farm",
+    "FarmView",
     "InspectionPolicy",
     "Numerical",
     "Opportunistic",
     "Policy",
     "Project",
+    "Rule",
     "RunToFailure",
     "Simulation",
     "StateGrid",

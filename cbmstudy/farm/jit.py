@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -13,6 +14,8 @@ import numba
 # Without the GIL, so that a thread pool can use all cores. Without reference counting, which would double the cost
 # of a hot loop: kernels therefore allocate nothing, and are handed their scratch arrays.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+INLINE_OPTIONS: dict[str, Any] = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
+_COMPILES = re.compile(rb"numba|farm\.jit|np\.dtype")
 
 
 def compiled(function: Callable[..., Any]) -> Any:
@@ -22,7 +25,12 @@ def compiled(function: Callable[..., Any]) -> Any:
 
 def inlined(function: Callable[..., Any]) -> Any:
     """For the small functions of a kernel. To compile faster they have no entry from Python: never call one there."""
-    return numba.njit(**{**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True})(function)
+    return numba.njit(**INLINE_OPTIONS)(function)
+
+
+def internal(function: Callable[..., Any]) -> Any:
+    """Like `inlined`, for a larger function that is called from several places."""
+    return numba.njit(**{**_OPTIONS, "no_cpython_wrapper": True})(function)
 
 
 def cached(function: Callable[..., Any]) -> Any:
@@ -37,11 +45,16 @@ def cached(function: Callable[..., Any]) -> Any:
 
 
 @cache
+def code_version() -> str:
+    """numba misses a change to a callee in another file, so its caches are named after all of the compiled code."""
+    sources = (file.read_bytes() for file in sorted(Path(__file__).parent.rglob("*.py")))
+    return hashlib.sha256(b"".join(source for source in sources if _COMPILES.search(source))).hexdigest()[:16]
+
+
+@cache
 def _cache_folder(chosen: str) -> Path:
-    """numba misses a change to a callee in another file, so the folder is named after all of the package's code."""
-    sources = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.rglob("*.py"))))
     base = chosen or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    folder = Path(base, "cbmstudy", sources.hexdigest()[:16])
+    folder = Path(base, "cbmstudy", code_version())
     folder.mkdir(parents=True, exist_ok=True)
     if not os.access(folder, os.W_OK):
         raise PermissionError(folder)

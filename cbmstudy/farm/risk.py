@@ -38,6 +38,15 @@ def _log_mills_series(then: float, now: float) -> float:
     return math.log1p(a * (-1 + a * (3 + a * (-15 + 105 * a)))) - math.log1p(b * (-1 + b * (3 + b * (-15 + 105 * b))))
 
 
+@compiled
+def weibull_hazard(age: float, scale: float, shape: float, horizon: float) -> float:
+    """The cumulative hazard from `age` to `age + horizon`. The risk of an unmonitored part is 1 - exp(-this)."""
+    so_far = (age / scale) ** shape
+    if so_far < 1e-200:
+        return ((age + horizon) / scale) ** shape - so_far
+    return so_far * math.expm1(shape * math.log1p(horizon / age))
+
+
 @inlined
 def either(first: float, second: float) -> float:
     """1 - (1 - first)(1 - second), in a form that keeps tiny risks."""

@@ -1,76 +1,47 @@
 """A wind farm, as a farm file describes it."""
 
-import math
-from typing import Annotated, Any, Literal, Self
+import datetime
+import os
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from cbmstudy.farm import spec_checks, spec_defaults
+from cbmstudy.farm.components import Component, Components, TurbineType
+from cbmstudy.farm.logistics import CREW, MAX_RESOURCES, MAX_SERVICES, PowerCurve, Resource, Service, Technicians
+from cbmstudy.farm.quantities import UNITS_PER_YEAR, Cost, Count, Deviation, Share, Time, TimeOrZero, unit_name
 from cbmstudy.settings import Settings
 
-MAX_TURBINES = 10_000
-MAX_COMPONENTS = 50
-UNITS_PER_YEAR = {"hour": 8766.0, "day": 365.25, "week": 365.25 / 7, "month": 12.0, "year": 1.0}
-
-Cost = Annotated[float, Field(ge=0, le=1e15)]
-Time = Annotated[float, Field(ge=1e-9, le=1e12)]
-TimeOrZero = Annotated[float, Field(ge=0, le=1e12)]
-Share = Annotated[float, Field(ge=0, le=1)]
-Count = Annotated[int, Field(ge=1, le=MAX_TURBINES)]
-
-
-class Component(Settings):
-    """A part whose life is Weibull(`scale`, `shape`). Keys left as None are taken from the farm."""
-
-    scale: Time
-    shape: float = Field(ge=0.1, le=100)
-    failure_cost: Cost
-    preventive_cost: Cost
-    prediction_sd: float | None = Field(None, ge=1e-6, le=1)
-    error_persistence: Share | None = None
-    lead_time: Time | None = None
-    failure_duration: TimeOrZero = 0
-    preventive_duration: TimeOrZero = 0
-    age: list[TimeOrZero] = Field(default_factory=lambda: [0.0], min_length=1)
-
-    @field_validator("age", mode="before")
-    @classmethod
-    def _one_age_for_all_turbines(cls, age: Any) -> Any:
-        return age if isinstance(age, list | tuple) else [age]
-
-    @property
-    def mean_life(self) -> float:
-        return self.scale * math.gamma(1 + 1 / self.shape)
-
-
-Components = Annotated[dict[str, Component], Field(min_length=1, max_length=MAX_COMPONENTS)]
-
-
-class TurbineType(Settings):
-    """`count` identical turbines. Keys left as None are taken from the farm."""
-
-    count: Count
-    components: Components
-    turbine_cost: Cost | None = None
-    inspection_cost: Cost | None = None
-    monitoring_cost: Cost | None = None
-    rated_power: float | None = Field(None, ge=0, le=100)
-    capacity_factor: Share | None = None
+RuleSet = Literal["paper", "operations"]
 
 
 class Project(Settings):
-    """A finite remaining `life`, with costs discounted at `discount_rate` a year."""
+    """A finite remaining `life`, with costs discounted at `discount_rate` a year. `start` sets the season."""
 
     life: Time
     discount_rate: float = Field(0, ge=0, lt=1)
+    start: str | None = None
+
+    @field_validator("start", mode="before")
+    @classmethod
+    def _a_date(cls, start: Any) -> Any:
+        try:
+            return start if start is None else datetime.datetime.fromisoformat(str(start)).date().isoformat()
+        except ValueError:
+            raise ValueError(f"{start!r} is not a date. Write the year, month and day, as in 2027-04-01.") from None
 
 
 class Farm(Settings):
-    """Either `turbines` identical turbines made of `components`, or several `turbine_types`."""
+    """Either `turbines` identical turbines made of `components`, or several `turbine_types`.
+
+    A time may be text with a unit, such as "52 h", in the farm's own keys and in the mappings under them.
+    """
 
     turbines: Count | None = None
     components: Components | None = None
     turbine_types: dict[str, TurbineType] | None = Field(None, min_length=1)
-    lead_time: Time
+    lead_time: TimeOrZero
     inspection_interval: Time
     visit_cost: Cost
     turbine_cost: Cost | None = None
@@ -85,53 +56,78 @@ class Farm(Settings):
     project: Project | None = None
     time_unit: Literal["hour", "day", "week", "month", "year"] = "day"
     currency: str = Field("$", min_length=1, max_length=12)
+    rules: RuleSet | None = None
+    prediction_sd: Deviation | None = None
+    resources: dict[str, Resource] = Field(default_factory=dict, max_length=MAX_RESOURCES)
+    technicians: Technicians | None = None
+    services: dict[str, Service] = Field(default_factory=dict, max_length=MAX_SERVICES)
+    weather: list[str] = Field(default_factory=list, max_length=200)
+    weather_columns: dict[Literal["time", "wind", "wave"], str] = Field(default_factory=dict)
+    wind_unit: str | None = None
+    power_curve: PowerCurve | None = None
 
     @field_validator("time_unit", mode="before")
     @classmethod
     def _any_spelling(cls, unit: Any) -> Any:
-        word = str(unit).strip().lower()
-        return {"h": "hour", "d": "day"}.get(word, word.removesuffix("s"))
+        return unit_name(unit)
 
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        for key in ("turbines", "components"):
-            if self.turbine_types and getattr(self, key):
-                raise ValueError(f"farm.{key}: a farm with turbine_types gives these in each type. Remove this key.")
-            if not self.turbine_types and not getattr(self, key):
-                raise ValueError(f"farm.{key}: a value is required. Add it to the file, or give turbine_types.")
-        if self.turbine_count > MAX_TURBINES:
-            raise ValueError(f"farm.turbine_types: at most {MAX_TURBINES:,} turbines in all. Split the farm.")
-        for name, kind in self.types.items():
-            self._check_type(self.key_of(name), kind)
-        return self
+    @field_validator("weather", mode="before")
+    @classmethod
+    def _one_file_or_several(cls, weather: Any) -> Any:
+        files = weather if isinstance(weather, list | tuple) else [] if weather is None else [weather]
+        return [os.fspath(file) if isinstance(file, os.PathLike) else file for file in files]
 
-    def _check_type(self, key: str, kind: TurbineType) -> None:
-        if kind.turbine_cost is None:
-            raise ValueError(f"{key}.turbine_cost: a value is required. Add it to the file; it may be 0.")
-        for needed in ("rated_power", "capacity_factor"):
-            if (self.energy_price or kind.rated_power or kind.capacity_factor) and not getattr(kind, needed):
-                raise ValueError(f"{key}.{needed}: lost energy needs both rated_power and capacity_factor. Add it.")
-        for name, component in kind.components.items():
-            where = f"{key}.components.{name}.age"
-            if len(component.age) not in (1, kind.count):
-                raise ValueError(f"{where}: has {len(component.age)} ages. Give one, or {kind.count}: one per turbine.")
+    @model_validator(mode="wrap")
+    @classmethod
+    def _complete(cls, values: Any, build: Any) -> Self:
+        if not isinstance(values, Mapping):
+            return build(values)
+        values = spec_defaults.with_plain_times(values)
+        defaults = spec_defaults.for_keys_left_out(values)
+        farm = build({**values, **defaults})
+        farm.model_fields_set.difference_update(defaults)
+        spec_checks.check(farm)
+        return farm
+
+    @property
+    def rules_in_force(self) -> RuleSet:
+        return self.rules or ("operations" if spec_defaults.implies_operations(self) else "paper")
+
+    @property
+    def given_types(self) -> dict[str, TurbineType]:
+        """The turbine types as the file gives them. A uniform farm has one, named `turbine`."""
+        return self.turbine_types or {"turbine": TurbineType(count=self.turbines, components=self.components)}
 
     @property
     def types(self) -> dict[str, TurbineType]:
         """The turbine types, with every key filled in from the farm. A uniform farm has one, named `turbine`."""
-        given = self.turbine_types or {"turbine": TurbineType(count=self.turbines, components=self.components)}
+        shared = ("inspection_cost", "monitoring_cost", "rated_power", "capacity_factor", "power_curve")
         types = {}
-        for name, kind in given.items():
-            components = {part: self._fill(component) for part, component in kind.components.items()}
-            types[name] = self._fill(kind).model_copy(update={"components": components})
+        for name, kind in self.given_types.items():
+            keys = {key: getattr(self, key) for key in (*shared, "turbine_cost") if getattr(kind, key) is None}
+            components = {part: self._filled(component) for part, component in kind.components.items()}
+            types[name] = kind.model_copy(update={**keys, "components": components})
         return types
 
-    def _fill(self, settings: Any) -> Any:
-        return settings.model_copy(update={key: getattr(self, key, None) for key, value in settings if value is None})
+    def _filled(self, component: Component) -> Component:
+        shared = ("lead_time", "error_persistence", "prediction_sd")
+        keys = {key: getattr(self, key) for key in shared if getattr(component, key) is None}
+        if not component.is_monitored:
+            keys |= {"prediction_sd": None, "early_prediction_sd": None, "error_persistence": 0.0}
+        filled = component.model_copy(update=keys)
+        if component.rate:  # not among the keys that count as given, so a dump holds the rate alone
+            filled.__dict__["scale"] = self.year / component.rate
+        return filled
 
     def key_of(self, type_name: str) -> str:
         """The config key that holds a turbine type."""
         return f"farm.turbine_types.{type_name}" if self.turbine_types else "farm"
+
+    def keyed_components(self, filled: bool = True) -> Iterator[tuple[str, Component]]:
+        """Each type's components with their config keys, in the order of `all_components`."""
+        for name, kind in (self.types if filled else self.given_types).items():
+            for part, component in kind.components.items():
+                yield f"{self.key_of(name)}.components.{part}", component
 
     @property
     def turbine_count(self) -> int:
@@ -143,9 +139,37 @@ class Farm(Settings):
         return [component for kind in self.types.values() for component in kind.components.values()]
 
     @property
+    def all_jobs(self) -> list[Component | Service]:
+        """All that needs a resource."""
+        return [*(component for _, component in self.keyed_components(filled=False)), *self.services.values()]
+
+    @property
+    def all_resources(self) -> dict[str, Resource]:
+        """The resources that some job needs. Unless the farm defines it, `crew` costs `visit_cost` a visit."""
+        needed = {job.resource or CREW for job in self.all_jobs}
+        known = {CREW: Resource(mobilisation_cost=self.visit_cost), **self.resources}
+        return {name: resource for name, resource in known.items() if name in needed}
+
+    def resource_of(self, job: Component | Service) -> Resource:
+        return self.resources.get(job.resource or CREW) or Resource(mobilisation_cost=self.visit_cost)
+
+    def risk_horizon(self, component: Component) -> float:
+        """The time within which a risk is the chance to fail, for one of `all_components`."""
+        lead_time = component.lead_time or 0.0
+        if self.rules_in_force == "paper":
+            return lead_time
+        response = self.resource_of(component).response_time(0.0 if component.stock else lead_time)
+        return max(response, self.inspection_interval)
+
+    @property
     def year(self) -> float:
         """The length of a year in the farm's time unit."""
         return UNITS_PER_YEAR[self.time_unit]
+
+    @property
+    def hour(self) -> float:
+        """The length of an hour in the farm's time unit."""
+        return self.year / UNITS_PER_YEAR["hour"]
 
     @property
     def rate_unit(self) -> str:

@@ -1,2 +1,2 @@
-# Inspections find failures; nothing is replaced before it fails.
+# Nothing is replaced before it fails.
 name: run_to_failure

@@ -35,7 +35,9 @@ print(json.dumps({"costs": costs, "interval": oil.params["interval"]}))
 @pytest.mark.parametrize("case", BUILT_IN, ids=lambda case: f"{case['farm']}-{case['policy']}")
 def test_a_built_in_policy_gives_its_released_cost(case):
     policy = registry.load("policy", case["policy"], Policy)(**case["point"])
-    evaluation = Simulation(**case["run"]).evaluate(Farm(**farm_keys(case["farm"])), policy, case["seed"])
+    evaluation = Simulation(**case["run"]).evaluate(
+        Farm(**farm_keys(case["farm"]), rules="paper"), policy, case["seed"]
+    )
     assert evaluation.metrics["cost_rate"] == pytest.approx(case["cost_rate"], rel=ROUNDING)
 
 
@@ -45,7 +47,7 @@ def test_the_released_example_plugin_installs_and_gives_its_released_results(tmp
     subprocess.run([find_uv_bin(), "pip", "install", *options, source], check=True)
     done = subprocess.run(
         [sys.executable, "-c", PLUGIN_PROGRAM],
-        input=json.dumps([{**case, "farm": farm_keys(case["farm"])} for case in FROM_PLUGIN]),
+        input=json.dumps([{**case, "farm": {**farm_keys(case["farm"]), "rules": "paper"}} for case in FROM_PLUGIN]),
         env={**os.environ, "PYTHONPATH": str(target)},
         capture_output=True,
         text=True,

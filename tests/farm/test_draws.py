@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cbmstudy.farm.evaluators.simulation.draws import TRUE_LIFE, draw, inspection_draw, normal
+from cbmstudy.farm.core.draws import TRUE_LIFE, draw, inspection_draw, normal
 
 LIVES, INSPECTIONS = 4000, 250
 

@@ -41,6 +41,7 @@ def farms(draw):
     components = st.dictionaries(st.sampled_from("abcde"), component, min_size=1)
     kind = st.fixed_dictionaries({"count": st.integers(1, 6), "components": components})
     return unit, Farm(
+        rules="paper",
         turbine_types=draw(st.dictionaries(st.sampled_from("xy"), kind, min_size=1)),
         lead_time=draw(st.floats(5, 60)) * unit,
         inspection_interval=draw(st.floats(5, 60)) * unit,

@@ -19,6 +19,10 @@ class Evaluator(Settings):
     def evaluate(self, farm: Farm, policy: Policy, seed: int = 0, effort: int = 1) -> Evaluation:
         """Return at least the metric `cost_rate`: the farm's cost per unit of time."""
 
+    def rules(self, farm: Farm) -> str:
+        """The rules that it applies to this farm: `paper` or `operations`."""
+        return "paper"
+
     def max_effort(self, farm: Farm, policy: Policy) -> int:
         """The most `effort` that a study may ask for."""
         return 1

@@ -13,7 +13,25 @@ COST_PARTS = {
     "inspection_cost_rate": "inspections",
     "monitoring_cost_rate": "monitoring",
     "lost_revenue_rate": "lost revenue",
+    "resource_cost_rate": "vessels and cranes",
+    "technician_cost_rate": "technicians",
+    "holding_cost_rate": "spares in stock",
+    "service_cost_rate": "services",
 }
+# Why turbines stand, under `operations`: the metrics `downtime_hours.<cause>`.
+DOWNTIME_CAUSES = {
+    "parts": "waiting for parts",
+    "resource": "waiting for a crew, crane or vessel",
+    "technicians": "waiting for technicians",
+    "weather": "waiting for weather",
+    "shift": "outside the shift",
+    "work": "the work itself",
+}
+
+
+def component_names(farm: Farm) -> list[str]:
+    """For each of `farm.all_components`. In the metrics, components of one name are added up over the turbine types."""
+    return [name for kind in farm.given_types.values() for name in kind.components]
 
 
 def cost_metrics(

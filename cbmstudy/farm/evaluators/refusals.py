@@ -7,6 +7,7 @@ from cbmstudy.farm.policies import threshold_rule
 from cbmstudy.farm.policies.base import Policy
 from cbmstudy.farm.policies.thresholds import Opportunistic, RunToFailure, TwoThreshold
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec_defaults import keys_beyond_the_paper
 
 
 def refuse_other_policies(policy: Policy, evaluator: str) -> None:
@@ -14,6 +15,22 @@ def refuse_other_policies(policy: Policy, evaluator: str) -> None:
     known = isinstance(policy, TwoThreshold | RunToFailure) and policy.decision() is threshold_rule.decide
     if not known or isinstance(policy, Opportunistic):
         raise InputError(f"policy: evaluator={evaluator} does not model this policy. Use evaluator=simulation.")
+
+
+def on_paper(farm: Farm, evaluator: str) -> Farm:
+    """Return the farm under the paper's rules, or refuse one that needs others."""
+    unmonitored = (f"{key}.monitored" for key, part in farm.keyed_components() if not part.is_replaceable)
+    instant = (f"{key}.lead_time" for key, part in farm.keyed_components() if not part.lead_time)
+    for key in (*keys_beyond_the_paper(farm), *unmonitored, *instant):
+        raise InputError(f"{key}: evaluator={evaluator} models only the paper's rules. Use evaluator=simulation.")
+    return farm.model_copy(update={"rules": "paper"})
+
+
+def refuse_other_predictions(farm: Farm, policy: Policy, evaluator: str) -> None:
+    for key, part in farm.keyed_components() if policy.monitors else ():
+        if not part.is_monitored or part.early_prediction_sd:
+            name = "early_prediction_sd" if part.is_monitored else "monitored"
+            raise InputError(f"{key}.{name}: evaluator={evaluator} does not model this. Use evaluator=simulation.")
 
 
 def refuse_features(farm: Farm, evaluator: str, keys: Iterable[str]) -> None:

@@ -6,6 +6,8 @@ from typing import Any, ClassVar, Self
 
 from cbmstudy.contract import Dimension, Params
 from cbmstudy.errors import InputError
+from cbmstudy.farm.engine.rule import Rule
+from cbmstudy.farm.policies.array_rule import rule_from_arrays
 from cbmstudy.farm.spec import Farm
 from cbmstudy.settings import Settings, validate
 
@@ -20,19 +22,26 @@ class Policy(Settings):
         """One dimension for each decision variable, named as its field and with that field as its `value`."""
         return ()
 
+    def decision_rule(self, farm: Farm) -> Rule:
+        """Return the policy as the simulator and the work order run it, with its variables set."""
+        raise InputError("policy: it cannot be simulated. Give it a decision_rule, or derive it from InspectionPolicy.")
+
+    def uses_monitoring(self, farm: Farm) -> bool:
+        """Whether it pays for inspections and monitoring under `operations`."""
+        return self.monitors and any(component.is_monitored for component in farm.all_components)
+
     def at(self, params: Params) -> Self:
         """Return this policy with its decision variables set."""
         return validate(type(self), {**dict(self), **params}, "policy")
 
     def check(self, farm: Farm) -> None:
         """Raise InputError if the farm lacks something that this policy needs."""
-        for type_name, kind in farm.types.items() if self.monitors else ():
-            for name, component in kind.components.items():
-                if component.prediction_sd is None:
-                    raise InputError(
-                        f"{farm.key_of(type_name)}.components.{name}.prediction_sd: this policy acts on predictions, "
-                        "so it needs their error. Add it (model=prognostics estimates it), or use a time-based policy."
-                    )
+        for key, component in farm.keyed_components() if self.monitors else ():
+            if component.is_monitored and component.prediction_sd is None:
+                raise InputError(
+                    f"{key}.prediction_sd: this policy acts on predictions, so it needs their error. Add it "
+                    "(model=prognostics estimates it), mark the part with monitored: false, or use a time-based policy."
+                )
 
     def parameters(self) -> tuple[float, ...]:
         """The numeric fields, in the order of their definition."""
@@ -43,7 +52,7 @@ class Policy(Settings):
 
 
 class InspectionPolicy(Policy):
-    """A policy that decides at each inspection. This is the base for plugins."""
+    """A policy without memory, which decides from every part's risk and age at each inspection and failure."""
 
     monitors: ClassVar[bool] = True
 
@@ -55,3 +64,6 @@ class InspectionPolicy(Policy):
         component. `replace` comes in all False: set it for each part to replace preventively. Failed parts are
         replaced in any case. Risk is 0 for a part that has failed, is on order, or that a turbine's type lacks.
         """
+
+    def decision_rule(self, farm: Farm) -> Rule:
+        return rule_from_arrays(self.decision(), self.parameters(), farm)

@@ -1,4 +1,4 @@
-"""The threshold policies' decision, shared by both simulation kernels and by the work order."""
+"""The threshold policies' decision under the paper's rules."""
 
 import numpy as np
 

@@ -6,7 +6,8 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import Field, model_validator
 
 from cbmstudy.contract import Dimension
-from cbmstudy.farm.policies import threshold_rule
+from cbmstudy.farm.engine.rule import Rule
+from cbmstudy.farm.policies import threshold_orders, threshold_rule
 from cbmstudy.farm.policies.base import InspectionPolicy
 from cbmstudy.farm.spec import Farm
 
@@ -19,6 +20,20 @@ class ThresholdPolicy(InspectionPolicy):
 
     def decision(self) -> Any:
         return threshold_rule.decide
+
+    def decision_rule(self, farm: Farm) -> Rule:
+        if farm.rules_in_force == "paper" or self.decision() is not threshold_rule.decide:
+            return super().decision_rule(farm)
+        if self._never_acts():
+            return Rule(None)
+        return threshold_orders.rule(farm, *self.parameters()[:3])
+
+    def uses_monitoring(self, farm: Farm) -> bool:
+        return super().uses_monitoring(farm) and not self._never_acts()
+
+    def _never_acts(self) -> bool:
+        is_set = all(value is not None for _, value in self)
+        return is_set and self.decision() is threshold_rule.decide and min(self.parameters()[0:3:2]) >= 1
 
 
 class TwoThreshold(ThresholdPolicy):
@@ -64,7 +79,7 @@ class Opportunistic(TwoThreshold):
 
 
 class RunToFailure(ThresholdPolicy):
-    """Inspections find failures, and nothing else is replaced."""
+    """Nothing is replaced before it fails."""
 
     monitors: ClassVar[bool] = False
 

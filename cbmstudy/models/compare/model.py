@@ -12,8 +12,9 @@ from cbmstudy.contract import Evaluation, Model, Outcome, Params, Report
 from cbmstudy.errors import InputError, suggest
 from cbmstudy.farm import Farm, Policy
 from cbmstudy.farm.evaluators.metrics import COST_PARTS
-from cbmstudy.farm.spec import Share
+from cbmstudy.farm.quantities import Share
 from cbmstudy.models.compare.figures import monitoring_figure, ranking_figure
+from cbmstudy.models.farm.first_format import as_in_first_format
 from cbmstudy.models.farm.intervals import half_width, saving
 from cbmstudy.models.farm.model import FarmModel
 from cbmstudy.models.farm.report import metric_units
@@ -48,6 +49,10 @@ class Entrant:
 class CompareModel(Model[CompareSettings]):
     schema = CompareSettings
     groups = ("farm", "evaluator")
+
+    @classmethod
+    def released_config(cls, config: dict[str, Any]) -> dict[str, Any]:
+        return as_in_first_format(config)
 
     def __init__(self, settings: CompareSettings) -> None:
         super().__init__(settings)

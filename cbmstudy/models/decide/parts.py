@@ -7,7 +7,8 @@ import pandas as pd
 
 from cbmstudy.errors import InputError, suggest
 from cbmstudy.farm import Farm
-from cbmstudy.farm.spec import MAX_COMPONENTS, MAX_TURBINES
+from cbmstudy.farm.components import MAX_COMPONENTS
+from cbmstudy.farm.quantities import MAX_TURBINES
 from cbmstudy.farm.work_order import PartState
 from cbmstudy.models.decide.lives import predicted_lives
 from cbmstudy.models.decide.settings import DecideSettings

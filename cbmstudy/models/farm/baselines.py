@@ -25,8 +25,8 @@ def interval_curve(farm: Farm, evaluator: Evaluator, seed: int) -> IntervalCurve
     """By formula where there is one; otherwise simulated, under a seed other than the one that will judge it."""
     policy = ConstantInterval()
     formula = evaluator if isinstance(evaluator, Numerical) else Numerical()
-    method = formula if handles(formula, farm, policy) else evaluator
-    (dimension,) = policy.search_space(farm)
+    method = formula if evaluator.rules(farm) == "paper" and handles(formula, farm, policy) else evaluator
+    dimension = policy.search_space(farm)[0]
     intervals = np.geomspace(dimension.low, dimension.high, _STEPS)
     if farm.project:  # the best interval divides the project's life, and so just avoids a last replacement
         intervals = np.union1d(intervals, farm.project.life / np.arange(1, 25) * (1 + 1e-9))

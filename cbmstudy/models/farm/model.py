@@ -1,11 +1,14 @@
 """A farm, a policy and an evaluator, joined to the `Model` contract."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 from cbmstudy.contract import Dimension, Evaluation, Model, Outcome, Params, Report
 from cbmstudy.errors import InputError
-from cbmstudy.farm import Simulation
+from cbmstudy.farm import Simulation, site
+from cbmstudy.models.farm.first_format import as_in_first_format
 from cbmstudy.models.farm.report import farm_report
 from cbmstudy.models.farm.settings import FarmSettings
 
@@ -13,6 +16,10 @@ from cbmstudy.models.farm.settings import FarmSettings
 class FarmModel(Model[FarmSettings]):
     schema = FarmSettings
     groups = ("farm", "policy", "evaluator")
+
+    @classmethod
+    def released_config(cls, config: dict[str, Any]) -> dict[str, Any]:
+        return as_in_first_format(config)
 
     def __init__(self, settings: FarmSettings) -> None:
         super().__init__(settings)
@@ -28,6 +35,9 @@ class FarmModel(Model[FarmSettings]):
 
     def search_space(self) -> Sequence[Dimension]:
         return self.settings.policy.search_space(self.settings.farm)
+
+    def data_files(self) -> Mapping[str, Path]:
+        return site.data_files(self.settings.farm)
 
     def evaluate(self, params: Params, seed: int, effort: int = 1) -> Evaluation:
         settings = self.settings

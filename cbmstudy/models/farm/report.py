@@ -3,13 +3,14 @@
 import pandas as pd
 
 from cbmstudy.contract import Outcome, Report
-from cbmstudy.farm import ConstantInterval, Farm, RunToFailure, Simulation
+from cbmstudy.farm import ConstantInterval, Farm, Simulation
 from cbmstudy.farm.evaluators.metrics import COST_PARTS
+from cbmstudy.farm.key_effects import keys_without_effect
 from cbmstudy.models.farm import figures
-from cbmstudy.models.farm.baselines import evaluate_baselines, handles, interval_curve
-from cbmstudy.models.farm.intervals import half_width, saving
+from cbmstudy.models.farm.intervals import half_width
+from cbmstudy.models.farm.savings import add_savings
 from cbmstudy.models.farm.settings import FarmSettings
-from cbmstudy.models.farm.wording import amount, assumptions, busy_crew_warnings, interval, saving_text, settings_text
+from cbmstudy.models.farm.wording import amount, assumptions, busy_crew_warnings, interval, settings_text
 
 
 def farm_report(settings: FarmSettings, outcome: Outcome) -> Report:
@@ -21,7 +22,10 @@ def farm_report(settings: FarmSettings, outcome: Outcome) -> Report:
     report = Report(
         headline=f"{subject} {amount(cost)} {farm.rate_unit}{interval(cost, spread)}",
         assumptions=assumptions(farm, policy, settings.evaluator),
-        warnings=busy_crew_warnings(farm, policy, metrics.get("visits_per_year", 0.0)),
+        warnings=[
+            *keys_without_effect(farm, settings.evaluator.rules(farm)),
+            *busy_crew_warnings(farm, policy, metrics.get("visits_per_year", 0.0)),
+        ],
         units=metric_units(farm),
     )
     if spread:
@@ -32,7 +36,7 @@ def farm_report(settings: FarmSettings, outcome: Outcome) -> Report:
     _add_project(report, farm, outcome)
     _add_split(report, farm, outcome)
     _add_availability(report, settings, outcome)
-    _add_savings(report, settings, outcome)
+    add_savings(report, settings, outcome)
     if outcome.searched:
         report.figures = {**figures.around_the_optimum(settings, outcome), **report.figures}
     if isinstance(settings.evaluator, Simulation) and not farm.project and not isinstance(policy, ConstantInterval):
@@ -92,28 +96,3 @@ def _add_availability(report: Report, settings: FarmSettings, outcome: Outcome) 
             f"{finding} model.min_availability = {floor:.3%}: this one gives {metrics['availability']:.3%}. "
             "Lower the floor, or try another policy."
         )
-
-
-def _add_savings(report: Report, settings: FarmSettings, outcome: Outcome) -> None:
-    farm, evaluator, cost = settings.farm, settings.evaluator, outcome.evaluation.metrics["cost_rate"]
-    labels = {} if isinstance(settings.policy, RunToFailure) else {"run_to_failure": "run to failure"}
-    t_ci = None
-    is_the_baseline = isinstance(settings.policy, ConstantInterval) and outcome.trials
-    if not is_the_baseline and handles(evaluator, farm, ConstantInterval()):
-        curve = interval_curve(farm, evaluator, outcome.seed)
-        t_ci = report.metrics["constant_interval_t_ci"] = curve.best
-        labels["constant_interval"] = f"the best constant interval, {amount(t_ci)} {farm.time_unit}s"
-        report.figures["cost_vs_t_ci"] = figures.cost_against_interval(farm, curve, cost)
-    for name, rival in evaluate_baselines(farm, evaluator, t_ci, outcome.seed, outcome.effort).items():
-        if name in labels:
-            saved, theirs = saving(outcome.evaluation, rival), rival.metrics["cost_rate"]
-            report.lines.append(
-                f"Against {labels[name]} ({amount(theirs)}): {saving_text(saved, cost, farm.rate_unit)}"
-            )
-            report.metrics |= {
-                f"{name}_cost_rate": theirs,
-                f"saving_vs_{name}": saved.amount,
-                f"saving_vs_{name}_se": saved.standard_error or None,
-                f"saving_vs_{name}_percent": 100 * saved.share,
-            }
-            report.units |= dict.fromkeys([f"{name}_cost_rate", f"saving_vs_{name}"], farm.rate_unit)

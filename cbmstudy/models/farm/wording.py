@@ -4,9 +4,14 @@ import math
 
 from cbmstudy.contract import Params
 from cbmstudy.farm import Evaluator, Farm, InspectionPolicy, Policy
+from cbmstudy.farm.key_effects import keys_left_out
 from cbmstudy.models.farm.intervals import Saving
 
 _BUSY_SHARE = 0.5
+_RULES = {
+    "paper": "The paper's rules apply (farm.rules = paper).",
+    "operations": "The operations rules apply, the same for every policy (farm.rules = operations).",
+}
 
 
 def amount(value: float, like: float | None = None) -> str:
@@ -36,7 +41,7 @@ def saving_text(saving: Saving, like: float, unit: str) -> str:
 
 
 def assumptions(farm: Farm, policy: Policy, evaluator: Evaluator) -> list[str]:
-    lines = []
+    lines = [_RULES[evaluator.rules(farm)], *keys_left_out(farm, policy.monitors)]
     if policy.monitors and not any(component.error_persistence for component in farm.all_components):
         lines.append(
             "Prediction errors are independent between inspections (farm.error_persistence = 0). "
@@ -58,7 +63,12 @@ def assumptions(farm: Farm, policy: Policy, evaluator: Evaluator) -> list[str]:
 
 def busy_crew_warnings(farm: Farm, policy: Policy, visits_per_year: float) -> list[str]:
     share = min(1.0, visits_per_year * farm.lead_time / farm.year)
-    if not isinstance(policy, InspectionPolicy) or farm.monitor_during_lead_time or share < _BUSY_SHARE:
+    if (
+        farm.rules_in_force != "paper"
+        or not isinstance(policy, InspectionPolicy)
+        or farm.monitor_during_lead_time
+        or share < _BUSY_SHARE
+    ):
         return []
     return [
         f"A crew is on its way about {share:.0%} of the time, and no turbine is inspected meanwhile. "

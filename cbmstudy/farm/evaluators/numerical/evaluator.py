@@ -7,11 +7,12 @@ from cbmstudy.farm.evaluators.base import Evaluator
 from cbmstudy.farm.evaluators.numerical.limits import check_chain, check_clock, check_d1
 from cbmstudy.farm.evaluators.numerical.thresholds import run_to_failure_metrics, two_threshold_metrics
 from cbmstudy.farm.evaluators.numerical.time_based import age_metrics, constant_interval_metrics
-from cbmstudy.farm.evaluators.refusals import refuse_features, refuse_other_policies
+from cbmstudy.farm.evaluators.refusals import on_paper, refuse_features, refuse_other_policies, refuse_other_predictions
 from cbmstudy.farm.policies.base import Policy
 from cbmstudy.farm.policies.thresholds import RunToFailure, TwoThreshold
 from cbmstudy.farm.policies.time_based import AgeReplacement, ConstantInterval
-from cbmstudy.farm.spec import Farm, Time
+from cbmstudy.farm.quantities import Time
+from cbmstudy.farm.spec import Farm
 
 
 class Numerical(Evaluator):
@@ -26,9 +27,12 @@ class Numerical(Evaluator):
 
     def check(self, farm: Farm, policy: Policy) -> None:
         refuse_features(farm, "numerical", ["project", "energy_price"])
+        farm = on_paper(farm, "numerical")
         if isinstance(policy, ConstantInterval | AgeReplacement):
+            policy.check(farm)
             return
         refuse_other_policies(policy, "numerical")
+        refuse_other_predictions(farm, policy, "numerical")
         policy.check(farm)
         check_clock(farm)
         if isinstance(policy, TwoThreshold):
@@ -38,11 +42,11 @@ class Numerical(Evaluator):
 
     def evaluate(self, farm: Farm, policy: Policy, seed: int = 0, effort: int = 1) -> Evaluation:
         self.check(farm, policy)
+        if isinstance(policy, AgeReplacement):
+            return Evaluation(age_metrics(farm, policy.ages_of(farm)))
         values = policy.parameters()
         if isinstance(policy, ConstantInterval):
             return Evaluation(constant_interval_metrics(farm, values[0], self.renewal_step))
-        if isinstance(policy, AgeReplacement):
-            return Evaluation(age_metrics(farm, values[0]))
         if isinstance(policy, RunToFailure):
             return Evaluation(run_to_failure_metrics(farm))
         return Evaluation(two_threshold_metrics(farm, values[0], values[1], self.resolution))

@@ -1,11 +1,13 @@
 """The time-based policies' long-run costs, by the renewal-reward theorem."""
 
 import math
+from collections.abc import Sequence
 
 from scipy.special import gammainc
 
+from cbmstudy.farm.components import Component
 from cbmstudy.farm.evaluators.metrics import cost_metrics
-from cbmstudy.farm.spec import Component, Farm
+from cbmstudy.farm.spec import Farm
 from cbmstudy.reliability.renewal import renewal_function, stepped_renewal_function
 
 
@@ -26,11 +28,11 @@ def constant_interval_metrics(farm: Farm, t_ci: float, step: float | None = None
     return _metrics(farm, parts, stops, planned_visits=1 / t_ci)
 
 
-def age_metrics(farm: Farm, age: float) -> dict[str, float]:
+def age_metrics(farm: Farm, ages: Sequence[float]) -> dict[str, float]:
     """Each part renews on its own: its cost per life, over the mean of min(life, age)."""
-    parts, stops = [], []
+    parts, stops, each_age = [], [], iter(ages)
     for kind in farm.types.values():
-        for component in kind.components.values():
+        for component, age in zip(kind.components.values(), each_age, strict=False):
             hazard = math.exp(min(component.shape * math.log(age / component.scale), 700))
             service = component.mean_life * gammainc(1 / component.shape, hazard) if hazard > 1e-16 else age
             planned = kind.count * math.exp(-hazard) / service

@@ -5,9 +5,9 @@ from typing import Any
 import numba
 import numpy as np
 
-from cbmstudy.farm.evaluators.simulation.lives import inspect, start_farm
-from cbmstudy.farm.evaluators.simulation.state import Rules
-from cbmstudy.farm.evaluators.simulation.visit import book_inspection, book_unfound_failures, send_crew
+from cbmstudy.farm.core.lives import inspect, start_farm
+from cbmstudy.farm.core.paper_visit import book_inspection, book_unfound_failures, send_crew
+from cbmstudy.farm.core.state import Rules
 
 
 @numba.njit(nogil=True)
@@ -27,6 +27,7 @@ def simulate_plain(
     every_turbine = np.arange(len(turbines))
     for replication in range(len(keys)):
         tally = tallies[replication]
+        own_parameters = parameters.copy()  # state that a policy keeps here must not reach the next replication
         start_farm(parts, turbines, keys[replication])
         time, inspection = 0.0, np.int64(0)  # a literal would compile each callee twice
         while time < tally.end:
@@ -37,7 +38,7 @@ def simulate_plain(
                     age[row, column] = max(time - part.installed, 0.0)
                     failed[row, column] = time >= part.fails_at
                     risk[row, column] = inspect(part, time, inspection)
-            decide(risk, age, failed, parameters, replace)
+            decide(risk, age, failed, own_parameters, replace)
             time += send_crew(parts, turbines, rules, tally, history, every_turbine, replace, time, inspection)
             inspection += 1
         book_unfound_failures(turbines, rules, tally)

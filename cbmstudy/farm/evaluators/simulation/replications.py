@@ -1,15 +1,25 @@
 """Runs the right kernel over the replications, on a pool of threads."""
 
+import math
 import os
+import threading
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from cbmstudy.farm.evaluators.simulation.draws import draw, uniform
+from cbmstudy.errors import InputError
+from cbmstudy.farm import site
+from cbmstudy.farm.core.draws import draw, uniform
+from cbmstudy.farm.core.state import REPLACEMENT, TALLY, farm_arrays
+from cbmstudy.farm.engine.build import build, copy_of
+from cbmstudy.farm.engine.loop import TooManyEvents, simulate
+from cbmstudy.farm.engine.paper_loop import simulate_paper
+from cbmstudy.farm.engine.state import USE
 from cbmstudy.farm.evaluators.simulation.plain_kernel import simulate_plain
 from cbmstudy.farm.evaluators.simulation.run_length import RunLength
-from cbmstudy.farm.evaluators.simulation.state import REPLACEMENT, TALLY, farm_arrays
 from cbmstudy.farm.evaluators.simulation.time_based_kernel import simulate_time_based
 from cbmstudy.farm.evaluators.simulation.tuned_kernel import simulate_tuned
 from cbmstudy.farm.jit import cached
@@ -19,37 +29,83 @@ from cbmstudy.farm.policies.time_based import AgeReplacement, ConstantInterval
 from cbmstudy.farm.spec import Farm
 
 _STEPS_PER_TASK = 2e6  # short, so that a free core takes over from a slow one and Ctrl-C is heard soon
+_LEAST_STEPS_PER_TASK = 1e5
+_LEAST_TASKS = 8
+_MOST_EVENTS = 2e8  # of one replication, whatever its estimate
+#: What is totalled for each component. `orders` are those of the first year, and are counted only under `operations`.
+COMPONENT_TOTALS = ("failures", "preventive", "spent", "orders")
 
 
-def replicate(farm: Farm, policy: Policy, length: RunLength, seed: int, plain: bool, threads: int) -> np.ndarray:
-    """Return each replication's tally. Which thread ran it makes no difference."""
-    parts, turbines, rules = farm_arrays(farm)
-    keys, tallies = _prepare(farm, policy, length, seed)
-    kernel, arguments = _kernel(policy, plain)
-    no_history = np.zeros(0, REPLACEMENT)
+@dataclass(frozen=True)
+class Totals:
+    """`tallies` has a row for each replication and a column for each period. The others have a row for each task, a
+    run of consecutive replications, and a column for each component or resource."""
 
-    def run(chunk: slice) -> None:
+    tallies: np.ndarray
+    components: np.ndarray
+    resources: np.ndarray
+
+
+@dataclass(frozen=True)
+class Run:
+    """What to simulate. The policy believes `farm`, and lives and costs follow `truth`."""
+
+    farm: Farm
+    policy: Policy
+    length: RunLength
+    seed: int
+    truth: Farm | None = None
+    plain: bool = False
+    #: The times that divide a project into periods, each counted apart and not discounted.
+    periods: tuple[float, ...] = ()
+
+
+Task = Callable[[np.ndarray, np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+
+def replicate(run: Run, threads: int, singly: bool = False) -> Totals:
+    """Which thread ran a replication makes no difference. With `singly`, each replication is a task."""
+    keys, hours, tallies = _prepare(run)
+    task = _engine_task(run) if _needs_engine(run) else _paper_task(run)
+
+    def work(chunk: slice) -> tuple[np.ndarray, np.ndarray]:
         own = tallies[chunk].copy()  # threads that write to neighbouring rows would share a cache line
-        kernel(parts.copy(), turbines.copy(), rules, keys[chunk], own, no_history, *arguments)
+        totals = task(keys[chunk], hours[chunk], own)
         tallies[chunk] = own
+        return totals
 
-    tasks = min(length.replications, threads * (1 + int(length.steps(farm, policy) / _STEPS_PER_TASK / threads)))
-    edges = [length.replications * task // tasks for task in range(tasks + 1)]
+    steps = run.length.steps(run.farm, run.policy)
+    tasks = max(min(_LEAST_TASKS, steps / _LEAST_STEPS_PER_TASK), steps / _STEPS_PER_TASK)
+    tasks = len(keys) if singly else min(len(keys), 2 * math.ceil(tasks / 2))
+    edges = [len(keys) * number // tasks for number in range(tasks + 1)]
     pool = ThreadPoolExecutor(threads)
     try:
-        list(pool.map(run, map(slice, edges[:-1], edges[1:])))
+        components, resources = zip(*pool.map(work, map(slice, edges[:-1], edges[1:])), strict=True)
+    except TooManyEvents:
+        raise InputError(
+            f"One replication passed the limit of {_MOST_EVENTS:.0e} events. Shorten the run, or look for a life, an "
+            "interval or an age that is far too short."
+        ) from None
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
-    return tallies
+    return Totals(tallies, np.array(components), np.array(resources))
+
+
+def event_log(run: Run, most: int) -> np.ndarray:
+    """What happens in the first replication under `operations`, up to `most` entries."""
+    keys, hours, tallies = _prepare(run)
+    sim = build(run.farm, run.policy.decision_rule(run.farm), run.policy.monitors, run.truth, log=most)
+    simulate(sim, keys[:1], hours[:1], tallies[:1])
+    return sim.log[: sim.run["logged"]]
 
 
 def replacement_history(farm: Farm, policy: Policy, horizon: float, seed: int, plain: bool, most: int) -> np.ndarray:
-    """The first replication's replacements, up to `most` of them."""
-    keys, tallies = _prepare(farm, policy, RunLength(0.0, 0.0, horizon, 1), seed)
-    kernel, arguments = _kernel(policy, plain)
+    """The first replication's replacements under the paper's rules, up to `most` of them."""
+    run = Run(farm, policy, RunLength(0.0, 0.0, horizon, 1), seed, plain=plain)
+    keys, hours, tallies = _prepare(run)
     history = np.zeros(most, REPLACEMENT)
-    kernel(*farm_arrays(farm), keys, tallies, history, *arguments)
-    return history[: tallies["logged"][0]]
+    (_engine_task if _needs_engine(run) else _paper_task)(run, history)(keys, hours, tallies)
+    return history[: tallies["logged"][0, 0]]
 
 
 def available_threads() -> int:
@@ -59,32 +115,92 @@ def available_threads() -> int:
     return max(1, min([cores, *(int(share) for share in shares if share.isdecimal())]))
 
 
-def _kernel(policy: Policy, plain: bool) -> tuple[Any, tuple[Any, ...]]:
-    if not isinstance(policy, InspectionPolicy):
-        return simulate_time_based, (*policy.parameters(), isinstance(policy, AgeReplacement))
+def _needs_engine(run: Run) -> bool:
+    has_paper_kernel = isinstance(run.policy, InspectionPolicy | ConstantInterval | AgeReplacement)
+    return run.farm.rules_in_force == "operations" or not has_paper_kernel
+
+
+def _engine_task(run: Run, history: np.ndarray | None = None) -> Task:
+    blank = build(run.farm, run.policy.decision_rule(run.farm), run.policy.monitors, run.truth)
+    blank.run["most_steps"] = _MOST_EVENTS
+    if run.periods:
+        blank = blank._replace(rules=blank.rules._replace(discount=0.0))
+    local, count = threading.local(), len(run.farm.all_components)
+
+    def task(keys: np.ndarray, hours: np.ndarray, tallies: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        sim = local.sim = getattr(local, "sim", None) or copy_of(blank)
+        sim.use[:], sim.jobs["orders"] = 0, 0
+        if not sim.run["paper"]:
+            simulate(sim, keys, hours, tallies)
+        for period in range(tallies.shape[1] if sim.run["paper"] else 0):
+            column, room = tallies[:, period].copy(), (np.zeros(sim.parts.shape, bool), np.zeros(len(sim.parts), int))
+            simulate_paper(sim, keys, column, np.zeros(0, REPLACEMENT) if history is None else history, *room)
+            tallies[:, period] = column
+        orders = sim.jobs["orders"].reshape(len(sim.parts), -1)[:, : sim.parts.shape[1]]
+        return _take_component_totals(sim.parts, orders, count), sim.use.copy()
+
+    return task
+
+
+def _paper_task(run: Run, history: np.ndarray | None = None) -> Task:
+    parts, turbines, rules = farm_arrays(run.farm, run.truth)
+    rules = rules._replace(discount=0.0) if run.periods else rules
+    kernel, arguments = _paper_kernel(run)
+    log, count = np.zeros(0, REPLACEMENT) if history is None else history, len(run.farm.all_components)
+
+    def task(keys: np.ndarray, _: np.ndarray, tallies: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        own = parts.copy()
+        for period in range(tallies.shape[1]):  # these kernels count one window, so each period is a run of its own
+            column = tallies[:, period].copy()
+            kernel(own, turbines.copy(), rules, keys, column, log, *arguments)
+            tallies[:, period] = column
+        return _take_component_totals(own, np.zeros(own.shape), count), np.zeros(1, USE)
+
+    return task
+
+
+def _paper_kernel(run: Run) -> tuple[Any, tuple[Any, ...]]:
+    policy = run.policy
+    if isinstance(policy, AgeReplacement):
+        return simulate_time_based, (np.array(policy.ages_of(run.farm)), 0.0, 0.0)
+    if isinstance(policy, ConstantInterval):
+        return simulate_time_based, (np.zeros(0), *policy.parameters(), float(policy.first_date))
+    assert isinstance(policy, InspectionPolicy)
     parameters, decide = np.array(policy.parameters()), policy.decision()
-    if decide is threshold_rule.decide and not plain:
+    if decide is threshold_rule.decide and not run.plain:
         return simulate_tuned, (parameters,)
     return simulate_plain, (parameters, decide)
 
 
-def _prepare(farm: Farm, policy: Policy, length: RunLength, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return the replications' keys, and their tallies with the windows set."""
-    keys, shares = np.zeros(length.replications, np.uint64), np.zeros(length.replications)
-    _draw_replications(np.uint64(seed % 2**64), keys, shares)
-    tallies = np.zeros(length.replications, TALLY)
-    if isinstance(policy, ConstantInterval) and not farm.project:
-        # Each block renews the farm, so whole cycles have no bias at all.
-        (t_ci,) = policy.parameters()
-        tallies["start"], tallies["end"] = t_ci, (1 + max(1, round(length.horizon / t_ci))) * t_ci
+def _take_component_totals(parts: np.ndarray, orders: np.ndarray, count: int) -> np.ndarray:
+    """Sum the parts' counters by component, and set them back to 0."""
+    component = parts["component"].ravel() + 1  # a place that a turbine's type lacks has -1
+    values = [*(parts[name] for name in COMPONENT_TOTALS[:-1]), orders]
+    totals = np.column_stack([np.bincount(component, value.ravel(), count + 1)[1:] for value in values])
+    for name in COMPONENT_TOTALS[:-1]:
+        parts[name] = 0
+    return totals
+
+
+def _prepare(run: Run) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the replications' keys, the hours of the weather that they start at, and their tallies' windows."""
+    length = run.length
+    keys, shares = np.zeros(length.replications, np.uint64), np.zeros((2, length.replications))
+    _draw_replications(np.uint64(run.seed % 2**64), keys, shares)
+    hours = site.starting_hours(run.farm)
+    tallies = np.zeros((length.replications, len(run.periods) + 1), TALLY)
+    if window := length.block_window(run.farm, run.policy):
+        tallies["start"], tallies["end"] = window
     else:
-        tallies["start"] = length.warm_up + length.stagger * shares
-        tallies["end"] = tallies["start"] + length.horizon
-    return keys, tallies
+        start = (length.warm_up + length.stagger * shares[0])[:, None]
+        edges = start + np.array([0, *run.periods, length.horizon])
+        tallies["start"], tallies["end"] = edges[:, :-1], edges[:, 1:]
+    return keys, hours[(shares[1] * len(hours)).astype(int)], tallies
 
 
 @cached
 def _draw_replications(seed: np.uint64, keys: np.ndarray, shares: np.ndarray) -> None:
     for replication in range(len(keys)):
         keys[replication] = draw(draw(seed, 0), replication)
-        shares[replication] = uniform(draw(draw(seed, 1), replication))
+        for purpose in range(len(shares)):
+            shares[purpose, replication] = uniform(draw(draw(seed, 1 + purpose), replication))

@@ -1,22 +1,30 @@
 """How long and how often a farm is simulated."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cbmstudy.errors import InputError
-from cbmstudy.farm.policies.base import InspectionPolicy, Policy
+from cbmstudy.farm.components import Component
+from cbmstudy.farm.logistics import Service
+from cbmstudy.farm.policies.base import Policy
+from cbmstudy.farm.policies.time_based import AgeReplacement, ConstantInterval
 from cbmstudy.farm.spec import Farm
 
 MAX_REPLICATIONS = 1_000_000
-# Steps are inspections of one part, or its replacements under a time-based policy.
+# A step is an inspection of one part, or a replacement under the paper's time-based policies.
 MAX_STEPS = 2e10
+_STEPS_PER_JOB = 40
 
 # The defaults, in mean lives of the longest-lived component.
 _WARM_UP_LIVES = 6
-_LEAST_LIVES = 20
 _TURBINE_LIVES = 500
 _REPLICATIONS = 16
-_LEAST_PROJECT_REPLICATIONS = 256
+# A large farm needs fewer lives and replications for the same precision, down to these.
+_FULL_SIZE_TURBINES = 25
+_LEAST_LIVES = 4
+_LEAST_REPLICATIONS = 4
+_LEAST_PROJECT_REPLICATIONS = 32
+_TRIAL_STEPS = 2e7  # a farm with very many jobs gets fewer replications in a trial; the confirmation adds more
 
 
 @dataclass(frozen=True)
@@ -28,27 +36,108 @@ class RunLength:
     horizon: float
     replications: int
 
+    def span(self, farm: Farm, policy: Policy) -> float:
+        """The longest that one replication runs."""
+        usual = self.warm_up + self.stagger + self.horizon
+        if not isinstance(policy, ConstantInterval) or farm.project or not policy.t_ci:
+            return usual
+        window = self.block_window(farm, policy)
+        return window[1] if window else usual
+
+    def block_window(self, farm: Farm, policy: Policy) -> tuple[float, float] | None:
+        """Blocks are counted over whole cycles, which leaves no bias."""
+        if not isinstance(policy, ConstantInterval) or farm.project:
+            return None
+        (t_ci,), first = policy.parameters(), policy.first_date
+        cycles = max(1, round(self.horizon / t_ci))
+        if farm.rules_in_force == "paper":
+            return first, (1 + cycles) * t_ci + (first - t_ci)
+        if max(t_ci, first) > self.warm_up + self.stagger + self.horizon:
+            return None  # no block falls within the run
+        start = first + (max(0, math.ceil((self.warm_up - first) / t_ci)) + 0.5) * t_ci if self.warm_up else 0.0
+        return start, start + cycles * t_ci
+
     def steps(self, farm: Farm, policy: Policy) -> float:
-        times = [component.mean_life for component in farm.all_components]
-        if isinstance(policy, InspectionPolicy):
-            times = [farm.inspection_interval, *(part.lead_time or farm.lead_time for part in farm.all_components)]
-        else:
-            times += [dimension.value or dimension.low for dimension in policy.search_space(farm)]
-        parts = sum(kind.count * len(kind.components) for kind in farm.types.values())
-        return self.replications * parts * (1 + (self.warm_up + self.stagger + self.horizon) / min(times))
+        """An upper estimate, over the whole range of any variable that is searched."""
+        span, kinds = self.span(farm, policy), farm.types.values()
+        is_time_based = isinstance(policy, ConstantInterval | AgeReplacement)
+        planned = [item.value or item.low for item in policy.search_space(farm) if item.log] if is_time_based else []
+        parts = sum(kind.count * len(kind.components) for kind in kinds)
+        if farm.rules_in_force == "paper":
+            times = [part.mean_life for part in farm.all_components] + planned
+            if not is_time_based:
+                times = [farm.inspection_interval, *(part.lead_time or farm.lead_time for part in farm.all_components)]
+            return self.replications * parts * (1 + span / min(times))
+        inspections = span / farm.inspection_interval if policy.monitors else 0.0
+        steps = _STEPS_PER_JOB * _unplanned_jobs(farm, policy, span) + parts
+        for kind in kinds:
+            replaceable = kind.count * sum(part.is_replaceable for part in kind.components.values())
+            steps += replaceable * (inspections + _STEPS_PER_JOB * span / min(planned, default=math.inf))
+        return self.replications * steps
+
+
+def _unplanned_jobs(farm: Farm, policy: Policy | None, span: float) -> float:
+    """Failures and services. Work that pauses counts once for each shift."""
+
+    def spells(job: Component | Service, duration: float) -> float:
+        resource = farm.resource_of(job)
+        pauses = resource.shift or resource.max_wind or resource.max_wave
+        return 1 + (min(duration, span) / farm.hour / min(resource.shift_hours, 12) if pauses else 0)
+
+    jobs = sum(span / item.interval * spells(item, item.duration) for item in farm.services.values())
+    jobs *= farm.turbine_count
+    for kind in farm.types.values():
+        for part in kind.components.values():
+            failures = span / part.mean_life
+            if part.repair == "minimal" and policy is not None:
+                failures = max(failures, _minimal_repairs(farm, policy, part, span))
+            if down := (0 if part.stock else part.lead_time or 0) + part.failure_duration:
+                failures = min(failures, 1 + span / down)
+            jobs += kind.count * failures * spells(part, part.failure_duration)
+    return jobs
+
+
+def _minimal_repairs(farm: Farm, policy: Policy, part: Component, span: float) -> float:
+    oldest = max(part.age) + span
+    if part.is_replaceable and policy.search_space(farm):
+        limits = [item.value or item.high for item in policy.search_space(farm) if item.log and item.unit]
+        is_time_based = isinstance(policy, ConstantInterval | AgeReplacement)
+        oldest = min(oldest, max(limits) if is_time_based else 3 * part.mean_life)
+    return max(1.0, span / oldest) * math.exp(min(part.shape * math.log(oldest / part.scale), 100))
 
 
 def run_length(farm: Farm, horizon: float | None, warm_up: float | None, replications: int | None) -> RunLength:
     """Fill in the defaults, which give every farm about the same precision."""
-    life = max(component.mean_life for component in farm.all_components)
-    usual_horizon = life * max(_LEAST_LIVES, _TURBINE_LIVES / farm.turbine_count)
+    life, turbines = max(component.mean_life for component in farm.all_components), farm.turbine_count
     if farm.project:
         if horizon or warm_up:
             key = "horizon" if horizon else "warm_up"
             raise InputError(f"evaluator.{key}: a project runs from today for farm.project.life. Remove this key.")
-        as_much = math.ceil(_REPLICATIONS * usual_horizon / farm.project.life)
-        usual = min(max(_LEAST_PROJECT_REPLICATIONS, as_much), MAX_REPLICATIONS // 100)
-        return RunLength(0.0, 0.0, farm.project.life, replications or usual)
-    # Staggered starts average out any rhythm that is left from the all-new start.
-    start = (_WARM_UP_LIVES * life,) * 2 if warm_up is None else (warm_up, 0.0)
-    return RunLength(*start, horizon or usual_horizon, replications or _REPLICATIONS)
+        usual = _REPLICATIONS * _TURBINE_LIVES * life / turbines / farm.project.life
+        if farm.rules_in_force == "operations":
+            usual = min(usual, _TRIAL_STEPS / (1 + _STEPS_PER_JOB * _unplanned_jobs(farm, None, farm.project.life)))
+        usual = min(max(_LEAST_PROJECT_REPLICATIONS, usual), MAX_REPLICATIONS // 100)
+        return RunLength(0.0, 0.0, farm.project.life, replications or math.ceil(usual))
+
+    # Random failures have no age, so only wear, queues and stock need a warm-up. A random warm-up length removes the
+    # periodic effect of an all-new start.
+    settling = max((part.mean_life for part in farm.all_components if not part.rate), default=farm.year)
+    start = (_WARM_UP_LIVES * settling,) * 2 if warm_up is None else (warm_up, 0.0)
+    length = RunLength(*start, horizon or life * max(_LEAST_LIVES, _TURBINE_LIVES / turbines), _REPLICATIONS)
+    if turbines > _FULL_SIZE_TURBINES:
+        as_precise = math.ceil(_REPLICATIONS * _TURBINE_LIVES * life / (turbines * length.horizon))
+        length = replace(length, replications=min(max(as_precise, _LEAST_REPLICATIONS), _REPLICATIONS))
+    if farm.rules_in_force == "operations" and not horizon:
+        steps = _STEPS_PER_JOB * _unplanned_jobs(farm, None, length.horizon) * length.replications
+        shortest = min(length.horizon, _LEAST_LIVES * settling)
+        length = replace(length, horizon=max(length.horizon * min(1.0, _TRIAL_STEPS / (1 + steps)), shortest))
+    return replace(length, replications=replications or length.replications)
+
+
+def first_format_run_length(farm: Farm) -> dict[str, float]:
+    """The defaults under which the studies in journals of format 1 were begun."""
+    life = max(component.mean_life for component in farm.all_components)
+    horizon = life * max(20, _TURBINE_LIVES / farm.turbine_count)
+    if not farm.project:
+        return {"horizon": horizon, "replications": _REPLICATIONS}
+    return {"replications": min(max(256, math.ceil(_REPLICATIONS * horizon / farm.project.life)), 10_000)}

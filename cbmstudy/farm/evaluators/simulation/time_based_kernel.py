@@ -1,13 +1,16 @@
-"""The time-based policies, event by event. Turbines share nothing but the block's visit, so each runs alone."""
+"""The time-based policies under the paper's rules, event by event.
+
+Turbines share nothing but the block's visit, so each runs alone.
+"""
 
 import math
 from typing import Any
 
 import numpy as np
 
-from cbmstudy.farm.evaluators.simulation import ledger
-from cbmstudy.farm.evaluators.simulation.lives import next_life, start_farm, weibull_life
-from cbmstudy.farm.evaluators.simulation.state import Rules
+from cbmstudy.farm.core import ledger
+from cbmstudy.farm.core.lives import next_life, start_farm, weibull_life
+from cbmstudy.farm.core.state import Rules
 from cbmstudy.farm.jit import cached, inlined
 
 
@@ -19,14 +22,17 @@ def simulate_time_based(
     keys: np.ndarray,
     tallies: np.ndarray,
     history: np.ndarray,
+    ages: np.ndarray,
     interval: float,
-    by_age: bool,
+    first_block: float,
 ) -> None:
-    """Replace each part when it is `interval` old, or else all parts every `interval`."""
+    """Replace all parts at `first_block` and then every `interval`; or, if that is 0, each at its component's age."""
+    by_age = interval == 0
     for row in range(len(turbines)):
         for column in range(turbines[row].parts):
             part = parts[row, column]
-            part.outlasts = math.exp(-((interval / part.scale) ** part.shape))
+            longest = ages[part.component] if by_age else max(interval, first_block)
+            part.outlasts = math.exp(-((longest / part.scale) ** part.shape))
     for replication in range(len(keys)):
         tally = tallies[replication]
         start_farm(parts, turbines, keys[replication])
@@ -36,11 +42,14 @@ def simulate_time_based(
                 time, column = math.inf, 0
                 for other in range(turbine.parts):
                     part = parts[row, other]
-                    due = min(part.fails_at, max(part.installed + interval, 0.0)) if by_age else part.fails_at
+                    due = part.fails_at
+                    if by_age:
+                        due = min(due, max(part.installed + ages[part.component], 0.0))
                     if due < time:
                         time, column = due, other
-                is_block = not by_age and blocks * interval <= time
-                time = blocks * interval if is_block else time
+                block = blocks * interval + (first_block - interval)
+                is_block = not by_age and block <= time
+                time = block if is_block else time
                 if time >= tally.end:
                     break
                 worth = ledger.weight(tally, rules, time)

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cbmstudy.farm.evaluators.simulation.lives import inspect, start_farm
-from cbmstudy.farm.evaluators.simulation.screen import BLOCK, Scratch, alarms, hazard_ceiling, hazard_of
-from cbmstudy.farm.evaluators.simulation.state import Rules
-from cbmstudy.farm.evaluators.simulation.visit import book_inspection, book_unfound_failures, send_crew
+from cbmstudy.farm.core.lives import inspect, start_farm
+from cbmstudy.farm.core.paper_visit import book_inspection, book_unfound_failures, send_crew
+from cbmstudy.farm.core.screen import BLOCK, Scratch, alarms, hazard_ceiling, hazard_of, screened_inspections
+from cbmstudy.farm.core.state import Rules
 from cbmstudy.farm.jit import cached, inlined
 from cbmstudy.farm.policies.threshold_rule import replace_riskiest
 from cbmstudy.farm.risk import turbine_risk
@@ -57,15 +57,18 @@ def _simulate(
             first, latest = inspection, time + _HEAD_START * pace
             for row in range(len(turbines)):
                 work.visited[row] = row
-            unscreened, any_alarm, next_failure = len(turbines), 0, 0.0
+            unscreened, any_alarm, next_failure, screened = len(turbines), 0, 0.0, BLOCK
             for ahead in range(BLOCK):
-                if time >= tally.end or time > latest + ahead * pace:
+                if time >= tally.end or time > latest + ahead * pace or ahead >= screened:
                     break
                 if unscreened:  # all turbines at the start of a block; later, those with new parts
                     for index in range(unscreened if limit < math.inf else 0):
                         row = work.visited[index]
                         own = parts[row, : turbines[row].parts]
                         work.alarms[row] = alarms(own, first, latest, pace, limit, scratch)
+                        screened = min(screened, screened_inspections(own, first))
+                    if ahead >= screened:
+                        break
                     unscreened, any_alarm, next_failure = 0, 0, math.inf
                     for row in range(len(turbines)):
                         any_alarm |= work.alarms[row]

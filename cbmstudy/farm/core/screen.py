@@ -14,8 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import erfcx, ndtri
 
-from cbmstudy.farm.evaluators.simulation.draws import leading_bits
+from cbmstudy.farm.core.draws import leading_bits
+from cbmstudy.farm.core.state import AGE, PREDICTION
 from cbmstudy.farm.jit import compiled, inlined
+from cbmstudy.farm.risk import weibull_hazard
 
 BLOCK = 32  # inspections that are screened at once
 
@@ -58,8 +60,11 @@ def hazard_ceiling(parts: np.ndarray, time: float, inspection: int) -> float:
     total = 0.0
     for column in range(len(parts)):
         part = parts[column]
-        bits = leading_bits(part.life_key, np.uint32(inspection - part.first_inspection))
-        total += _part_ceiling(part, time, _ERROR_FLOOR[np.uint32(bits >> _SHIFT)])
+        if part.risk_from == PREDICTION:
+            bits = leading_bits(part.life_key, np.uint32(inspection - part.first_inspection))
+            total += _part_ceiling(part, time, inspection, _ERROR_FLOOR[np.uint32(bits >> _SHIFT)])
+        elif part.risk_from == AGE:
+            total += _aging_ceiling(part, time)
     return total
 
 
@@ -67,19 +72,26 @@ def hazard_ceiling(parts: np.ndarray, time: float, inspection: int) -> float:
 def alarms(parts: np.ndarray, first: int, latest: float, pace: float, limit: float, scratch: Scratch) -> int:
     """Screen one turbine over a block of inspections, the k-th of which comes no later than `latest + k * pace`.
 
-    Bit k of the answer is set if the turbine's hazard might pass `limit` at inspection `first + k`.
+    Bit k of the answer is set if the turbine's hazard might pass `limit` at inspection `first + k`. It holds for as
+    many inspections as `screened_inspections` says.
     """
     ceilings, block = scratch.part_ceilings, len(scratch.totals)
     # Most blocks pass even with every part at its worst draw and its greatest age.
     for column in range(len(parts)):
+        if parts[column].risk_from != PREDICTION:
+            continue
         key, start = parts[column].life_key, np.uint32(first - parts[column].first_inspection)
         lowest = np.uint32(2**32 - 1)
         for ahead in range(block):
             lowest = min(lowest, leading_bits(key, np.uint32(start + np.uint32(ahead))))
         ceilings[column] = _ERROR_FLOOR[np.uint32(lowest >> _SHIFT)]
-    total = 0.0
+    total, last = 0.0, latest + (block - 1) * pace
     for column in range(len(parts)):
-        ceilings[column] = _part_ceiling(parts[column], latest + (block - 1) * pace, np.float32(ceilings[column]))
+        part = parts[column]
+        if part.risk_from == PREDICTION:
+            ceilings[column] = _part_ceiling(part, last, first, np.float32(ceilings[column]))
+        else:
+            ceilings[column] = _aging_ceiling(part, last) if part.risk_from == AGE else 0.0
         total += ceilings[column]
     if total <= limit:
         return 0
@@ -88,7 +100,7 @@ def alarms(parts: np.ndarray, first: int, latest: float, pace: float, limit: flo
         scratch.totals[ahead] = 0
     room = limit
     for column in range(len(parts)):
-        if ceilings[column] < limit / (8 * len(parts)):
+        if ceilings[column] < limit / (8 * len(parts)) or parts[column].risk_from != PREDICTION:
             room -= ceilings[column]
         else:
             _add_each_inspection(parts[column], first, latest, pace, scratch)
@@ -99,6 +111,23 @@ def alarms(parts: np.ndarray, first: int, latest: float, pace: float, limit: flo
 
 
 @inlined
+def screened_inspections(parts: np.ndarray, first: int) -> int:
+    """A block ends early where a part's predictions change from `early_prediction_sd` to `prediction_sd`."""
+    count = BLOCK
+    for column in range(len(parts)):
+        if first < parts[column].early_until:
+            count = min(count, parts[column].early_until - first)
+    return count
+
+
+@inlined
+def _aging_ceiling(part: Any, time: float) -> float:
+    """Of an unmonitored part, at any age up to that at `time`."""
+    age = max(time - part.installed, 0.0) if part.believed_shape > 1 else 0.0
+    return (1 + _TABLE_SLACK) * weibull_hazard(age, part.believed_scale, part.believed_shape, part.lead_time)
+
+
+@inlined
 def _add_each_inspection(part: Any, first: int, latest: float, pace: float, scratch: Scratch) -> None:
     _, cells, values, totals = scratch
     key, start = part.life_key, np.uint32(first - part.first_inspection)
@@ -106,7 +135,7 @@ def _add_each_inspection(part: Any, first: int, latest: float, pace: float, scra
         cells[ahead] = leading_bits(key, np.uint32(start + np.uint32(ahead))) >> _SHIFT
     for ahead in range(len(totals)):
         values[ahead] = _ERROR_FLOOR[cells[ahead]]
-    single = _in_single_precision(part, latest + _TIME_SLACK * BLOCK * pace)
+    single = _in_single_precision(part, latest + _TIME_SLACK * BLOCK * pace, first)
     for ahead in range(len(totals)):
         cells[ahead], values[ahead] = _cell_and_width(
             single, values[ahead], np.float32(pace) * np.float32(np.int32(ahead))
@@ -116,18 +145,21 @@ def _add_each_inspection(part: Any, first: int, latest: float, pace: float, scra
 
 
 @inlined
-def _part_ceiling(part: Any, time: float, error: np.float32) -> float:
-    cell, width = _cell_and_width(_in_single_precision(part, time), error, _ZERO)
+def _part_ceiling(part: Any, time: float, inspection: int, error: np.float32) -> float:
+    cell, width = _cell_and_width(_in_single_precision(part, time, inspection), error, _ZERO)
     return width * _RATE_CEILING[np.uint32(cell)]
 
 
 @inlined
-def _in_single_precision(part: Any, time: float) -> tuple[np.float32, ...]:
+def _in_single_precision(part: Any, time: float, inspection: int) -> tuple[np.float32, ...]:
     age_at_delivery = time - part.installed + part.lead_time
+    mean, spread, inverse_sd = part.prediction_mean, part.prediction_spread, part.inverse_sd
+    if inspection < part.early_until:
+        mean, spread, inverse_sd = part.early_mean, part.early_spread, 1 / part.believed_early_sd
     return (
-        np.float32(part.prediction_mean - _TIME_SLACK * abs(part.prediction_mean)),
-        np.float32(part.prediction_spread),
-        np.float32(part.inverse_sd),
+        np.float32(mean - _TIME_SLACK * abs(mean)),
+        np.float32(spread),
+        np.float32(inverse_sd),
         np.float32(part.lead_time),
         np.float32(age_at_delivery),
     )

@@ -1,4 +1,4 @@
-"""Each optional feature of a farm, against a closed form or a limiting case."""
+"""Each optional feature of a farm under the paper's rules, against a closed form or a limiting case."""
 
 import math
 
@@ -33,12 +33,19 @@ ENERGY = {"rated_power": 2, "capacity_factor": 0.4, "energy_price": 50}
 
 
 def one_part(part=None, **keys):
-    usual = {"turbines": 1, "lead_time": 30, "inspection_interval": 10, "visit_cost": 100, "turbine_cost": 50}
+    usual = {
+        "rules": "paper",
+        "turbines": 1,
+        "lead_time": 30,
+        "inspection_interval": 10,
+        "visit_cost": 100,
+        "turbine_cost": 50,
+    }
     return Farm(**{**usual, **keys}, components={"part": {**PART, **(part or {})}})
 
 
 def changed(farm, **keys):
-    return Farm(**{**farm.model_dump(), **keys})
+    return Farm(**{**farm.model_dump(), "rules": "paper", **keys})
 
 
 def within_error(metrics, name, expected):
@@ -118,7 +125,7 @@ def test_inspection_and_monitoring_are_paid_by_the_policies_that_use_them(tian, 
 def test_the_parts_add_up_to_the_total(tian, policy, project):
     farm = changed(tian, inspection_cost=40, monitoring_cost=2000, project=project, **ENERGY)
     evaluation = Simulation(replications=4).evaluate(farm, policy)
-    assert sum(evaluation.metrics[name] for name in COST_PARTS) == pytest.approx(evaluation.samples.mean())
+    assert sum(evaluation.metrics.get(name, 0) for name in COST_PARTS) == pytest.approx(evaluation.samples.mean())
 
 
 def test_monitoring_through_a_lead_time_of_one_interval_changes_nothing(tian):

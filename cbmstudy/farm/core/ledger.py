@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cbmstudy.farm.evaluators.simulation.state import Rules
+from cbmstudy.farm.core.state import Rules
 from cbmstudy.farm.jit import inlined
 
 
@@ -23,9 +23,13 @@ def book_part(tally: Any, part: Any, failed: bool, worth: float) -> float:
     if failed:
         tally.failure_cost += worth * part.failure_cost
         tally.failures += worth > 0
+        part.spent += worth * part.failure_cost
+        part.failures += worth > 0
         return part.failure_duration
     tally.preventive_cost += worth * part.preventive_cost
     tally.preventive += worth > 0
+    part.spent += worth * part.preventive_cost
+    part.preventive += worth > 0
     return part.preventive_duration
 
 
@@ -47,12 +51,22 @@ def book_downtime(tally: Any, rules: Rules, turbine: Any, since: float, until: f
     start, end = max(since, turbine.stands_until, tally.start), min(until, tally.end)
     turbine.stands_until = max(turbine.stands_until, until)
     if end > start:
-        length = end - start
-        tally.downtime += length
-        tally.lost_energy += length * turbine.output
-        if rules.discount:
-            length = math.exp(-rules.discount * start) * -math.expm1(-rules.discount * length) / rules.discount
-        tally.lost_revenue += length * turbine.output * rules.energy_price
+        book_lost_output(tally, rules, start, end - start, turbine.output)
+
+
+@inlined
+def book_lost_output(tally: Any, rules: Rules, start: float, length: float, output: float) -> None:
+    tally.downtime += length
+    tally.lost_energy += length * output
+    tally.lost_revenue += flow_weight(rules, start, length) * output * rules.energy_price
+
+
+@inlined
+def flow_weight(rules: Rules, start: float, length: float) -> float:
+    """The present value of one unit spent in each unit of time, for `length` from `start`."""
+    if rules.discount:
+        return math.exp(-rules.discount * start) * -math.expm1(-rules.discount * length) / rules.discount
+    return length
 
 
 @inlined

@@ -1,13 +1,13 @@
-"""What follows an inspection's decision: the crew's visit, and the move to the next inspection."""
+"""What follows a decision under the paper's rules: the crew's visit, and the move to the next inspection."""
 
 import math
 from typing import Any
 
 import numpy as np
 
-from cbmstudy.farm.evaluators.simulation import ledger
-from cbmstudy.farm.evaluators.simulation.lives import install
-from cbmstudy.farm.evaluators.simulation.state import Rules
+from cbmstudy.farm.core import ledger
+from cbmstudy.farm.core.lives import install
+from cbmstudy.farm.core.state import Rules
 from cbmstudy.farm.jit import compiled, inlined
 
 _ROUNDING = 1e-9
@@ -51,6 +51,7 @@ def send_crew(
             part = parts[row, column]
             if replace[row, column]:
                 failed = part.fails_at <= (delivery if rules.bill_lead_time_failures else time)
+                tally.failed_on_order += worth > 0 and not failed and part.fails_at <= delivery
                 any_work, any_failure = True, any_failure or failed
                 duration += ledger.book_part(tally, part, failed, worth)
                 ledger.log_replacement(history, tally, time, row, column, failed)

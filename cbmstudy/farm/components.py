@@ -1,0 +1,117 @@
+"""The parts of a turbine, as a farm file describes them."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, SerializerFunctionWrapHandler, field_validator, model_serializer, model_validator
+
+from cbmstudy.farm.logistics import Crew, PowerCurve
+from cbmstudy.farm.quantities import Cost, Count, Deviation, Share, Time, TimeOrZero
+from cbmstudy.settings import Settings
+
+MAX_COMPONENTS = 50
+MAX_STOCK = 10_000
+TIME_KEYS = ("scale", "lead_time", "failure_duration", "preventive_duration", "age")
+
+LogDeviation = Annotated[float, Field(ge=0, le=3)]
+_STAND_INS = {"scale": 1.0, "shape": 1.0, "preventive_cost": 0.0}
+
+
+class Uncertainty(Settings):
+    """Standard deviations of the logarithms of a component's inputs. `correlation` is that of scale and shape."""
+
+    scale: LogDeviation = 0
+    shape: LogDeviation = 0
+    correlation: float = Field(0, ge=-1, le=1)
+    rate: LogDeviation = 0
+    failure_cost: LogDeviation = 0
+    preventive_cost: LogDeviation = 0
+    prediction_sd: LogDeviation = 0
+
+
+class Component(Settings):
+    """A part whose life is Weibull(`scale`, `shape`), or that fails at random, at `rate` a year of running.
+
+    Keys left as None are taken from the farm. `Farm.types` has them filled in, and a `rate` also as scale and shape.
+    """
+
+    scale: Time
+    shape: float = Field(ge=0.1, le=100)
+    failure_cost: Cost
+    preventive_cost: Cost
+    prediction_sd: Deviation | None = None
+    error_persistence: Share | None = None
+    lead_time: TimeOrZero | None = None
+    failure_duration: TimeOrZero = 0
+    preventive_duration: TimeOrZero = 0
+    age: list[TimeOrZero] = Field(default_factory=lambda: [0.0], min_length=1)
+    early_prediction_sd: Deviation | None = None
+    monitored: bool | None = None
+    rate: float | None = Field(None, ge=1e-9, le=1e5)
+    repair: Literal["replace", "minimal"] = "replace"
+    resource: str | None = None
+    technicians: Crew = 0
+    stock: int = Field(0, ge=0, le=MAX_STOCK)
+    holding_cost: Cost = 0
+    uncertainty: Uncertainty | None = None
+
+    @field_validator("age", mode="before")
+    @classmethod
+    def _one_age_for_all_turbines(cls, age: Any) -> Any:
+        return age if isinstance(age, list | tuple) else [age]
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _leave_out_what_is_not_needed(cls, values: Any, build: Any) -> Self:
+        if not isinstance(values, Mapping):
+            return build(values)
+        absent = []
+        if values.get("rate") is not None:
+            if values.get("scale") is not None or values.get("shape") is not None:
+                raise ValueError("has both a rate and a Weibull life. Remove either rate, or scale and shape.")
+            absent = [key for key in _STAND_INS if values.get(key) is None]
+        elif "preventive_cost" not in values and (
+            values.get("monitored") is False or values.get("repair") == "minimal"
+        ):
+            absent = ["preventive_cost"]
+        component = build({**values, **{key: _STAND_INS[key] for key in absent}})
+        component.model_fields_set.difference_update(absent)
+        if not component.is_monitored and component.monitored:
+            kind = "a rate" if component.rate else "repair: minimal"
+            raise ValueError(f"a part with {kind} cannot be monitored. Remove monitored: true.")
+        return component
+
+    @model_serializer(mode="wrap")
+    def _without_stand_ins(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        absent = _STAND_INS.keys() - self.model_fields_set
+        return {key: value for key, value in dump(self).items() if key not in absent}
+
+    @property
+    def mean_life(self) -> float:
+        return self.scale * math.gamma(1 + 1 / self.shape)
+
+    @property
+    def is_monitored(self) -> bool:
+        return self.monitored is not False and self.rate is None and self.repair == "replace"
+
+    @property
+    def is_replaceable(self) -> bool:
+        """Whether a policy may replace it before it fails."""
+        return self.rate is None and "preventive_cost" in self.model_fields_set
+
+
+Components = Annotated[dict[str, Component], Field(min_length=1, max_length=MAX_COMPONENTS)]
+
+
+class TurbineType(Settings):
+    """`count` identical turbines. Keys left as None are taken from the farm."""
+
+    count: Count
+    components: Components
+    turbine_cost: Cost | None = None
+    inspection_cost: Cost | None = None
+    monitoring_cost: Cost | None = None
+    rated_power: float | None = Field(None, ge=0, le=100)
+    capacity_factor: Share | None = None
+    power_curve: PowerCurve | None = None

@@ -1,0 +1,1 @@
+"""What the engine and the paper's kernels share: draws, lives, the risk screen and the ledger."""

@@ -1,0 +1,154 @@
+"""When the policy is asked.
+
+By the rules it is asked at each inspection and each failure. A policy that says for each turbine until when, or up to
+what risk, it would do nothing is spared those inspections. One that does not monitor is asked at exactly its times,
+and whenever a job ends.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from cbmstudy.farm.core import screen
+from cbmstudy.farm.engine import calendar, events, jobs, predictions
+from cbmstudy.farm.engine.pointers import call_policy
+from cbmstudy.farm.jit import inlined, internal
+
+_NEVER = 4e15  # inspections; beyond this a count is not exact
+
+
+@inlined
+def add(sim: Any, turbine: int) -> None:
+    """The policy is to be asked about this turbine now."""
+    if sim.run.decide and not sim.status[turbine].asked:
+        sim.status[turbine].asked = True
+        sim.asked[sim.run.asked] = turbine
+        sim.run.asked += 1
+
+
+@inlined
+def set_clock(sim: Any) -> None:
+    run = sim.run
+    run.inspection = calendar.latest_inspection(sim, run.now)
+    run.inspecting = calendar.inspection_time(sim, run.inspection) == run.now
+
+
+@internal
+def inspect(sim: Any, turbine: int) -> None:
+    status = sim.status[turbine]
+    set_clock(sim)
+    if status.ask_at <= sim.run.now or (status.limit < 1 and _is_above_limit(sim, turbine)):
+        add(sim, turbine)
+        events.schedule(sim, events.INSPECTION, turbine, math.inf)
+    else:
+        plan(sim, turbine)
+
+
+@inlined
+def _is_above_limit(sim: Any, turbine: int) -> bool:
+    status, run = sim.status[turbine], sim.run
+    if predictions.can_screen(sim):
+        if not _is_screened(status, run.inspection):
+            parts, interval = sim.parts[turbine], sim.rules.inspection_interval
+            latest = calendar.running_time(sim, turbine) + run.drift_allowed - run.drift
+            status.alarms = screen.alarms(
+                parts, run.inspection, latest, interval, screen.hazard_of(status.limit), sim.scratch
+            )
+            status.screened_from, status.screened_limit = run.inspection, status.limit
+            status.screened_until = run.inspection + screen.screened_inspections(parts, run.inspection)
+        if not (status.alarms >> (run.inspection - status.screened_from)) & 1:
+            return False
+    return predictions.risk_exceeds(sim, turbine, status.limit)
+
+
+@inlined
+def _is_screened(status: Any, inspection: int) -> bool:
+    return inspection < status.screened_until and status.screened_limit == status.limit
+
+
+@internal
+def plan(sim: Any, turbine: int) -> None:
+    """Schedule the turbine's first inspection after now that might lead to the policy."""
+    status, run = sim.status[turbine], sim.run
+    time = status.ask_at
+    if run.monitors and not run.paper and time < _NEVER * sim.rules.inspection_interval:
+        inspection = calendar.latest_inspection(sim, time)
+        time = calendar.inspection_time(sim, inspection + (calendar.inspection_time(sim, inspection) < time))
+    if status.limit < 1:
+        inspection = run.inspection + 1
+        if _is_screened(status, inspection):
+            alarms = status.alarms >> (inspection - status.screened_from)
+            while alarms and not alarms & 1:
+                alarms, inspection = alarms >> 1, inspection + 1
+            inspection = min(inspection, status.screened_until) if alarms else status.screened_until
+        time = min(time, calendar.inspection_time(sim, inspection))
+    events.schedule(sim, events.INSPECTION, turbine, time)
+
+
+@internal
+def decide(sim: Any) -> None:
+    """Ask the policy about the turbines in `sim.asked`. Its orders are left in `sim.placed`."""
+    run = sim.run
+    set_clock(sim)
+    for index in range(run.asked):
+        status = sim.status[sim.asked[index]]
+        status.ask_at, status.limit, status.told = math.inf, math.inf, False
+    call_policy(run.decide, sim)
+    for index in range(run.asked):
+        status = sim.status[sim.asked[index]]
+        status.asked = False
+        if not status.told:
+            status.ask_at = next_inspection(sim)
+        if run.paper:
+            expect_delivery(sim, sim.asked[index])
+        plan(sim, sim.asked[index])
+    run.asked = 0
+
+
+@inlined
+def decide_and_order(sim: Any) -> None:
+    decide(sim)
+    jobs.send_orders(sim)
+
+
+@inlined
+def next_inspection(sim: Any) -> float:
+    if sim.run.paper:  # it depends on the work that is ordered now
+        return float(np.nextafter(sim.run.now, math.inf))
+    return calendar.inspection_time(sim, sim.run.inspection + 1)
+
+
+@inlined
+def forget(sim: Any, job: Any) -> None:
+    """A new part has no past."""
+    job.risk_at = -math.inf
+    for index in range(sim.memory.shape[2]):
+        sim.memory[job.turbine, job.column, index] = 0.0
+
+
+@inlined
+def after_job(sim: Any, turbine: int, has_new_part: bool) -> None:
+    status = sim.status[turbine]
+    if not sim.run.monitors:
+        add(sim, turbine)
+    elif has_new_part and sim.run.decide:
+        set_clock(sim)
+        status.screened_until = 0
+        if _wants_to_see_new_parts(status):
+            status.ask_at = next_inspection(sim)
+        events.schedule(sim, events.INSPECTION, turbine, next_inspection(sim))
+
+
+@inlined
+def expect_delivery(sim: Any, turbine: int) -> None:
+    """Under the paper's rules, a new part is first seen at the inspection that follows its delivery."""
+    status, delivery = sim.status[turbine], sim.turbines[turbine].delivery - 1e-6 * sim.rules.inspection_interval
+    if delivery > sim.run.now and _wants_to_see_new_parts(status):
+        status.ask_at = min(status.ask_at, delivery)
+
+
+@inlined
+def _wants_to_see_new_parts(status: Any) -> bool:
+    """A policy that goes by a risk limit alone need not."""
+    return status.ask_at < math.inf or status.limit == math.inf

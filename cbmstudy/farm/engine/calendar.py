@@ -1,0 +1,111 @@
+"""The clocks of a running simulation: inspections, a turbine's running time, and the spells of fit weather."""
+
+import math
+from typing import Any
+
+from cbmstudy.farm.jit import inlined, internal
+
+_HOURS_PER_YEAR = 8766.0
+
+
+@inlined
+def inspection_time(sim: Any, inspection: int) -> float:
+    return inspection * sim.rules.inspection_interval + sim.run.drift
+
+
+@inlined
+def latest_inspection(sim: Any, time: float) -> int:
+    inspection = int((time - sim.run.drift) / sim.rules.inspection_interval)
+    if inspection_time(sim, inspection + 1) <= time:  # the division may round either way
+        return inspection + 1
+    return inspection - 1 if inspection_time(sim, inspection) > time else inspection
+
+
+@inlined
+def running_time(sim: Any, turbine: int) -> float:
+    """The clock that the turbine's parts age by."""
+    status = sim.status[turbine]
+    return (sim.run.now if status.running else status.stopped) - status.stood
+
+
+@inlined
+def hour_of(sim: Any, time: float) -> float:
+    """On the weather's clock, counted on past its end."""
+    return sim.run.hour + time * sim.run.hours_per_unit
+
+
+@inlined
+def share_of_year(sim: Any, time: float) -> float:
+    hour = hour_of(sim, time)
+    years = (sim.run.hour_of_year + (hour % sim.run.cycle if sim.run.cycle else hour)) / _HOURS_PER_YEAR
+    return years - math.floor(years)
+
+
+@internal
+def find_first_spell(sim: Any, resource: Any) -> None:
+    resource.opens, resource.closes, resource.open_before = -math.inf, math.inf, 0.0
+    if resource.limited:
+        cycles = math.floor(sim.run.hour / resource.cycle)
+        low, high = -1, resource.spells - 1  # the last spell of the cycle before may reach into this one
+        while low < high:
+            middle = (low + high + 1) // 2
+            if sim.spells[resource.first_spell + middle].start <= sim.run.hour - cycles * resource.cycle:
+                low = middle
+            else:
+                high = middle - 1
+        _enter_spell(sim, resource, cycles * resource.spells + low)
+        catch_up(sim, resource)
+
+
+@inlined
+def catch_up(sim: Any, resource: Any) -> None:
+    """Move on to the spell that is open now, or else to the next."""
+    while resource.closes <= sim.run.now:
+        _enter_spell(sim, resource, resource.spell + 1)
+
+
+@internal
+def _enter_spell(sim: Any, resource: Any, number: int) -> None:
+    cycles, index = divmod(number, resource.spells)
+    spell, run = sim.spells[resource.first_spell + index], sim.run
+    resource.spell = number
+    resource.opens = (cycles * resource.cycle + spell.start - run.hour) / run.hours_per_unit
+    resource.closes = (cycles * resource.cycle + spell.end - run.hour) / run.hours_per_unit
+    resource.open_before = (cycles * resource.cycle_open + spell.open_before) / run.hours_per_unit
+
+
+@inlined
+def next_opening(sim: Any, resource: Any) -> float:
+    """The start of the first spell after now."""
+    if resource.opens > sim.run.now:
+        return resource.opens
+    cycles, index = divmod(resource.spell + 1, resource.spells)
+    hour = cycles * resource.cycle + sim.spells[resource.first_spell + index].start
+    return (hour - sim.run.hour) / sim.run.hours_per_unit
+
+
+@inlined
+def time_open(sim: Any, resource: Any) -> float:
+    """The resource's time within spells so far, from an arbitrary origin."""
+    return resource.open_before + max(sim.run.now - resource.opens, 0.0) if resource.limited else sim.run.now
+
+
+@inlined
+def time_on_shift(sim: Any, resource: Any) -> float:
+    """The resource's time within its shift so far, from an arbitrary origin."""
+    if resource.shift_hours == 24:
+        return sim.run.now
+    hours = hour_of(sim, sim.run.now) - resource.shift_start
+    days = math.floor(hours / 24)
+    return (days * resource.shift_hours + min(hours - 24 * days, resource.shift_hours)) / sim.run.hours_per_unit
+
+
+@inlined
+def energy_until(sim: Any, curve: int, time: float) -> float:
+    """What a turbine on this power curve could have made so far, from an arbitrary origin."""
+    totals, hour = sim.energy, hour_of(sim, time)
+    cycles = math.floor(hour / sim.run.cycle)
+    hour -= cycles * sim.run.cycle
+    whole = min(int(hour), totals.shape[1] - 2)
+    within = (hour - whole) * (totals[curve, whole + 1] - totals[curve, whole])
+    return cycles * totals[curve, totals.shape[1] - 1] + totals[curve, whole] + within

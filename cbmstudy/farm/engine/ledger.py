@@ -1,0 +1,148 @@
+"""The engine's bookkeeping, on top of `core.ledger`: jobs, standstills and their causes, resources and spares.
+
+What flows, such as a day rate, is booked whenever it is about to change and at the end of each period. So every
+booking falls within the period of `sim.tally`.
+"""
+
+from typing import Any
+
+from cbmstudy.farm.core import ledger
+from cbmstudy.farm.engine import calendar
+from cbmstudy.farm.engine.state import FAILURE, NONE, PREVENTIVE, SERVICE, UNDER_WAY
+from cbmstudy.farm.jit import inlined, internal
+
+
+@inlined
+def worth_now(sim: Any) -> float:
+    return ledger.weight(sim.tally, sim.rules, sim.run.now) if sim.run.counting else 0.0
+
+
+@inlined
+def log(sim: Any, what: int, time: float, turbine: int, column: int, resource: int, kind: int) -> None:
+    if sim.run.logged < len(sim.log):
+        entry = sim.log[sim.run.logged]
+        entry.what, entry.time, entry.turbine, entry.column = what, time, turbine, column
+        entry.resource, entry.kind = resource, kind
+        sim.run.logged += 1
+
+
+@inlined
+def log_job(sim: Any, what: int, time: float, job: Any) -> None:
+    log(sim, what, time, job.turbine, job.column, job.resource, job.kind)
+
+
+@inlined
+def book_failure(sim: Any, part: Any) -> None:
+    sim.tally.failures += 1
+    part.failures += sim.run.counting
+
+
+@inlined
+def book_job(sim: Any, job: Any) -> float:
+    """Pay for a job as its work first begins, and return how long that work takes."""
+    tally, worth = sim.tally, worth_now(sim)
+    if job.kind == SERVICE:
+        tally.service_cost += worth * sim.tasks[job.task].preventive_cost
+        return sim.tasks[job.task].preventive_duration
+    part, stop = sim.parts[job.turbine, job.column], sim.stops[job.turbine, job.resource]
+    if job.kind == PREVENTIVE and stop.visit < job.visit and sim.status[job.turbine].failed == NONE:
+        ledger.book_stop(tally, sim.turbines[job.turbine], worth)
+    stop.visit = max(stop.visit, job.visit)
+    if job.kind == PREVENTIVE:
+        return ledger.book_part(tally, part, job.kind == FAILURE, worth)
+    tally.failure_cost += worth * part.failure_cost  # it was counted as it failed
+    part.spent += worth * part.failure_cost
+    return part.failure_duration
+
+
+@inlined
+def book_call(sim: Any, number: int) -> None:
+    resource, worth = sim.resources[number], worth_now(sim)
+    sim.tally.visits += 1
+    if resource.is_crew:
+        sim.tally.visit_cost += worth * resource.mobilisation_cost
+    else:
+        sim.tally.resource_cost += worth * resource.mobilisation_cost
+    sim.use[number].calls += sim.run.counting
+    sim.use[number].cost += worth * resource.mobilisation_cost
+
+
+@internal
+def book_standstill(sim: Any, turbine: int) -> None:
+    """Book a standing turbine up to now. Call it before its job, or its failure, changes."""
+    status, tally, now = sim.status[turbine], sim.tally, sim.run.now
+    since, status.booked = status.booked, now
+    if now <= since or not sim.run.counting:
+        return
+    output = sim.turbines[turbine].output
+    if status.power_curve != NONE:
+        made = calendar.energy_until(sim, status.power_curve, now)
+        output = (made - calendar.energy_until(sim, status.power_curve, since)) / (now - since)
+    ledger.book_lost_output(tally, sim.rules, since, now - since, output)
+    if status.failed == NONE:
+        tally.downtime_work += now - since
+        return
+    job = sim.jobs[status.failed]
+    tally.downtime_parts += max(min(job.ready, now) - since, 0.0)
+    if job.state == UNDER_WAY:
+        tally.downtime_work += max(now - max(job.work_from, since), 0.0)
+
+
+@inlined
+def meter(sim: Any, number: int) -> None:
+    """Book a resource up to now. Call it before its units, teams or queues change."""
+    if sim.resources[number].metered and sim.resources[number].accounted < sim.run.now:
+        _meter(sim, number)
+
+
+@internal
+def _meter(sim: Any, number: int) -> None:
+    resource, use, tally = sim.resources[number], sim.use[number], sim.tally
+    calendar.catch_up(sim, resource)
+    since, length = resource.accounted, sim.run.now - resource.accounted
+    open_mark, shift_mark = calendar.time_open(sim, resource), calendar.time_on_shift(sim, resource)
+    in_spells, on_shift = open_mark - resource.open_mark, shift_mark - resource.shift_mark
+    resource.accounted, resource.open_mark, resource.shift_mark = sim.run.now, open_mark, shift_mark
+    if not sim.run.counting:
+        return
+    units = -(-resource.engaged // resource.teams) if resource.unlimited else resource.units
+    use.time_on_site += units * length
+    use.team_capacity += units * resource.teams * in_spells
+    use.team_time += resource.busy * in_spells
+    use.queue_time += resource.queued * length
+    if resource.day_rate and units:
+        cost = units * resource.day_rate * ledger.flow_weight(sim.rules, since, length)
+        use.cost += cost
+        tally.resource_cost += cost
+    tally.downtime_shift += resource.queued_failures * (length - on_shift)
+    tally.downtime_weather += resource.queued_failures * (on_shift - in_spells)
+    if resource.short:
+        tally.downtime_technicians += resource.queued_failures * in_spells
+
+
+@inlined
+def book_holding(sim: Any, task: Any, on_shelf_since: float) -> None:
+    """Book one spare's time on the shelf, within this period."""
+    since = max(on_shelf_since, sim.tally.start)
+    if since < sim.run.now:
+        sim.tally.holding_cost += task.holding_cost * ledger.flow_weight(sim.rules, since, sim.run.now - since)
+
+
+@internal
+def close_period(sim: Any) -> None:
+    for number in range(len(sim.resources)):
+        meter(sim, number)
+    for number in range(len(sim.tasks)):
+        task = sim.tasks[number]
+        for spare in range(task.first_spare, task.first_spare + task.stock):
+            book_holding(sim, task, sim.spares[spare])
+    tally = sim.tally
+    for turbine in range(len(sim.turbines)):
+        curve = sim.status[turbine].power_curve
+        if not sim.status[turbine].running:
+            book_standstill(sim, turbine)
+        if curve == NONE:
+            tally.possible_energy += sim.turbines[turbine].output * (tally.end - tally.start)
+        else:
+            made = calendar.energy_until(sim, curve, tally.end)
+            tally.possible_energy += made - calendar.energy_until(sim, curve, tally.start)

@@ -1,0 +1,101 @@
+"""A replication under `rules: paper`, for a policy that is written on the engine's view.
+
+The policy is asked as in the engine, and the crew is the paper's. Inspections at which nothing can happen are skipped.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from cbmstudy.farm.core.paper_visit import book_inspection, book_unfound_failures, send_crew
+from cbmstudy.farm.engine import asking, calendar, events, jobs, predictions, work
+from cbmstudy.farm.engine.pointers import pointer_to
+from cbmstudy.farm.engine.start import start
+from cbmstudy.farm.engine.state import CLOSED, Simulation
+from cbmstudy.farm.jit import cached, inlined
+
+_VISITS_PER_SCREEN = 3  # each visit delays the later inspections, and the screen allows for this many
+
+
+@cached
+def simulate_paper(
+    simulation: Simulation,
+    keys: np.ndarray,
+    tallies: np.ndarray,
+    history: np.ndarray,
+    replace: np.ndarray,
+    rows: np.ndarray,
+) -> None:
+    """Run a replication for each key, and fill its tally. `replace` and `rows` are room to work in."""
+    sim = pointer_to(simulation)
+    run, interval = sim.run, sim.rules.inspection_interval
+    for replication in range(len(keys)):
+        tally, inspection = tallies[replication], 0
+        start(sim, keys[replication], run.hour)
+        while (time := calendar.inspection_time(sim, inspection)) < tally.end:
+            run.now = time
+            book_inspection(tally, sim.rules, time)
+            if events.next_time(sim) <= time and (count := _inspect(sim, replace, rows)):
+                parts, turbines = sim.parts, sim.turbines
+                step = send_crew(parts, turbines, sim.rules, tally, history, rows[:count], replace, time, inspection)
+                _after_visit(sim, rows[:count], step - interval)
+            inspection += 1
+            if not sim.rules.inspection_cost:
+                inspection = max(inspection, calendar.latest_inspection(sim, min(events.next_time(sim), tally.end)))
+        book_unfound_failures(sim.turbines, sim.rules, tally)
+
+
+@inlined
+def _inspect(sim: Any, replace: np.ndarray, rows: np.ndarray) -> int:
+    """Find the failures and ask the policy. List the turbines with work in `rows`, and return their number."""
+    run, count = sim.run, 0
+    while events.next_time(sim) <= run.now:
+        turbine = events.next_number(sim)
+        if events.next_kind(sim) == events.INSPECTION:
+            asking.inspect(sim, turbine)
+            continue
+        events.schedule(sim, events.PART_FAILS, turbine, math.inf)
+        for column in range(sim.turbines[turbine].parts):
+            if sim.parts[turbine, column].fails_at <= run.now:
+                jobs.report_failure(sim, predictions.job_of(sim, turbine, column))
+        asking.add(sim, turbine)
+        count = _list(sim, rows, count, turbine)
+    if run.asked:
+        asking.decide(sim)
+    for index in range(run.placed):
+        job = sim.jobs[sim.placed[index]]
+        replace[job.turbine, job.column] = True
+        count = _list(sim, rows, count, job.turbine)
+    run.placed = 0
+    return count
+
+
+@inlined
+def _list(sim: Any, rows: np.ndarray, count: int, turbine: int) -> int:
+    if sim.status[turbine].job == turbine:
+        return count
+    rows[count] = sim.status[turbine].job = turbine
+    return count + 1
+
+
+@inlined
+def _after_visit(sim: Any, rows: np.ndarray, delay: float) -> None:
+    run = sim.run
+    run.drift += delay
+    for turbine in rows:
+        for column in range(sim.turbines[turbine].parts):
+            job = predictions.job_of(sim, turbine, column)
+            if job.state != CLOSED:
+                job.state, sim.parts[turbine, column].risk_from = CLOSED, sim.tasks[job.task].risk_from
+                asking.forget(sim, job)
+        sim.status[turbine].job, sim.status[turbine].screened_until = -1, 0
+        work.schedule_failure(sim, turbine)
+        asking.expect_delivery(sim, turbine)
+        asking.plan(sim, turbine)
+    if delay < 0 or run.drift > run.drift_allowed:
+        run.drift_allowed = run.drift + _VISITS_PER_SCREEN * max(delay, 0.0)
+        for turbine in range(len(sim.turbines)):
+            if sim.status[turbine].limit < 1:
+                sim.status[turbine].screened_until = 0
+                asking.plan(sim, turbine)

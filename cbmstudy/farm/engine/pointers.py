@@ -1,0 +1,135 @@
+"""numba types that pass the whole simulation as one pointer, and the call of a policy by its address.
+
+By value, its thirty arrays would cost more at each call than the call's work. By address, the engine is compiled and
+cached once, whatever the policy.
+"""
+
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+
+from cbmstudy.farm.core.screen import Scratch
+from cbmstudy.farm.core.state import PART, TALLY, TURBINE, Rules
+from cbmstudy.farm.engine import state
+from cbmstudy.farm.jit import code_version
+
+_intrinsic: Any = intrinsic  # its first argument is numba's own, which a type checker cannot know
+
+
+def blank_simulation() -> state.Simulation:
+    """Every field with its type, and nothing in it."""
+
+    def empty(kind: Any, dimensions: int = 1) -> np.ndarray:
+        return np.zeros((0,) * dimensions, kind)
+
+    parameters, tally = empty(float), np.zeros(1, TALLY)
+    parameters.flags.writeable = False
+    return state.Simulation(
+        run=np.zeros(1, state.RUN)[0],
+        tally=tally[0],
+        open_tally=tally,
+        rules=Rules(0.0, 0.0, 0.0, 0.0, 0.0, False, False),
+        scratch=Scratch.for_parts(0),
+        parts=empty(PART, 2),
+        turbines=empty(TURBINE),
+        status=empty(state.STATUS),
+        tasks=empty(state.TASK),
+        jobs=empty(state.JOB),
+        resources=empty(state.RESOURCE),
+        stops=empty(state.STOP, 2),
+        heads=empty(np.int64, 2),
+        tails=empty(np.int64, 2),
+        charter_ends=empty(float),
+        spares=empty(float),
+        spells=empty(state.SPELL),
+        energy=empty(float, 2),
+        heap=empty(state.EVENT),
+        places=empty(np.int32),
+        first_slots=empty(np.int64),
+        parameters=parameters,
+        memory=empty(float, 3),
+        farm_memory=empty(float),
+        asked=empty(np.int64),
+        placed=empty(np.int64),
+        predictions=empty(float, 3),
+        use=empty(state.USE),
+        log=empty(state.ENTRY),
+    )
+
+
+class SimulationPointer(types.Type):
+    """Its attributes are the fields of `Simulation`."""
+
+
+class ViewPointer(types.Type):
+    """The same address as a policy gets it, with only the attributes that `view.py` defines."""
+
+
+_FIELDS: Any = numba.typeof(blank_simulation())
+SIMULATION = SimulationPointer("Simulation")
+VIEW = ViewPointer(f"FarmView{code_version()}")  # so that a plugin's own cache does not outlive an upgrade
+register_model(SimulationPointer)(models.OpaqueModel)
+register_model(ViewPointer)(models.OpaqueModel)
+
+
+@infer_getattr
+class _SimulationFields(AttributeTemplate):
+    key = SimulationPointer
+
+    def generic_resolve(self, _: Any, name: str) -> Any:  # type: ignore[override]
+        return _FIELDS[_FIELDS.fields.index(name)] if name in _FIELDS.fields else None
+
+
+@lower_getattr_generic(SimulationPointer)
+def _load_field(context: Any, builder: Any, _: Any, pointer: Any, name: str) -> Any:
+    index = _FIELDS.fields.index(name)
+    fields = builder.bitcast(pointer, context.get_value_type(_FIELDS).as_pointer())
+    value = builder.load(cgutils.gep_inbounds(builder, fields, 0, index))
+    if isinstance(_FIELDS[index], types.Array):  # without an owner, so that a plugin counts no references
+        value = builder.insert_value(value, value.type.elements[0](None), 0)
+    return value
+
+
+@_intrinsic
+def pointer_to(_: Any, simulation: Any) -> Any:
+    """Valid until the calling function returns."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(cgutils.alloca_once_value(builder, arguments[0]), cgutils.voidptr_t)
+
+    return (SIMULATION(simulation), generate) if simulation == _FIELDS else None
+
+
+@_intrinsic
+def behind(_: Any, view: Any) -> Any:
+    return SIMULATION(VIEW), lambda context, builder, signature, arguments: arguments[0]
+
+
+@_intrinsic
+def call_policy(_: Any, address: Any, sim: Any) -> Any:
+    """Call `decide(view)`, and pass on what it raises."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        convention = context.call_conv
+        function = builder.inttoptr(arguments[0], convention.get_function_type(types.none, [VIEW]).as_pointer())
+        status, _ = convention.call_function(builder, function, types.none, [VIEW], [arguments[1]])
+        with cgutils.if_unlikely(builder, status.is_error):
+            convention.return_status_propagate(builder, status)
+        return context.get_dummy_value()
+
+    return types.none(types.int64, SIMULATION), generate
+
+
+def address_of(decide: Any) -> int:
+    """Compile a jitted `decide(view)`, and return where it is."""
+    if (VIEW,) not in decide.overloads:
+        decide.compile((VIEW,))
+    result = decide.overloads[(VIEW,)]
+    if result.signature.return_type != types.none:
+        raise TypeError("A policy's decide(view) must return nothing. It acts through view.order.")
+    return int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))

@@ -1,0 +1,118 @@
+"""What is known of a part now: its predictions, and its risk."""
+
+import math
+from typing import Any
+
+from cbmstudy.farm.core import lives, screen
+from cbmstudy.farm.core.error_sums import error_sum
+from cbmstudy.farm.core.state import AGE, PREDICTION
+from cbmstudy.farm.engine import calendar
+from cbmstudy.farm.engine.state import CLOSED
+from cbmstudy.farm.jit import inlined, internal
+from cbmstudy.farm.risk import either, failure_risk
+
+
+@inlined
+def job_of(sim: Any, turbine: int, column: int) -> Any:
+    return sim.jobs[turbine * sim.run.width + column]
+
+
+@inlined
+def has_job(sim: Any, job: Any) -> bool:
+    """Under the paper's rules a part counts as replaced at its order, and is out of sight until it has come."""
+    return job.state != CLOSED or (
+        sim.run.paper and sim.run.inspection < sim.parts[job.turbine, job.column].first_inspection
+    )
+
+
+@inlined
+def age(sim: Any, turbine: int, column: int) -> float:
+    return max(calendar.running_time(sim, turbine) - sim.parts[turbine, column].installed, 0.0)
+
+
+@inlined
+def count(sim: Any, turbine: int, column: int) -> int:
+    """How many predictions the part has had."""
+    if sim.tasks[job_of(sim, turbine, column).task].risk_from != PREDICTION:
+        return 0
+    return max(sim.run.inspection + 1 - sim.parts[turbine, column].first_inspection, 0)
+
+
+@internal
+def prediction(sim: Any, turbine: int, column: int, inspection: int) -> float:
+    part = sim.parts[turbine, column]
+    if sim.run.recorded:
+        return sim.predictions[turbine, column, inspection]
+    if not sim.run.sums_errors:
+        return lives.predicted_life(part, inspection, lives.fresh_error(part, inspection))
+    before = inspection - part.first_inspection
+    return lives.predicted_life(
+        part, inspection, error_sum(part.life_key, before + 1) - error_sum(part.life_key, before)
+    )
+
+
+@internal
+def combined(sim: Any, turbine: int, column: int) -> tuple[float, float]:
+    """The mean of all predictions so far, early and later ones weighted by their precision; and its relative error."""
+    part, end = sim.parts[turbine, column], sim.run.inspection + 1
+    persistence = sim.tasks[job_of(sim, turbine, column).task].error_persistence
+    turn = min(max(part.early_until, part.first_inspection), end)
+    total = precision = 0.0
+    for first, last in ((part.first_inspection, turn), (turn, end)):
+        if last > first:
+            weight = 1 / (lives.believed_sd(part, first) ** 2 * (persistence + (1 - persistence) / (last - first)))
+            total += weight * _mean(sim, turbine, column, first, last)
+            precision += weight
+    return total / precision, 1 / math.sqrt(precision)
+
+
+@inlined
+def _mean(sim: Any, turbine: int, column: int, first: int, last: int) -> float:
+    part, total = sim.parts[turbine, column], 0.0
+    if sim.run.recorded or not sim.run.sums_errors:
+        for inspection in range(first, last):
+            total += prediction(sim, turbine, column, inspection)
+        return total / (last - first)
+    if part.error_persistence < 1:
+        total = error_sum(part.life_key, last - part.first_inspection)
+        if first > part.first_inspection:
+            total -= error_sum(part.life_key, first - part.first_inspection)
+    return lives.predicted_life(part, first, total / (last - first))
+
+
+@internal
+def risk(sim: Any, turbine: int, column: int) -> float:
+    """By the latest prediction, or else by its Weibull. It is 0 for a part that has a job, or fails at random."""
+    part, job, inspection = sim.parts[turbine, column], job_of(sim, turbine, column), sim.run.inspection
+    if part.risk_from == AGE and not has_job(sim, job):
+        return lives.aging_risk(part, age(sim, turbine, column))
+    if part.risk_from != PREDICTION or inspection < part.first_inspection:
+        return 0.0
+    if job.risk_at != sim.run.now:
+        life, sd = prediction(sim, turbine, column, inspection), lives.believed_sd(part, inspection)
+        job.risk_at, job.risk = sim.run.now, failure_risk(age(sim, turbine, column), life, sd, part.lead_time)
+    return job.risk
+
+
+@internal
+def turbine_risk(sim: Any, turbine: int) -> float:
+    total = 0.0
+    for column in range(sim.turbines[turbine].parts):
+        total = either(total, risk(sim, turbine, column))
+    return total
+
+
+@inlined
+def can_screen(sim: Any) -> bool:
+    return not (sim.run.recorded or sim.run.sums_errors)
+
+
+@internal
+def risk_exceeds(sim: Any, turbine: int, limit: float) -> bool:
+    if can_screen(sim) and sim.status[turbine].alarmed_at != sim.run.now:
+        ceiling = screen.hazard_ceiling(sim.parts[turbine], calendar.running_time(sim, turbine), sim.run.inspection)
+        # Hazard is never below risk, so this spares a logarithm for all but the closest calls.
+        if ceiling <= limit or ceiling <= screen.hazard_of(limit):
+            return False
+        sim.status[turbine].alarmed_at = sim.run.now
+    return turbine_risk(sim, turbine) > limit

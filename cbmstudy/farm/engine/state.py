@@ -1,0 +1,127 @@
+"""All that a replication holds, beside the parts and turbines of `core.state`."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cbmstudy.farm.core.screen import Scratch
+from cbmstudy.farm.core.state import Rules, record
+
+NONE: Any = np.int64(-1)  # a plain -1 would compile each callee twice
+
+# The kinds of job, most urgent first. Each resource has a queue for each, and a list of the jobs still on order.
+FAILURE, PREVENTIVE, SERVICE, ON_ORDER = np.arange(4)
+# A job's states. It is PLACED while the policy is still deciding, and STRANDED if its part cannot come in time.
+CLOSED, PLACED, ORDERED, QUEUED, UNDER_WAY, STRANDED = np.arange(6)
+# What the log records.
+LOGGED = ("failure", "order", "visit", "work begins", "work pauses", "job ends", "resource leaves")
+LOG_FAILURE, LOG_ORDER, LOG_VISIT, LOG_BEGIN, LOG_PAUSE, LOG_END, LOG_LEAVE = np.arange(len(LOGGED))
+
+
+class ComponentFacts(NamedTuple):
+    """What the farm file says of a component. `number` counts over `farm.all_components`, and `resource` over
+    `farm.all_resources`. `lost_revenue` is a standing turbine's, per unit of time, on average."""
+
+    number: int
+    resource: int
+    monitored: bool
+    replaceable: bool
+    minimal_repair: bool
+    scale: float
+    shape: float
+    mean_life: float
+    prediction_sd: float
+    error_persistence: float
+    lead_time: float
+    failure_duration: float
+    preventive_duration: float
+    failure_cost: float
+    preventive_cost: float
+    turbine_cost: float
+    visit_cost: float
+    lost_revenue: float
+
+
+# A component or a service. Its spares are `stock` places of `Simulation.spares`, from `first_spare`.
+TASK = record(
+    integers="number resource technicians stock first_spare risk_from",
+    floats="scale shape mean_life prediction_sd error_persistence lead_time failure_duration preventive_duration "
+    "failure_cost preventive_cost turbine_cost visit_cost lost_revenue holding_cost interval",
+    flags="monitored replaceable minimal_repair",
+)
+# One for each part, and for each service of each turbine. `since` ranks it in its queue. Its part comes at `arrival`,
+# it may start at `ready`, and would call a visit for `visit_at`. `risk` is its part's, as worked out at `risk_at`.
+JOB = record(
+    integers="turbine column task resource technicians state kind previous next services",
+    floats="since ordered arrival ready visit_at visit remaining work_from work_until risk risk_at orders",
+    flags="begun",
+)
+# A turbine's running. `stood` is its time at a standstill up to `stopped`; `job` has a team there, and `failed` is the
+# job of its failure. The policy is next asked at `ask_at` or above the risk `limit`. Bit k of `alarms` is the screen's
+# for inspection `screened_from + k`.
+STATUS = record(
+    integers="job failed power_curve alarms screened_from screened_until",
+    floats="stood stopped booked ask_at limit screened_limit alarmed_at",
+    flags="running asked told",
+)
+# One resource at one turbine: the last visit whose stop is paid for, and the jobs that a visit has yet to finish.
+STOP = record(integers="jobs", floats="visit")
+# `units` are on site, of which `free_to_leave` are past their charter; `busy` teams have a job, and `away` teams are
+# out until the trip ends. `spell` numbers the spell of fit weather from `opens` to `closes`.
+RESOURCE = record(
+    integers="count teams least_technicians first_unit first_spell spells "
+    "units arrivals releases free_to_leave busy away away_technicians engaged queued queued_failures cursor spell",
+    floats="mobilisation_time mobilisation_cost day_rate charter wait travel_time shift_start shift_hours cycle "
+    "cycle_open opens closes open_before next_dispatch next_visit visit batch_arrival accounted open_mark shift_mark",
+    flags="unlimited permanent is_crew limited trips metered short",
+)
+# A resource's totals within the window. Times are those of units, teams and jobs.
+USE = record(floats="calls cost time_on_site team_time team_capacity queue_time")
+SPELL = record(floats="start end open_before")  # in hours of the weather
+ENTRY = record(integers="what turbine column resource kind", floats="time")
+EVENT = record(integers="slot", floats="time")
+# `end` is the project's. `hour` is the weather's hour at time 0. Under the paper's rules, inspection k comes `drift`
+# after k intervals.
+RUN = record(
+    integers="inspection events asked placed technicians logged steps width most_steps decide all_technicians",
+    floats="now end hour drift drift_allowed hours_per_unit year hour_of_year cycle",
+    flags="inspecting dispatch counting paper monitors sums_errors recorded",
+)
+
+
+class Simulation(NamedTuple):
+    """Compiled code is handed a pointer to this, as `sim`."""
+
+    run: np.void
+    tally: np.void  # the one record of `open_tally`
+    open_tally: np.ndarray
+    rules: Rules
+    scratch: Scratch
+    # The farm.
+    parts: np.ndarray
+    turbines: np.ndarray
+    status: np.ndarray
+    tasks: np.ndarray
+    jobs: np.ndarray
+    resources: np.ndarray
+    stops: np.ndarray
+    heads: np.ndarray  # the first and last job of each resource's lists
+    tails: np.ndarray
+    charter_ends: np.ndarray
+    spares: np.ndarray  # when each is, or was, on the shelf
+    spells: np.ndarray
+    energy: np.ndarray  # for each power curve, MWh from the weather's first hour to each later one
+    # The queue of events.
+    heap: np.ndarray
+    places: np.ndarray
+    first_slots: np.ndarray
+    # The policy.
+    parameters: np.ndarray
+    memory: np.ndarray
+    farm_memory: np.ndarray
+    asked: np.ndarray
+    placed: np.ndarray
+    predictions: np.ndarray  # recorded ones, for a work order
+    # The results.
+    use: np.ndarray
+    log: np.ndarray

@@ -1,0 +1,209 @@
+"""What a policy sees of the farm, and what it can do. Nothing here leads to a true life."""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+from numba.extending import overload_attribute, overload_method
+
+from cbmstudy.farm.core.lives import believed_sd
+from cbmstudy.farm.engine import asking, calendar, jobs, predictions, visits
+from cbmstudy.farm.engine.pointers import ViewPointer, behind
+from cbmstudy.farm.engine.state import CLOSED, FAILURE, ComponentFacts
+from cbmstudy.farm.jit import INLINE_OPTIONS, inlined
+
+
+@inlined
+def _at_turbine(view: Any, turbine: int) -> Any:
+    sim = behind(view)
+    if not 0 <= turbine < len(sim.turbines):
+        raise IndexError("The policy named a turbine that the farm does not have.")
+    return sim
+
+
+@inlined
+def _at_part(view: Any, turbine: int, part: int) -> Any:
+    sim = _at_turbine(view, turbine)
+    if not 0 <= part < sim.turbines[turbine].parts:
+        raise IndexError("The policy named a part that the turbine does not have.")
+    return sim
+
+
+class FarmView:
+    """The argument of a policy's jitted `decide(view)`. It exists only in compiled code.
+
+    Turbines, parts and resources are numbered from 0, in the farm file's order. Times are in the farm's unit.
+    """
+
+    @property
+    def time(self) -> float:
+        return behind(self).run.now
+
+    @property
+    def time_left(self) -> float:
+        """Until the project ends; infinity without one."""
+        return behind(self).run.end - behind(self).run.now
+
+    @property
+    def inspecting(self) -> bool:
+        """Whether this is an inspection, with new predictions, rather than a time between two."""
+        return behind(self).run.inspecting
+
+    @property
+    def inspection(self) -> int:
+        """The number of the latest inspection."""
+        return behind(self).run.inspection
+
+    @property
+    def inspection_interval(self) -> float:
+        return behind(self).rules.inspection_interval
+
+    @property
+    def turbines(self) -> int:
+        return len(behind(self).turbines)
+
+    @property
+    def asked(self) -> np.ndarray:
+        """The turbines that the policy is asked about now. It may look at, and order for, any other too."""
+        return behind(self).asked[: behind(self).run.asked]
+
+    @property
+    def parameters(self) -> np.ndarray:
+        """Those of the policy's `Rule`; read-only."""
+        return behind(self).parameters
+
+    @property
+    def farm_memory(self) -> np.ndarray:
+        """The policy's own numbers for the whole farm. They are 0 at the start of each replication."""
+        return behind(self).farm_memory
+
+    def memory(self, turbine: int, part: int) -> np.ndarray:
+        """The policy's own numbers for one part. They are 0 whenever the part is new."""
+        return _at_part(self, turbine, part).memory[turbine, part]
+
+    def parts(self, turbine: int) -> int:
+        return _at_turbine(self, turbine).turbines[turbine].parts
+
+    def component(self, turbine: int, part: int) -> ComponentFacts:
+        """The part's costs, lead time and distribution of life."""
+        sim = _at_part(self, turbine, part)
+        task = sim.tasks[predictions.job_of(sim, turbine, part).task]
+        return ComponentFacts(
+            task.number, task.resource, task.monitored, task.replaceable, task.minimal_repair,
+            task.scale, task.shape, task.mean_life, task.prediction_sd, task.error_persistence,
+            task.lead_time, task.failure_duration, task.preventive_duration,
+            task.failure_cost, task.preventive_cost, task.turbine_cost, task.visit_cost, task.lost_revenue,
+        )  # fmt: skip
+
+    def is_running(self, turbine: int) -> bool:
+        return _at_turbine(self, turbine).status[turbine].running
+
+    def age(self, turbine: int, part: int) -> float:
+        return predictions.age(_at_part(self, turbine, part), turbine, part)
+
+    def has_job(self, turbine: int, part: int) -> bool:
+        """Whether the part has an open job, for a failure or a preventive one."""
+        sim = _at_part(self, turbine, part)
+        return predictions.has_job(sim, predictions.job_of(sim, turbine, part))
+
+    def job_date(self, turbine: int, part: int) -> float:
+        """When the resource comes for the part's open job; infinity if it has none."""
+        sim = _at_part(self, turbine, part)
+        return jobs.date_of(sim, predictions.job_of(sim, turbine, part))
+
+    def failed_at(self, turbine: int, part: int) -> float:
+        """When its failure became known, which is `time` as it is first reported; infinity if it works."""
+        job = predictions.job_of(_at_part(self, turbine, part), turbine, part)
+        return job.since if job.state != CLOSED and job.kind == FAILURE else math.inf
+
+    def predictions(self, turbine: int, part: int) -> int:
+        """How many predictions the part has had: none if it is unmonitored, or new since the latest inspection."""
+        return predictions.count(_at_part(self, turbine, part), turbine, part)
+
+    def prediction(self, turbine: int, part: int, back: int = 0) -> float:
+        """The whole life that was predicted at the latest inspection, or `back` inspections before; else NaN."""
+        sim = _at_part(self, turbine, part)
+        if not 0 <= back < predictions.count(sim, turbine, part):
+            return math.nan
+        return predictions.prediction(sim, turbine, part, sim.run.inspection - back)
+
+    def prediction_sd(self, turbine: int, part: int) -> float:
+        """The latest prediction's error, as a share of the life."""
+        sim = _at_part(self, turbine, part)
+        return believed_sd(sim.parts[turbine, part], sim.run.inspection)
+
+    def combined_prediction(self, turbine: int, part: int) -> tuple[float, float]:
+        """The weighted mean of all its predictions, and that mean's relative error, given their persistence."""
+        sim = _at_part(self, turbine, part)
+        if not predictions.count(sim, turbine, part):
+            return math.nan, math.inf
+        return predictions.combined(sim, turbine, part)
+
+    def risk_horizon(self, turbine: int, part: int) -> float:
+        return _at_part(self, turbine, part).parts[turbine, part].lead_time
+
+    def risk(self, turbine: int, part: int) -> float:
+        """The chance to fail within `risk_horizon`. It is 0 for a part that has a job or cannot be given one."""
+        return predictions.risk(_at_part(self, turbine, part), turbine, part)
+
+    def risk_exceeds(self, turbine: int, limit: float) -> bool:
+        """Whether the chance that any of its parts fails is above `limit`. It is quick where that is far off."""
+        return predictions.risk_exceeds(_at_turbine(self, turbine), turbine, float(limit))
+
+    def lead_time(self, turbine: int, part: int) -> float:
+        """Until a part that is ordered now is there: less than the component's, if a spare is in stock."""
+        sim = _at_part(self, turbine, part)
+        return jobs.lead_time(sim, sim.tasks[predictions.job_of(sim, turbine, part).task])
+
+    def next_visit(self, resource: int, earliest: float) -> float:
+        """The first time from `earliest` at which the resource will be there anyway; infinity if none is booked."""
+        sim = behind(self)
+        if not 0 <= resource < len(sim.resources):
+            raise IndexError("The policy named a resource that the farm does not have.")
+        return visits.next_visit(sim, resource, float(earliest))
+
+    def season(self, time: float) -> float:
+        """The share of the calendar year that has passed at `time`."""
+        return calendar.share_of_year(behind(self), float(time))
+
+    def order(self, turbine: int, part: int, date: float = 0.0) -> float:
+        """Order a preventive job, to start as soon as it can from `date`, and return when its visit would come.
+
+        Infinity means that it was refused: the part has a job or fails at random, or the project ends too soon.
+        """
+        sim = _at_part(self, turbine, part)
+        return jobs.place(sim, turbine * sim.run.width + part, float(date))
+
+    def ask_at(self, turbine: int, time: float) -> None:
+        """Skip this turbine's inspections before `time`, unless it fails or gets a new part."""
+        sim = _at_turbine(self, turbine)
+        status = sim.status[turbine]
+        status.ask_at, status.told = time if time > sim.run.now else asking.next_inspection(sim), True
+        if not status.asked:
+            asking.plan(sim, turbine)
+
+    def ask_above(self, turbine: int, limit: float) -> None:
+        """Skip this turbine's inspections until its risk is above `limit`, or it fails."""
+        sim = _at_turbine(self, turbine)
+        status = sim.status[turbine]
+        status.limit, status.told = limit, True
+        if not status.asked:
+            asking.plan(sim, turbine)
+
+
+def _compile_as(register: Any, name: str, body: Any) -> None:
+    @functools.wraps(body)
+    def choose(*arguments: Any, **keywords: Any) -> Any:
+        return body
+
+    # numba returns an array only with its runtime. These have no owner, so no references are counted.
+    options = {**INLINE_OPTIONS, "_nrt": body.__annotations__["return"] is np.ndarray}
+    register(ViewPointer, name, jit_options=options, strict=False)(choose)
+
+
+for _name, _member in vars(FarmView).items():
+    if isinstance(_member, property):
+        _compile_as(overload_attribute, _name, _member.fget)
+    elif not _name.startswith("_"):
+        _compile_as(overload_method, _name, _member)

@@ -1,0 +1,129 @@
+"""From the replications' totals to metrics."""
+
+import math
+
+import numpy as np
+
+from cbmstudy.contract import Evaluation
+from cbmstudy.farm.core.state import discount_of
+from cbmstudy.farm.evaluators.metrics import DOWNTIME_CAUSES, component_names, cost_metrics
+from cbmstudy.farm.evaluators.simulation.replications import Run, Totals
+from cbmstudy.farm.logistics import CREW, Resource
+from cbmstudy.farm.spec import Farm
+
+
+def summarize(run: Run, totals: Totals) -> Evaluation:
+    farm, tallies = run.truth or run.farm, totals.tallies[:, 0]
+    window = tallies["end"] - tallies["start"]
+    # With discounting, a cost rate is the level payment that has the same present value.
+    discount = discount_of(farm)
+    annuity = -np.expm1(-discount * window) / discount if discount else window
+    costs = cost_rates(run, tallies, annuity, discount)
+    samples = np.sum(list(costs.values()), axis=0)
+
+    events = {name: np.mean(tallies[name] / window) for name in ("failures", "preventive", "stops", "visits")}
+    metrics = cost_metrics(farm, {name: cost.mean() for name, cost in costs.items()}, **events)
+    sampled = {"cost_rate": samples, "availability": 1 - tallies["downtime"] / window / farm.turbine_count}
+    if has_energy(farm):
+        metrics["lost_energy_per_year"] = float(np.mean(tallies["lost_energy"] / window)) * farm.year
+        possible = tallies["possible_energy"] if farm.rules_in_force == "operations" else window * _output(farm)
+        sampled["energy_availability"] = 1 - tallies["lost_energy"] / np.where(possible > 0, possible, math.inf)
+    if farm.project:
+        sampled["net_present_cost"] = samples * annuity
+        for percent in (10, 50, 90):
+            metrics[f"net_present_cost_p{percent}"] = float(np.percentile(samples * annuity, percent))
+    for name, values in sampled.items():
+        metrics.setdefault(name, float(values.mean()))
+        if len(values) > 1:
+            metrics[f"{name}_se"] = Evaluation(samples=values).standard_error
+
+    years = window.sum() / farm.year
+    metrics["failures_on_order_per_year"] = float(tallies["failed_on_order"].sum() / years)
+    names = np.array(component_names(farm))
+    for name in dict.fromkeys(component_names(farm)):
+        failures, preventive, spent, _ = totals.components[:, names == name].sum((0, 1))
+        figures = {"failures_per_year": failures / years, "preventive_per_year": preventive / years}
+        for key, value in {**figures, "component_cost_rate": spent / annuity.sum()}.items():
+            metrics[f"{key}.{name}"] = float(value)
+    if farm.rules_in_force == "operations":
+        metrics |= _downtime(farm, tallies, years) | _resources(farm, totals.resources, years, annuity.sum())
+    return Evaluation(metrics, samples)
+
+
+def has_energy(farm: Farm) -> bool:
+    return any(kind.rated_power or kind.power_curve for kind in farm.types.values())
+
+
+def _output(farm: Farm) -> float:
+    kinds = farm.types.values()
+    return sum(kind.count * (kind.rated_power or 0) * (kind.capacity_factor or 0) for kind in kinds) / farm.hour
+
+
+def cost_rates(run: Run, tallies: np.ndarray, annuity: np.ndarray, discount: float) -> dict[str, np.ndarray]:
+    """The parts of the cost that this farm has, for each tally."""
+    farm = run.truth or run.farm
+    kinds, is_paper = list(farm.types.values()), farm.rules_in_force == "paper"
+    monitors = run.policy.monitors if is_paper else run.policy.uses_monitoring(run.farm)
+    watched = [kind for kind in kinds if monitors and any(part.is_monitored for part in kind.components.values())]
+    booked = {
+        **dict.fromkeys(("failure_cost", "preventive_cost", "turbine_cost", "visit_cost"), True),
+        "inspection_cost": any(kind.inspection_cost for kind in kinds),
+        "lost_revenue": farm.energy_price,
+        "resource_cost": farm.resources,
+        "holding_cost": any(part.stock or part.holding_cost for part in farm.all_components),
+        "service_cost": farm.services,
+    }
+    costs = {f"{name}_rate": tallies[name] / annuity for name, is_booked in booked.items() if is_booked}
+    if booked["inspection_cost"] and not is_paper:
+        each_time = sum(kind.count * (kind.inspection_cost or 0) for kind in watched)
+        costs["inspection_cost_rate"] = each_time * _inspections(farm, tallies, discount) / annuity
+    if any(kind.monitoring_cost for kind in kinds):
+        yearly = sum(kind.count * (kind.monitoring_cost or 0) for kind in watched)
+        costs["monitoring_cost_rate"] = np.full(tallies.shape, yearly / farm.year)
+    if farm.technicians:
+        costs["technician_cost_rate"] = np.full(
+            tallies.shape, farm.technicians.count * farm.technicians.cost / farm.year
+        )
+    if idle := sum((item.count or 0) * item.day_rate for item in _unused_permanent(farm)):
+        costs["resource_cost_rate"] += idle / (24 * farm.hour)
+    return costs
+
+
+def _unused_permanent(farm: Farm) -> list[Resource]:
+    """They are paid every day, even if no job needs them."""
+    needed = farm.all_resources
+    return [resource for name, resource in farm.resources.items() if resource.permanent and name not in needed]
+
+
+def _inspections(farm: Farm, tallies: np.ndarray, discount: float) -> np.ndarray:
+    """The present value of one unit at each inspection in the window."""
+    first, after = (np.ceil(tallies[edge] / farm.inspection_interval - 1e-9) for edge in ("start", "end"))
+    step = discount * farm.inspection_interval
+    return (np.exp(-step * first) - np.exp(-step * after)) / -math.expm1(-step) if step else after - first
+
+
+def _downtime(farm: Farm, tallies: np.ndarray, years: float) -> dict[str, float]:
+    """In hours a year, for one turbine."""
+    scale = 1 / (years * farm.turbine_count * farm.hour)
+    hours = {cause: tallies[f"downtime_{cause}"].sum() * scale for cause in DOWNTIME_CAUSES if cause != "resource"}
+    total = tallies["downtime"].sum() * scale
+    hours["resource"] = total - sum(hours.values())
+    metrics = {f"downtime_hours.{cause}": float(value if value > 1e-7 * total else 0) for cause, value in hours.items()}
+    if farm.services:
+        metrics["missed_services_share"] = float(tallies["missed_services"].sum() / max(tallies["services"].sum(), 1))
+    return metrics
+
+
+def _resources(farm: Farm, use: np.ndarray, years: float, annuity: float) -> dict[str, float]:
+    metrics = {}
+    for number, (name, resource) in enumerate(farm.all_resources.items()):
+        total = {field: float(use[field][:, number].sum()) for field in use.dtype.names or ()}
+        if not resource.permanent:
+            metrics[f"calls_per_year.{name}"] = total["calls"] / years
+        if name != CREW or CREW in farm.resources:
+            metrics[f"resource_cost_rate.{name}"] = total["cost"] / annuity
+            metrics[f"days_on_site_per_year.{name}"] = total["time_on_site"] / (24 * farm.hour) / years
+            metrics[f"jobs_waiting.{name}"] = total["queue_time"] / (years * farm.year)
+        if resource.count and total["team_capacity"]:
+            metrics[f"utilisation.{name}"] = total["team_time"] / total["team_capacity"]
+    return {name: float(value) for name, value in metrics.items()}

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from cbmstudy.contract import Evaluation
 from cbmstudy.errors import InputError
-from cbmstudy.farm import ConstantInterval, Evaluator, Farm, Numerical, Policy, RunToFailure
+from cbmstudy.farm import ConstantInterval, Evaluator, Farm, Numerical, Policy
 
 _STEPS = 60
 
@@ -39,19 +38,6 @@ def interval_curve(farm: Farm, evaluator: Evaluator, seed: int) -> IntervalCurve
     bracket = intervals[max(lowest - 1, 0)], intervals[min(lowest + 1, len(intervals) - 1)]
     refined = minimize_scalar(cost, bounds=bracket, method="bounded", options={"xatol": 1e-4 * bracket[0]})
     return IntervalCurve(intervals, costs, float(refined.x if refined.fun < costs[lowest] else intervals[lowest]))
-
-
-def evaluate_baselines(
-    farm: Farm, evaluator: Evaluator, t_ci: float | None, seed: int, effort: int
-) -> dict[str, Evaluation]:
-    """Each by the study's own evaluator, on its seed, so that a saving compares like with like."""
-    policies: dict[str, Policy] = {"constant_interval": ConstantInterval(t_ci=t_ci)} if t_ci else {}
-    policies["run_to_failure"] = RunToFailure()
-    return {
-        name: evaluator.evaluate(farm, policy, seed, effort)
-        for name, policy in policies.items()
-        if handles(evaluator, farm, policy)
-    }
 
 
 def handles(evaluator: Evaluator, farm: Farm, policy: Policy) -> bool:

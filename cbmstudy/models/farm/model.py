@@ -48,4 +48,5 @@ class FarmModel(Model[FarmSettings]):
         return replace(evaluation, shortfall=shortfall, shortfall_se=evaluation.metrics.get("availability_se", 0.0))
 
     def report(self, outcome: Outcome) -> Report:
-        return farm_report(self.settings, outcome)
+        chosen = self.settings.model_copy(update={"policy": self.settings.policy.at(outcome.params)})
+        return farm_report(chosen, outcome)

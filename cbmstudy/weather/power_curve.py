@@ -59,9 +59,10 @@ def _columns(table: Table) -> tuple[str, str]:
 
 
 def _power_unit(table: Table, column: str, peak: float) -> str:
-    words = plain(f"{column} {table.unit(column) or ''}").split()
+    text = plain(f"{column} {table.unit(column) or ''}")
+    words = re.sub(r"\b(k|m)(?:ilo|ega)? ?w(?:atts?)?\b", r"\1w", text).split()
     stated = next((unit for unit in _MEGAWATTS if unit.lower() in words), None)
-    if stated and not 0.001 <= peak * _MEGAWATTS[stated] <= _LARGEST_TURBINE:
+    if stated and not 0.01 <= peak * _MEGAWATTS[stated] <= _LARGEST_TURBINE:
         raise InputError(
             f"{table.path}: {column!r} peaks at {peak:,g} {stated}, which is no single turbine's power. "
             "Correct the unit in the header."

@@ -47,6 +47,7 @@ def curve(text):
         "windspeed_ms,power_kw\n3,0\n10,1500\n25,3000\n",
         "Wind Speed [m/s],Power [MW],Cp [-],Thrust [kN]\n25,3,0.1,9\n10,1.5,0.4,9\n3,0,0,9\n",
         "V90 power curve\n\nv (km/h);P\n10,8;0\n36;1500\n90;3000\n100;\n",
+        "Wind Speed (M/S),Power (K W)\n3,0\n10,1500\n25,3000\n",
         "speed,power\n3,-0.004\n10,1.5\n25,3\n",
         "3 0\n10 1500000\n25 3000000\n",
     ],

@@ -43,9 +43,11 @@ def main() -> None:
     rows = []
     for seed in SEEDS:
         trained = train(complete, None, Training(), 5, seed)
-        held_out = {"cv_sd": trained.error.sd, "cv_persistence": trained.error.persistence}
+        keys = ("error_sd", "prediction_sd", "early_prediction_sd", "error_persistence")
+        held_out = {f"cv_{key}": trained.metrics[key] for key in keys}
         rows.append({"case": "network", **score(trained.predictor, test, lives), **held_out})
-        rows.append({"case": "age alone", **score(trained.age_only, test, lives), "cv_sd": trained.age_only.error_sd})
+        held_out = {f"cv_{key}": trained.metrics[f"baseline_{key}"] for key in keys[:2]}
+        rows.append({"case": "age alone", **score(trained.age_only, test, lives), **held_out})
     print(f"Test set, over {len(SEEDS)} seeds")
     print(pd.DataFrame(rows).groupby("case").agg(["mean", "min", "max"]).T.round(4).to_string())
 
@@ -62,7 +64,9 @@ def main() -> None:
         for use in (False, True):
             trained = train(censored, None, Training(use_suspensions=use), 5, 0)
             case = {"suspended": name, "failures": censored.failed.sum(), "uses suspensions": use}
-            rows.append({**case, **score(trained.predictor, test, lives), "cv_sd": trained.error.sd})
+            rows.append(
+                {**case, **score(trained.predictor, test, lives), "cv_prediction_sd": trained.predictor.error_sd}
+            )
     print("\nTest set, after training on censored histories")
     print(pd.DataFrame(rows).round(3).to_string(index=False))
 

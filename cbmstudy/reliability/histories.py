@@ -30,6 +30,11 @@ class Histories:
         return np.cumsum(np.bincount(self.unit)) - 1
 
     @property
+    def in_service(self) -> np.ndarray:
+        """The inspections that can test a prediction: those of a new part and at the end of a history cannot."""
+        return (self.age > 0) & (self.age < self.end[self.unit])
+
+    @property
     def lifetimes(self) -> Lifetimes:
         return Lifetimes.of(self.end[self.end > 0], self.failed[self.end > 0])
 

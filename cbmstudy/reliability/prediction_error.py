@@ -13,9 +13,9 @@ _RESAMPLES = 1000
 
 @dataclass(frozen=True)
 class PredictionError:
-    """Of predicted minus true life percentage. `persistence` is the share of the variance that lies between units.
+    """`persistence` is the share of the variance that lies between units, and None if no unit has two inspections.
 
-    It is None if no unit has two inspections. The 95% intervals come from resampling whole units.
+    The 95% intervals, and `log_sd_error`, the standard error of the logarithm of `sd`, come from resampling units.
     """
 
     mean: float
@@ -23,6 +23,7 @@ class PredictionError:
     persistence: float | None
     sd_interval: tuple[float, float]
     persistence_interval: tuple[float, float]
+    log_sd_error: float
 
 
 def summarize_errors(
@@ -31,12 +32,13 @@ def summarize_errors(
     """Split `errors` into a part that each unit keeps and a part that is new at each inspection.
 
     The variance within units is estimated without bias, so short histories do not look persistent by chance.
-    `weights`, indexed by `unit`, say how many units each stands for. A `mean` that is known replaces that of `errors`.
+    `weights` say how much each error counts. A `mean` that is known replaces that of `errors`.
     """
-    present, unit = np.unique(unit, return_inverse=True)
-    rows, total, squares = (np.bincount(unit, errors**power) for power in (0, 1, 2))
-    sums = np.column_stack([rows, total, squares, squares - total**2 / rows, rows - 1])
-    sums *= 1 if weights is None else weights[present, None]
+    unit = np.unique(unit, return_inverse=True)[1]
+    weights = np.ones(len(errors)) if weights is None else weights
+    rows, total, squares = (np.bincount(unit, weights * errors**power) for power in (0, 1, 2))
+    free = np.where(np.bincount(unit) > 1, rows - np.bincount(unit, weights**2) / rows, 0)
+    sums = np.column_stack([rows, total, squares, squares - total**2 / rows, free])
     random = np.random.default_rng(0)
     resampled = [sums[random.integers(len(sums), size=len(sums))].sum(axis=0) for _ in range(_RESAMPLES)]
     count, first, second, within, freedom = np.array([sums.sum(axis=0), *resampled]).T
@@ -49,6 +51,8 @@ def summarize_errors(
         float(persistence[0]) if freedom[0] else None,
         _middle(np.sqrt(variance[1:])),
         _middle(persistence[1:]),
+        # Resampling sees too little spread among few units, and none in one.
+        float(np.log(variance[1:]).std() / 2 * np.sqrt(len(sums) / (len(sums) - 1))) if len(sums) > 1 else 1.0,
     )
 
 
@@ -74,15 +78,20 @@ def held_out_percentages(histories: Histories, training: Training, folds: int, s
 def error_of(percentages: np.ndarray, histories: Histories) -> PredictionError:
     """Return the error of held-out `percentages`.
 
-    Its spread is that of the failed units, whose lives are known. Long lives are the likeliest to be cut off, so
-    each is weighted by one over its chance to be seen. Failed units are still short-lived on the whole, and
-    correcting by their mean would undo what the suspensions taught; so the mean also counts each suspended unit,
-    at the life that its last inspections suggest.
+    Its spread is that of the failed units, whose lives are known. They are short-lived on the whole, and correcting
+    by their mean would undo what the suspensions taught; so the mean also counts each suspended unit, at the life
+    that its last inspections suggest.
     """
     used = np.where(histories.failed, 1, used_at_end(percentages, histories))
     errors = percentages - histories.age * (used / np.where(histories.end > 0, histories.end, 1))[histories.unit]
     known = histories.failed[histories.unit]
+    unit = histories.unit[known]
+    return summarize_errors(errors[known], unit, units_stood_for(histories)[unit], float(errors.mean()))
+
+
+def units_stood_for(histories: Histories) -> np.ndarray:
+    """Long lives are the likeliest to be cut off, so each failure counts for one over its chance to be seen."""
     watched = histories.end > 0
     ages, still_watched = Lifetimes.of(histories.end[watched], ~histories.failed[watched]).kaplan_meier()
     chance = np.concatenate([[1], still_watched])[np.searchsorted(ages, histories.end)]
-    return summarize_errors(errors[known], histories.unit[known], 1 / np.maximum(chance, 1e-9), float(errors.mean()))
+    return 1 / np.maximum(chance, 1e-9)

@@ -1,15 +1,15 @@
 """A trained network with its measured error: failure-time distributions, and the file that stores it."""
 
 import json
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
-from scipy.special import log_ndtr, ndtri_exp
 
 from cbmstudy.errors import InputError
+from cbmstudy.reliability.calibration import LifeError, Spread
+from cbmstudy.reliability.forecast import Forecast
 from cbmstudy.reliability.histories import Histories
 from cbmstudy.reliability.names import component_key
 from cbmstudy.reliability.network import AgeAlone, Network, Training, train_network
@@ -17,34 +17,18 @@ from cbmstudy.reliability.prediction_error import PredictionError
 from cbmstudy.settings import Positive, Settings, validate
 
 PREDICTOR_FILE = "predictor.json"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _FORMAT = "cbmstudy.predictor"
 _MOST_BYTES = 100_000_000
 
 
-@dataclass(frozen=True, eq=False)
-class Forecast:
-    """At each inspection, the failure time is Normal(`life`, `sd` * `life`), given that it exceeds `age`."""
-
-    age: np.ndarray
-    life_percentage: np.ndarray
-    life: np.ndarray
-    sd: float
-    from_age_alone: np.ndarray
-
-    @property
-    def remaining_life(self) -> np.ndarray:
-        return np.maximum(self.life - self.age, 0)
-
-    def quantile(self, probability: float) -> np.ndarray:
-        """Return the age by which the unit fails with `probability`."""
-        deviation = self.sd * self.life
-        log_survival = log_ndtr((self.life - self.age) / deviation) + np.log1p(-probability)
-        return self.life - deviation * ndtri_exp(log_survival)
-
-
 class Predictor(Settings):
-    """One component's network, its error, the range of each measurement in training, and its Weibull life."""
+    """One component's network, its error, the range of each measurement in training, and its Weibull life.
+
+    `error_mean` and `percentage_sd` are those of the life percentage. `error_sd`, `early_error_sd` and
+    `error_persistence` are those of `LifeError`, which a farm takes. A predictor of format 1 is not calibrated: it has
+    no `spread`, and its `error_sd` is that of the life percentage.
+    """
 
     measurements: tuple[str, ...]
     time_unit: str | None
@@ -56,6 +40,9 @@ class Predictor(Settings):
     shape: Positive
     scale: Positive
     network: Network
+    early_error_sd: Positive | None = None
+    percentage_sd: Positive | None = None
+    spread: Spread | None = None
 
     @model_validator(mode="after")
     def _inputs_fit(self) -> Self:
@@ -82,20 +69,39 @@ class Predictor(Settings):
             network=train_network(histories, training, seed),
         )
 
+    def calibrated(self, histories: Histories, held_out: np.ndarray) -> tuple[Self, LifeError]:
+        """Measure the error of the lives that the `held_out` outputs give, and return a predictor that knows it."""
+        forecast = self._from_output(histories.age, held_out)
+        lives = AgeAlone(self.shape, self.scale).lives(np.zeros(1))
+        error = LifeError.of(forecast.life, histories, float(lives.mean()))
+        measured = {
+            "percentage_sd": self.percentage_sd or self.error_sd,
+            "error_sd": max(error.late.sd, 1e-6),
+            "early_error_sd": None if error.early_sd is None else max(error.early_sd, 1e-6),
+            "error_persistence": error.late.persistence,
+            "spread": Spread.of(forecast, histories, float(lives.std() / lives.mean())),
+        }
+        return self.model_copy(update=measured), error
+
     def forecast(self, histories: Histories) -> Forecast:
+        output = self.network.life_percentage(histories.with_measurements(self.measurements))
+        return self._from_output(histories.age, output)
+
+    def _from_output(self, age: np.ndarray, output: np.ndarray) -> Forecast:
         """Apply equation 1 of Tian et al. (2011): life = age / (output - error mean).
 
         An output within two deviations of 0 says nothing about the life, and dividing by it would make a new part
         look about to fail. There the Weibull mean life at that age stands in.
         """
-        percentage = self.network.life_percentage(histories.with_measurements(self.measurements)) - self.error_mean
-        too_early = (percentage < min(2 * self.error_sd, 0.3)) | (histories.age == 0)
-        life = histories.age / np.where(too_early, 1, percentage)
-        life[too_early] = AgeAlone(self.shape, self.scale).lives(histories.age[too_early]).mean(axis=1)
-        return Forecast(histories.age, percentage, life, self.error_sd, too_early)
+        percentage = output - self.error_mean
+        too_early = (percentage < min(2 * (self.percentage_sd or self.error_sd), 0.3)) | (age == 0)
+        life = age / np.where(too_early, 1, percentage)
+        life[too_early] = AgeAlone(self.shape, self.scale).lives(age[too_early]).mean(axis=1)
+        below, above = self.spread.at(age / life) if self.spread else (self.error_sd, self.error_sd)
+        return Forecast(age, percentage, life, below, above, too_early)
 
     def warnings_for(self, histories: Histories) -> list[str]:
-        """Warn of the units whose last measurements lie well outside those of the training data."""
+        """Warn of the units whose last measurements lie well outside the training data, and of an old file."""
         latest = histories.with_measurements(self.measurements).measurements[histories.latest]
         margin = 0.25 * np.subtract(self.highest, self.lowest)
         outside = (latest < self.lowest - margin) | (latest > self.highest + margin)
@@ -105,11 +111,16 @@ class Predictor(Settings):
             if row.any()
         ]
         listing = ", ".join(units[:8]) + (f" and {len(units) - 8} more" if len(units) > 8 else "")
-        return (
-            [f"Measurements lie far outside the training data, so distrust the prediction for {listing}."]
-            if units
-            else []
-        )
+        warnings = []
+        if units:
+            warnings.append(
+                f"Measurements lie far outside the training data, so distrust the prediction for {listing}."
+            )
+        if self.spread is None:
+            warnings.append(
+                "The network is from cbmstudy 0.1, which understates the error of a predicted life. Train it again."
+            )
+        return warnings
 
 
 def predictor_for(component: str, predictors: dict[str, Predictor]) -> str | None:

@@ -33,15 +33,19 @@ def test_c_mapss_meets_its_targets_and_beats_age_alone(shared_data):
     metrics = cbmstudy.run("model=prognostics", "tracking=none", "model.folds=2", *paths).metrics
     assert metrics["test_error_sd"] <= 0.065 < metrics["baseline_test_error_sd"]
     assert metrics["test_rul_rmse"] <= 24 < metrics["baseline_test_rul_rmse"]
+    assert 0.85 <= metrics["test_coverage_all_inspections"] <= 0.95
+    assert metrics["test_coverage"] == pytest.approx(0.9, abs=3 * (0.9 * 0.1 / 100) ** 0.5)
 
 
 def test_the_farm_file_joins_both_estimates(example):
     gearbox = yaml.safe_load((example.folder / "farm/fitted.yaml").read_text())["components"]["gearbox"]
     fit = cbmstudy.load_result(example.folder.parent / "fit")
     assert gearbox["scale"] == pytest.approx(fit.metrics["scale.gearbox"])
-    assert gearbox["prediction_sd"] == pytest.approx(example.metrics["error_sd.gearbox"])
-    assert gearbox["error_persistence"] == pytest.approx(example.metrics["error_persistence.gearbox"])
-    assert gearbox["prediction_sd"] < 0.6 * example.metrics["baseline_error_sd.gearbox"]
+    for key in ("prediction_sd", "early_prediction_sd", "error_persistence"):
+        assert gearbox[key] == pytest.approx(example.metrics[f"{key}.gearbox"])
+    assert example.metrics["error_sd.gearbox"] < gearbox["prediction_sd"] < gearbox["early_prediction_sd"]
+    assert gearbox["prediction_sd"] < example.metrics["baseline_prediction_sd.gearbox"]
+    assert 0.05 < gearbox["uncertainty"]["prediction_sd"] < 0.4
 
 
 def test_a_saved_model_predicts_the_same_without_training(example):
@@ -83,6 +87,7 @@ def test_measurements_far_outside_the_training_data_are_flagged(example):
     ("change", "message"),
     [
         (lambda frame: frame.assign(Status="Suspended"), "Only 0 of"),
+        (lambda frame: frame.drop(columns="End age (days)").groupby("Unit").tail(1), "between being new and failing"),
         (lambda frame: pd.concat([frame, frame.head(1)]), "repeats an age"),
         (lambda frame: frame.drop(columns="Unit"), "model.columns.unit"),
         (lambda frame: frame.filter(regex="Unit|Age|Status"), "0 columns of measurements"),

@@ -11,10 +11,12 @@ from sklearn.neural_network import MLPRegressor
 
 from cbmstudy import InputError
 from cbmstudy.reliability import prediction_error
+from cbmstudy.reliability.calibration import LifeError, Spread
+from cbmstudy.reliability.forecast import Forecast
 from cbmstudy.reliability.histories import Histories
 from cbmstudy.reliability.network import AgeAlone, Training, train_network
 from cbmstudy.reliability.prediction_error import error_of, held_out_percentages, summarize_errors
-from cbmstudy.reliability.predictor import Forecast, Predictor, dump_predictors, load_predictors
+from cbmstudy.reliability.predictor import Predictor, dump_predictors, load_predictors
 
 QUICK = Training(iterations=60)
 
@@ -33,8 +35,10 @@ def fleet(seed, units, watched_until=np.inf):
 @pytest.fixture(scope="module")
 def predictor():
     histories = fleet(0, 40)
-    error = error_of(held_out_percentages(histories, QUICK, 3, 0), histories)
-    return Predictor.train(histories, error, "days", QUICK, 0)
+    held_out = held_out_percentages(histories, QUICK, 3, 0)
+    return Predictor.train(histories, error_of(held_out, histories), "days", QUICK, 0).calibrated(histories, held_out)[
+        0
+    ]
 
 
 def test_inputs_are_this_and_the_previous_inspection_of_the_same_unit():
@@ -101,9 +105,51 @@ def test_life_from_age_alone_is_the_conditional_weibull_mean():
 
 def test_failure_time_quantiles_are_those_of_the_truncated_normal():
     age, life = np.array([400, 3000.0]), np.array([500, 2000.0])
-    forecast = Forecast(age, age / life, life, 0.1, np.zeros(2, bool))
+    forecast = Forecast(age, age / life, life, 0.1, 0.1, np.zeros(2, bool))
     law = stats.truncnorm((age - life) / (0.1 * life), np.inf, life, 0.1 * life)
     assert forecast.quantile(0.05) == pytest.approx(law.ppf(0.05))
+
+
+def test_a_skewed_forecast_has_each_side_s_normal_tail():
+    forecast = Forecast(np.zeros(1), np.zeros(1), np.array([1000.0]), 0.1, 0.3, np.zeros(1, bool))
+    expected = [stats.norm.ppf(0.05, 1000, 100), 1000, stats.norm.ppf(0.95, 1000, 300)]
+    assert [forecast.quantile(share)[0] for share in (0.05, 0.5, 0.95)] == pytest.approx(expected)
+
+
+def test_the_farm_s_own_error_model_is_recovered():
+    random, histories = np.random.default_rng(7), fleet(7, 1500, watched_until=1800)
+    kept, fresh = random.normal(size=1500)[histories.unit], random.normal(size=len(histories.age))
+    sd = np.where(histories.age < 500, 0.25, 0.1)
+    error = LifeError.of(histories.end[histories.unit] * (1 + sd * (0.8 * kept + 0.6 * fresh)), histories, 1000)
+    assert 0.5 / math.sqrt(2 * 1500) < error.late.log_sd_error < 1.2 / math.sqrt(2 * 1500)
+    assert error.late.sd == pytest.approx(0.1, rel=3 * error.late.log_sd_error)
+    assert error.early_sd == pytest.approx(0.25, rel=3 / math.sqrt(2 * 300))  # short lives carry most of the weight
+    assert error.late.persistence == pytest.approx(0.64, abs=3 / math.sqrt(2 * 1500))
+
+
+def test_a_bias_counts_as_an_error_that_persists():
+    histories = fleet(8, 30)
+    error = LifeError.of(1.2 * histories.end[histories.unit], histories, 1000).late
+    assert (error.sd, error.persistence) == pytest.approx((0.2, 1))
+
+
+def test_known_deviations_are_recovered_although_long_lives_are_cut_off():
+    random, count = np.random.default_rng(9), 4000
+    age, life, score = np.full(count, 500.0), np.full(count, 1000.0), random.normal(size=count)
+    true = life * (1 + score * np.where(score < 0, 0.08, 0.2))
+    units = np.arange(count)
+    histories = Histories(units, age, np.empty((count, 0)), (), units, np.minimum(true, 1200), true < 1200)
+    spread = Spread.of(Forecast(age, age / life, life, 1, 1, np.zeros(count, bool)), histories, 0.4)
+    assert spread.at(0.5) == pytest.approx((0.08, 0.2), rel=3 / math.sqrt(count / 2))
+
+
+def test_the_intervals_hold_new_units_early_and_late(predictor):
+    new = fleet(10, 1000)
+    forecast, life = predictor.forecast(new), new.end[new.unit]
+    inside = (forecast.quantile(0.05) <= life) & (life <= forecast.quantile(0.95))
+    for stage in (new.age < forecast.life / 2, new.age >= forecast.life / 2):
+        assert inside[stage].mean() == pytest.approx(0.9, abs=1.5 * math.sqrt(0.9 * 0.1 / 40))  # 40 units trained it
+    assert predictor.early_error_sd > predictor.error_sd > predictor.percentage_sd
 
 
 def test_the_life_is_age_over_corrected_output_except_for_new_parts(predictor):
@@ -122,7 +168,7 @@ def test_a_saved_predictor_comes_back_unchanged(predictor):
 
 def test_other_files_are_refused_and_no_pickle_is_run(predictor):
     stored = json.loads(dump_predictors({"gearbox": predictor}))
-    newer = json.dumps({**stored, "format_version": 2})
+    newer = json.dumps({**stored, "format_version": 3})
     stored["components"]["gearbox"]["network"]["weights"][1].pop()
 
     class Trap:

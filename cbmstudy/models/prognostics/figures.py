@@ -24,8 +24,7 @@ def validation_figure(trained: dict[str, Trained]) -> Figure:
                 100 * true, 100 * predicted, ".-", color="C0", alpha=0.45, linewidth=0.8, markersize=1.5, label=label
             )
         axes.plot([0, 100], [0, 100], color="C1", label="no error")
-        persistence = "" if error.persistence is None else f", persistence {error.persistence:.2f}"
-        axes.set_title(f"{name[:30] or 'Cross-validation'}: error sd {error.sd:.3f}{persistence}")
+        axes.set_title(f"{name[:30] or 'Cross-validation'}: error sd {error.sd:.3f}")
         axes.set(xlabel="True life used (%)", ylabel="Predicted life used (%)")
         axes.legend(loc="upper left")
     return figure

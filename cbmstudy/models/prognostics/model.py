@@ -87,7 +87,7 @@ class PrognosticsModel(Model[PrognosticsSettings]):
         if trained:
             unit = next(iter(predictors.values())).time_unit
             turbines = len(set(tables[0].labels("turbine"))) if tables[0].has("turbine") else None
-            estimates = {name: _estimate(predictor) for name, predictor in predictors.items()}
+            estimates = {name: _estimate(item) for name, item in trained.items()}
             farm_file.add_to(report, estimates, unit, turbines, outcome.folder)
         return report
 
@@ -140,7 +140,13 @@ class PrognosticsModel(Model[PrognosticsSettings]):
         return units
 
 
-def _estimate(predictor: Predictor) -> Estimate:
-    values = {"prediction_sd": min(predictor.error_sd, 1), "error_persistence": predictor.error_persistence}
+def _estimate(trained: Trained) -> Estimate:
+    predictor = trained.predictor
+    values = {
+        "prediction_sd": predictor.error_sd,
+        "early_prediction_sd": predictor.early_error_sd,
+        "error_persistence": predictor.error_persistence,
+        "uncertainty": {"prediction_sd": trained.life_error.late.log_sd_error},
+    }
     known = {key: value for key, value in values.items() if value is not None}
     return Estimate(known, {"scale": predictor.scale, "shape": predictor.shape})

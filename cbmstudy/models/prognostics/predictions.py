@@ -64,11 +64,12 @@ def score(predictor: Predictor, running: Histories, lives: np.ndarray) -> dict[s
         forecast.life_percentage - running.age / np.maximum(lives, 1e-300)[running.unit], running.unit
     )
     miss = (forecast.age + forecast.remaining_life)[latest] - lives
-    covered = (forecast.quantile(0.05)[latest] <= lives) & (lives <= forecast.quantile(0.95)[latest])
+    covered = (forecast.quantile(0.05) <= lives[running.unit]) & (lives[running.unit] <= forecast.quantile(0.95))
     return {
         "error_mean": error.mean,
         "error_sd": error.sd,
         "error_persistence": error.persistence,
         "rul_rmse": float(np.sqrt(np.mean(miss**2))),
-        "coverage": float(covered.mean()),
+        "coverage": float(covered[latest].mean()),
+        "coverage_all_inspections": float(covered.mean()),
     }

@@ -25,22 +25,31 @@ def add_training(report: Report, trained: dict[str, Trained], farm_file: FarmFil
     for name, item in trained.items():
         report.metrics |= _suffixed(item.metrics, name)
         report.warnings += [f"{name}: {caution}" if name else caution for caution in item.cautions]
-        error, failed = item.error, item.histories.failed
+        error, early_sd, failed = item.life_error.late, item.life_error.early_sd, item.histories.failed
         persistence = "{:.2f} [{:.2f} to {:.2f}]".format(error.persistence or 0, *error.persistence_interval)
         rows.append(
             {
                 "component": farm_file.name_of(name),
                 "failed": int(failed.sum()),
                 "suspended": int((~failed).sum()),
-                "error mean": f"{error.mean:+.3f}",
-                "error sd": "{:.3f} [{:.3f} to {:.3f}]".format(error.sd, *error.sd_interval),
-                "sd from age alone": f"{item.age_only.error_sd:.3f}",
+                "prediction sd": "{:.3f} [{:.3f} to {:.3f}]".format(error.sd, *error.sd_interval),
+                "early prediction sd": None if early_sd is None else f"{early_sd:.3f}",
                 "persistence": None if error.persistence is None else persistence,
+                "error mean": f"{item.error.mean:+.3f}",
+                "error sd": "{:.3f} [{:.3f} to {:.3f}]".format(item.error.sd, *item.error.sd_interval),
+                "sd from age alone": f"{item.age_only.percentage_sd:.3f}",
             }
         )
-    deviations = ", ".join(f"{item.error.sd:.3f}{f' ({name})' * bool(name)}" for name, item in trained.items())
-    report.headline = f"On units left out of training, the life-percentage error has sd {deviations}."
-    report.lines.append("Persistence is the share of the error's variance between units. Brackets hold 95% intervals.")
+    deviations = ", ".join(
+        f"{item.predictor.error_sd:.1%} ({name})" if name else f"{item.predictor.error_sd:.1%}"
+        for name, item in trained.items()
+    )
+    report.headline = f"On units left out of training, a life that is predicted near its end is off by {deviations}."
+    report.lines += [
+        "That is the farm's prediction sd; the early one holds until half the mean life. Persistence is the share of "
+        "its variance between units.",
+        "The last three columns are errors of the share of life used. Brackets hold 95% intervals.",
+    ]
     report.tables["errors"] = pd.DataFrame(rows)
     report.printed.append("errors")
     report.figures["validation"] = validation_figure(dict(list(trained.items())[:_MOST_PLOTS]))
@@ -68,16 +77,19 @@ def add_predictions(report: Report, units: dict[str, tuple[Predictor, Histories]
     times = [name for name in table if name.endswith(("age", "life", "sd")) or name.startswith("failure")]
     headers = {name: f"{name} ({unit})" for name in times if unit} | {"life_percentage": "life_percentage (%)"}
     report.tables["predictions"] = table.rename(columns=headers)
-    report.assumptions.append(
-        "A failure time is normal, with the error sd times the predicted life as its deviation, as in Tian et al. "
-        "(2011). That holds near the end of life; for young units the interval is too narrow."
-    )
+    if all(predictor.spread for predictor, _ in units.values()):
+        report.assumptions.append(
+            "The failure-time intervals follow the errors on units left out of training, at the same stage of life. "
+            "They hold for units that wear as those did."
+        )
     first = table.iloc[0]
     nearest = " ".join(first[column] for column in ("unit", "component") if column in first)
     left = f"{first['failure_age_p50'] - first['age']:,.4g} {unit or ''}".strip()
     sentence = f"Of {len(table):,} units in predictions.csv, {nearest} is nearest to failure: a median of {left} to go."
-    report.lines += [sentence] * bool(report.headline)
-    report.headline = report.headline or sentence
+    if report.headline:
+        report.lines.append(sentence)
+    else:
+        report.headline = sentence
 
 
 def add_score(

@@ -9,16 +9,29 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cbmstudy.api import run
-    from cbmstudy.contract import Dimension, Evaluation, Model, Outcome, Params, Report, Trial
+    from cbmstudy.contract import (
+        Column,
+        Dimension,
+        Evaluation,
+        KeyFigure,
+        Model,
+        Outcome,
+        Params,
+        Report,
+        Section,
+        Trial,
+    )
     from cbmstudy.errors import InputError
     from cbmstudy.plotting import new_figure
     from cbmstudy.settings import NonNegative, Positive, Probability, Settings
     from cbmstudy.study.result import Result, load_result
 
 __all__ = [
+    "Column",
     "Dimension",
     "Evaluation",
     "InputError",
+    "KeyFigure",
     "Model",
     "NonNegative",
     "Outcome",
@@ -27,6 +40,7 @@ __all__ = [
     "Probability",
     "Report",
     "Result",
+    "Section",
     "Settings",
     "Trial",
     "load_result",
@@ -36,7 +50,18 @@ __all__ = [
 
 _HOMES = {
     "api": ("run",),
-    "contract": ("Dimension", "Evaluation", "Model", "Outcome", "Params", "Report", "Trial"),
+    "contract": (
+        "Column",
+        "Dimension",
+        "Evaluation",
+        "KeyFigure",
+        "Model",
+        "Outcome",
+        "Params",
+        "Report",
+        "Section",
+        "Trial",
+    ),
     "errors": ("InputError",),
     "plotting": ("new_figure",),
     "settings": ("NonNegative", "Positive", "Probability", "Settings"),

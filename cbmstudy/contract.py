@@ -105,6 +105,46 @@ class Outcome:
     progress: Callable[[float, float], None] = field(default=lambda done, total: None, compare=False, repr=False)
 
 
+@dataclass(frozen=True)
+class KeyFigure:
+    """A figure on a report's first screen, such as KeyFigure("Cost a year", "$209,000", "95%: 192,000 to 238,000")."""
+
+    label: str
+    value: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Column:
+    """How a table's column is shown. Its CSV file keeps the column's own name and every digit.
+
+    Numbers get `decimals` decimals (-3 rounds to thousands), or `digits` significant digits each, or as many as their
+    error allows: `error` names the column that holds it. Without these they get about four digits. `percent` shows
+    a share of 0.25 as 25%, and `decimals` then counts those of the percentage.
+    """
+
+    header: str
+    unit: str = ""
+    decimals: int | None = None
+    digits: int | None = None
+    error: str | None = None
+    percent: bool = False
+
+
+@dataclass
+class Section:
+    """A part of `report.html`: paragraphs of `text`, then the report's `figures` and `tables` of these names.
+
+    An `appendix`, such as the plots of a search, comes after the assumptions. Sections of one title are joined.
+    """
+
+    title: str
+    text: list[str] = field(default_factory=list)
+    tables: list[str] = field(default_factory=list)
+    figures: list[str] = field(default_factory=list)
+    appendix: bool = False
+
+
 @dataclass
 class Report:
     """What the user reads. All text is plain: the runner escapes it for HTML and CSV.
@@ -115,6 +155,13 @@ class Report:
     `files` are written under their relative paths. `details` go into `result.json` as they are. `params` join the
     outcome's, for an analysis that arrives at a decision of its own. Each group in `config`, such as `farm`, is
     recorded in place of the composed one, for a model that took its settings from elsewhere.
+
+    The rest lays out `report.html`. Its first screen has the headline, the paragraphs of `overview`, the
+    `key_figures` and the warnings; with an overview or key figures, `lines` move to the page's details. Then come
+    the printed tables that no section names, the `sections` in order, the figures that no section names, the
+    assumptions, the appendices, and the other tables. `further_assumptions` are those that would crowd the terminal:
+    they are on the page and in `result.json`. `columns[table][column]` gives readable headers, units and rounding,
+    on the page and in the terminal; a table that is listed there shows just the listed columns, in that order.
     """
 
     headline: str
@@ -130,6 +177,11 @@ class Report:
     details: dict[str, Any] = field(default_factory=dict)
     params: dict[str, Any] = field(default_factory=dict)
     config: dict[str, Any] = field(default_factory=dict)
+    overview: list[str] = field(default_factory=list)
+    key_figures: list[KeyFigure] = field(default_factory=list)
+    sections: list[Section] = field(default_factory=list)
+    columns: dict[str, dict[str, Column]] = field(default_factory=dict)
+    further_assumptions: list[str] = field(default_factory=list)
 
 
 S = TypeVar("S", bound=Settings)

@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cbmstudy.contract import Model, Outcome, Report
+from cbmstudy.contract import Column, Model, Outcome, Report, Section
 from cbmstudy.plotting import new_figure
+
+SEARCH = "How the settings were found"
 
 
 def add_history(report: Report, outcome: Outcome, model: Model[Any]) -> None:
@@ -35,3 +37,11 @@ def add_history(report: Report, outcome: Outcome, model: Model[Any]) -> None:
     axes.set(title="Search history", xlabel="Trial", ylabel=label)
     axes.legend()
     report.figures["search_history"] = figure
+    report.sections.append(Section(SEARCH, figures=["search_history"], appendix=True))
+    units = {dimension.name: dimension.unit for dimension in outcome.searched}
+    report.columns["trials"] = {
+        "trial": Column("Trial"),
+        **{name: Column(name, units.get(name, ""), digits=3) for name in outcome.trials[0].params},
+        model.objective: Column(model.objective.replace("_", " ").capitalize(), unit or ""),
+        "pruned": Column("Dropped early"),
+    }

@@ -45,7 +45,7 @@ class Publication:
             units={**{item.name: item.unit for item in outcome.searched if item.unit}, **report.units},
             summary=summarize(report, warnings, blank.folder, self.mlflow),
             warnings=warnings,
-            assumptions=report.assumptions,
+            assumptions=[*report.assumptions, *report.further_assumptions],
             details=strict(report.details),
             trials=len(outcome.trials),
             config=strict({**blank.config, **report.config}),

@@ -1,13 +1,13 @@
 """The summary that a study prints."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from cbmstudy.contract import Report
+from cbmstudy.contract import Column, Report
+from cbmstudy.study.shown_tables import shown_columns
 
 _MOST_ROWS = 40
 
@@ -15,7 +15,7 @@ _MOST_ROWS = 40
 def summarize(report: Report, warnings: Sequence[str], folder: Path, mlflow: str | None) -> str:
     blocks = [
         "\n".join([report.headline, *(f"  {line}" for line in report.lines)]),
-        *(text_table(report.tables[name], _MOST_ROWS) for name in report.printed),
+        *(text_table(report.tables[name], _MOST_ROWS, report.columns.get(name)) for name in report.printed),
         "\n".join([*(f"Assumed: {line}" for line in report.assumptions), *(f"Warning: {line}" for line in warnings)]),
         f"Files:  {folder}  (start with report.html)" + (f"\nMLflow: {mlflow}" if mlflow else ""),
     ]
@@ -27,16 +27,11 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
 
 
-def text_table(table: pd.DataFrame, most_rows: int) -> str:
+def text_table(table: pd.DataFrame, most_rows: int, columns: Mapping[str, Column] | None = None) -> str:
     if table.empty:
         return ""
+    shown = shown_columns(table.head(most_rows), columns)
+    headers = [column.title if columns else column.name for column in shown]
+    cells = pd.DataFrame(zip(*(column.cells for column in shown), strict=True), columns=headers)
     rest = f"\n... and {len(table) - most_rows:,} more rows in the CSV file" if len(table) > most_rows else ""
-    return table.head(most_rows).astype(object).map(format_cell).to_string(index=False) + rest
-
-
-def format_cell(value: Any) -> str:
-    if pd.api.types.is_scalar(value) and pd.isna(value):
-        return "-"
-    if isinstance(value, float):
-        return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.5g}"
-    return str(value)
+    return cells.to_string(index=False) + rest

@@ -40,7 +40,12 @@ def test_the_report_stands_alone_and_keeps_names_as_text(page, zuo, tmp_path):
     page.screenshot(path="report.png", full_page=True)
 
     assert page.locator("h1").inner_text() == result.summary.splitlines()[0]
-    assert page.locator("h2").all_inner_texts() == ["Assumptions", "Figures", "Reproduce this", "Details"]
+    assert page.locator("h2").all_inner_texts()[-4:] == [
+        "Assumptions",
+        "How the settings were found",
+        "Reproduce this",
+        "Details",
+    ]
     assert page.locator("pre").inner_text() == result.command
     assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 500).length") == 6
     assert name in page.locator("body").text_content()

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from cbmstudy.reliability.lifetime_records import LifetimeRecords, LifetimeSettings, read_lifetimes
     from cbmstudy.reliability.lifetimes import Lifetimes
-    from cbmstudy.reliability.weibull import NoEstimateError, WeibullFit, fit_weibull
+    from cbmstudy.reliability.weibull import NoEstimateError, WeibullFit, fit_weibull, least_scale
 
 __all__ = [
     "LifetimeRecords",
@@ -25,6 +25,7 @@ __all__ = [
     "NoEstimateError",
     "WeibullFit",
     "fit_weibull",
+    "least_scale",
     "read_lifetimes",
 ]
 

@@ -1,9 +1,4 @@
-"""The two-parameter Weibull fit by maximum likelihood, with likelihood-ratio intervals.
-
-With H(t) = (t / scale)^shape, a unit watched from `entry` to `age` adds -(H(age) - H(entry)) to the
-log-likelihood, and the log of its hazard if it failed. For a given shape the best scale has a closed form, and
-what remains is concave in the shape. So every solve here is a bracketed root in one variable.
-"""
+"""The two-parameter Weibull fit by maximum likelihood, with likelihood-ratio intervals."""
 
 from __future__ import annotations
 
@@ -14,59 +9,21 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
-from scipy.special import gammaln, lambertw, ndtri
+from scipy.special import gammaln, logsumexp, ndtri
 
 from cbmstudy.errors import InputError
 from cbmstudy.reliability.lifetimes import Lifetimes
+from cbmstudy.reliability.likelihood import ExactProfile, IntervalProfile
 
 _LEAST_SHAPE, _MOST_SHAPE = 1e-3, 1e6
+_FALLING = (
+    "No estimate exists: failures come so soon after entry that the likelihood keeps growing as the shape falls to 0. "
+    "Check the entry ages, and add units that were watched from new."
+)
 
 
 class NoEstimateError(InputError):
     """The likelihood of these lifetimes has no maximum."""
-
-
-class _Profile:
-    """The log-likelihood with the scale maximised out. Ages are relative to the greatest, so no power overflows."""
-
-    def __init__(self, lifetimes: Lifetimes) -> None:
-        spans, which = np.unique(lifetimes.age + 1j * lifetimes.entry, return_inverse=True)
-        self.count = np.bincount(which, lifetimes.count)
-        self.log_oldest = math.log(lifetimes.age.max())
-        self.log_age = np.log(np.maximum(spans.real / lifetimes.age.max(), 1e-300))
-        self.late = spans.imag > 0
-        self.log_span = np.log(spans.real[self.late] / spans.imag[self.late])
-        self.failures = lifetimes.failures
-        self._known: dict[float, float] = {}
-        failed = lifetimes.failed
-        self.mean_log_failure = float(np.average(self.log_age[which][failed], weights=lifetimes.count[failed]))
-
-    def _exposure(self, shape: float) -> np.ndarray:
-        exposure = self.count * np.exp(shape * self.log_age)
-        exposure[self.late] *= -np.expm1(-shape * self.log_span)
-        return exposure
-
-    def slope(self, shape: float) -> float:
-        """Return the derivative by the shape, per failure. It falls as the shape grows."""
-        exposure = self._exposure(shape)
-        at_entry = self.count[self.late] * np.exp(shape * (self.log_age[self.late] - self.log_span))
-        growth = exposure @ self.log_age + at_entry @ self.log_span
-        return float(1 / shape + self.mean_log_failure - growth / exposure.sum())
-
-    def best(self, shape: float) -> tuple[float, float]:
-        """Return the greatest log-likelihood at this shape, and the log of the scale that gives it."""
-        if shape not in self._known:  # every interval starts from the same shapes
-            self._known[shape] = math.log(self._exposure(shape).sum() / self.failures)
-        log_exposure = self._known[shape]
-        per_failure = math.log(shape) - log_exposure + (shape - 1) * self.mean_log_failure - self.log_oldest - 1
-        return self.failures * per_failure, self.log_oldest + log_exposure / shape
-
-    def log_scales(self, shape: float, floor: float) -> np.ndarray:
-        """Return the two log scales at which the log-likelihood falls to `floor`."""
-        peak, log_scale = self.best(shape)
-        # With x = (best scale / scale)^shape, the fall is failures * (x - 1 - log x).
-        argument = -math.exp(-1 - max((peak - floor) / self.failures, 1e-15))
-        return log_scale - np.log([-lambertw(argument, branch).real for branch in (-1, 0)]) / shape
 
 
 @dataclass(frozen=True)
@@ -82,7 +39,9 @@ class WeibullFit:
     log_likelihood: float
     failures: float
     suspensions: float
-    _profile: _Profile = field(repr=False, compare=False)
+    _profile: ExactProfile | IntervalProfile = field(repr=False, compare=False)
+    _lifetimes: Lifetimes = field(repr=False, compare=False)
+    shape_is_given: bool = False
 
     def failure_probability(self, age: ArrayLike) -> np.ndarray:
         """Return F(age) = 1 - exp(-(age / scale)^shape)."""
@@ -96,6 +55,20 @@ class WeibullFit:
     def mean_life(self) -> float:
         """The mean, scale * Gamma(1 + 1 / shape)."""
         return _exp(math.log(self.scale) + gammaln(1 + 1 / self.shape))
+
+    @property
+    def covariance(self) -> np.ndarray:
+        """Of log scale and log shape: the inverse of the observed information. A given shape has no variance."""
+        likelihood = IntervalProfile(self._lifetimes).log_likelihood
+        steps = 1e-3 * np.diag([1 / self.shape, 1])[: 1 if self.shape_is_given else 2]
+
+        def at(change: np.ndarray) -> float:
+            return likelihood(self.shape * math.exp(change[1]), math.log(self.scale) + change[0])
+
+        information = [
+            [(at(a - b) + at(b - a) - at(a + b) - at(-a - b)) / (4 * a.sum() * b.sum()) for b in steps] for a in steps
+        ]
+        return np.pad(np.linalg.pinv(information), (0, 2 - len(steps)))
 
     def shape_interval(self, confidence: float = 0.95) -> tuple[float, float]:
         low, high = self._shape_ends(self._floor(confidence))
@@ -131,7 +104,7 @@ class WeibullFit:
                 return limit
             return _root(lambda shape: self._profile.best(shape)[0] - floor, self.shape, limit)
 
-        return end(_LEAST_SHAPE), end(_MOST_SHAPE)
+        return (self.shape, self.shape) if self.shape_is_given else (end(_LEAST_SHAPE), end(_MOST_SHAPE))
 
     def _shapes_across(self, floor: float, points: int) -> np.ndarray:
         """Return shapes that span the confidence region, closest together at its ends, where its edge turns."""
@@ -156,26 +129,54 @@ class WeibullFit:
         return extreme(0, 1), extreme(1, -1)
 
 
-def fit_weibull(lifetimes: Lifetimes) -> WeibullFit:
-    """Return the maximum-likelihood fit, or raise `NoEstimateError` with the reason why there is none."""
+def fit_weibull(lifetimes: Lifetimes, shape: float | None = None) -> WeibullFit:
+    """Return the maximum-likelihood fit, or raise `NoEstimateError` with the reason why there is none.
+
+    With a `shape`, only the scale is estimated.
+    """
     if not lifetimes.failures:
         raise NoEstimateError("No estimate exists, because nothing has failed. A fit needs at least one failure.")
-    profile = _Profile(lifetimes)
+    if not (lifetimes.sound_until > lifetimes.entry).any():
+        raise NoEstimateError(
+            "No estimate exists, because every unit had failed by its first inspection. Add the units that were sound."
+        )
+    profile = (IntervalProfile if lifetimes.between_inspections.any() else ExactProfile)(lifetimes)
+    best = shape or (_exact_shape(profile) if isinstance(profile, ExactProfile) else _interval_shape(profile))
+    log_likelihood, log_scale = profile.best(best)
+    if abs(log_scale) > 700:
+        raise NoEstimateError(_FALLING)
+    counts = lifetimes.failures, lifetimes.suspensions
+    return WeibullFit(best, math.exp(log_scale), log_likelihood, *counts, profile, lifetimes, shape is not None)
+
+
+def least_scale(lifetimes: Lifetimes, shape: float, confidence: float = 0.95) -> float:
+    """Where nothing has failed, return the scale at which that had a chance of 1 - `confidence` (Nelson 1985)."""
+    log_exposures = shape * np.log(lifetimes.age) + np.log1p(-((lifetimes.entry / lifetimes.age) ** shape))
+    return _exp((logsumexp(log_exposures, b=lifetimes.count) - math.log(-math.log1p(-confidence))) / shape)
+
+
+def _exact_shape(profile: ExactProfile) -> float:
     if profile.slope(_MOST_SHAPE) >= 0:
         raise NoEstimateError(
             "No finite estimate exists: every failure is at the greatest age in the records, so the likelihood grows "
             "without limit with the shape. A fit needs a unit that outlived a failure; add the units still running."
         )
-    log_scale = math.inf
-    if profile.slope(_LEAST_SHAPE) > 0:
-        shape = _root(profile.slope, _LEAST_SHAPE, _MOST_SHAPE)
-        log_likelihood, log_scale = profile.best(shape)
-    if abs(log_scale) > 700:
+    if profile.slope(_LEAST_SHAPE) <= 0:
+        raise NoEstimateError(_FALLING)
+    return _root(profile.slope, _LEAST_SHAPE, _MOST_SHAPE)
+
+
+def _interval_shape(profile: IntervalProfile) -> float:
+    grid = np.linspace(math.log(_LEAST_SHAPE), math.log(_MOST_SHAPE), 46)
+    values = np.array([profile.best(math.exp(log_shape))[0] for log_shape in grid])
+    best = int(values.argmax())
+    if max(values[0], values[-1]) > values[best] - 1e-6:
         raise NoEstimateError(
-            "No estimate exists: failures come so soon after entry that the likelihood keeps growing as the shape "
-            "falls to 0. Check the entry ages, and add units that were watched from new."
+            "No estimate exists: the inspections do not show how failures grow with age, so no one shape fits best. "
+            "Add inspections at other ages."
         )
-    return WeibullFit(shape, math.exp(log_scale), log_likelihood, lifetimes.failures, lifetimes.suspensions, profile)
+    bounds = grid[best - 1], grid[best + 1]
+    return math.exp(minimize_scalar(lambda x: -profile.best(math.exp(x))[0], bounds=bounds, options={"xatol": 1e-10}).x)
 
 
 def _root(function: Callable[[float], float], one_end: float, other_end: float) -> float:

@@ -12,8 +12,10 @@ import pandas as pd
 from cbmstudy.examples import FOLDER
 
 LIVES = {"rotor": (3000, 3.0), "main_bearing": (3750, 2.0), "gearbox": (2400, 3.0), "generator": (3300, 2.0)}
+PITCH_FAULTS_A_YEAR = 0.4
 _HEADING = "# Synthetic data, written by cbmstudy.examples.generate. No real turbine is described.\n"
 _FIRST_DAY, _LAST_DAY = pd.Timestamp("2004-01-01"), pd.Timestamp("2024-12-31")
+_COMMISSIONED = pd.Timestamp("2008-01-01")
 _INSPECTION_DAYS = 150
 
 
@@ -32,6 +34,33 @@ def lifetimes(random: np.random.Generator) -> pd.DataFrame:
                 rows.append((f"T{turbine}", component, installed, removed, "Failed" if life < planned else "Suspended"))
                 installed = removed
     return pd.DataFrame(rows, columns=["Turbine", "Component", "Installed", "Removed", "Status"])
+
+
+def work_orders(random: np.random.Generator) -> pd.DataFrame:
+    """What a maintenance system exports for 12 turbines: exchanges, pitch faults, services, cancelled orders."""
+    rows, days = [], (_LAST_DAY - _COMMISSIONED).days
+    for number in range(1, 13):
+        turbine = f"T{number}"
+        for component, (scale, shape) in LIVES.items():
+            day = 0
+            while True:
+                life, planned = scale * random.weibull(shape), random.uniform(0.5, 4) * scale
+                if (day := day + round(min(life, planned)) + 1) > days:
+                    break
+                rows.append(
+                    (day, turbine, component, "Corrective" if life < planned else "Planned replacement", "Closed")
+                )
+        for day in random.integers(1, days, random.poisson(PITCH_FAULTS_A_YEAR * days / 365.25)):
+            rows.append((day, turbine, "pitch", "Corrective", "Closed"))
+        rows += [(day, turbine, "", "Annual service", "Closed") for day in range(360 + number, days, 365)]
+        rows.append((random.integers(1, days), turbine, "gearbox", "Corrective", "Cancelled"))
+    orders = pd.DataFrame(sorted(rows), columns=["Date", "Turbine", "Component", "Order type", "Status"])
+    orders["Date"] = _COMMISSIONED + pd.to_timedelta(orders["Date"], "D")
+    orders["Labour (h)"] = (
+        np.where(orders["Component"].isin(LIVES), 160, 8) * random.uniform(0.5, 1.5, len(orders))
+    ).round()
+    orders.insert(0, "Work order", 10001 + orders.index)
+    return orders
 
 
 def inspections(random: np.random.Generator, life: float, ages: np.ndarray) -> pd.DataFrame:
@@ -83,6 +112,7 @@ def main(folder: Path = FOLDER) -> None:
     random = np.random.default_rng(2011)
     tables = {"lifetimes": lifetimes(random), "histories": histories(random)}
     tables["inspections"], tables["predictions"] = today(random)
+    tables["work_orders"] = work_orders(random)
     for name, table in tables.items():
         (folder / f"{name}.csv").write_bytes((_HEADING + table.to_csv(index=False, lineterminator="\n")).encode())
 

@@ -33,6 +33,19 @@ REMOVED = _names(
     "replacement date, date replaced, end date, date out"
 )
 FAILURE_DATE = _names("date failed, failed on, date of failure, failed date")
+DISTANCE = _names("miles, mileage, km, kilometers, kilometres, distance")
+STOP = _names("stop, end, stop time, end time, stop age, end age, to")
+LOWER = _names(
+    "lower bound, lower limit, lower age, lower time, interval start, start of interval, left, last inspected, "
+    "last inspection, last inspection date, previous inspection, last sound, last good, last ok, last seen ok, "
+    "last known good, last good inspection, last seen good, last seen working, tl"
+)
+UPPER = _names(
+    "upper bound, upper limit, upper age, upper time, interval end, end of interval, right, state end time, "
+    "found failed, first seen failed, first failed, first bad, failure found, date found, found, tr"
+)
+MODE = _names("failure mode, failure modes, mode of failure, failure mechanism, failure cause, cause of failure, cause")
+TURBINE_TYPE = _names("turbine type, turbine model, wtg type, wtg model, machine type, platform, model")
 FAILURE_COUNT = _names("failed, failures, number failed, number of failures")
 SUSPENSION_COUNT = _names("suspended, suspensions, censored, number suspended, number of suspensions, number censored")
 REMAINING_LIFE = _names("remaining life, remaining useful life, rul, time left, life left")
@@ -44,3 +57,13 @@ LIFE_PERCENTAGE = _names(
 def component_key(name: str) -> str:
     """Return a component's name as a config key that can be typed: "Main Bearing" gives main_bearing."""
     return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).casefold())) or "component"
+
+
+def turbine_key(name: str) -> tuple[str, ...]:
+    """T01, t-1 and "T 1" are one name."""
+    return tuple(word.lstrip("0") or "0" for word in re.findall(r"\d+|[^\W\d_]+", name.casefold()))
+
+
+def natural_order(name: str) -> list[str]:
+    """A sort key that puts T2 before T10."""
+    return [word.zfill(20) if word.isdecimal() else word for word in turbine_key(name)]

@@ -1,11 +1,12 @@
 """What the readers of lifetimes, histories and today's parts share."""
 
-import shlex
+from collections.abc import Collection
 
 import numpy as np
 from pydantic import field_validator
 
 from cbmstudy.errors import InputError
+from cbmstudy.reliability.names import component_key
 from cbmstudy.tables import Table, TableSettings, time_unit
 
 
@@ -26,6 +27,16 @@ def age_unit(table: Table, column: str) -> str | None:
     return time_unit(table.unit(column)) or ("hours" if table.kind(column) == "durations" else None)
 
 
+def turbine_types(table: Table, known: Collection[str], default: str | None) -> np.ndarray:
+    """Return each row's type of turbine, or else the `default`. A column of `known` types may have any name."""
+    if table.has("turbine_type"):
+        return table.labels("turbine_type", allow_missing=True)
+    for name in table.others if set(known) - {""} else ():
+        if table.kind(name) == "text" and set(map(component_key, set(table.draft().text(name, True)))) & set(known):
+            return table.with_role("turbine_type", name).labels("turbine_type", allow_missing=True)
+    return np.full(len(table), default or "", object)
+
+
 def refuse_unnamed_status(table: Table, settings: TableSettings, flags_too: bool = False) -> None:
     """Stop if no status column was found, but another holds words such as Failed or, with `flags_too`, 1s and 0s."""
     if table.has("status") or settings.columns.get("status"):
@@ -41,7 +52,7 @@ def refuse_unnamed_status(table: Table, settings: TableSettings, flags_too: bool
         if suspect:
             raise InputError(
                 f"{table.path}: column {name!r} may say which parts failed. If so, pass "
-                f"model.columns.status={shlex.quote(name)}; if not, model.columns.status=none."
+                f"{table.option('status', name)}; if not, model.columns.status=none."
             )
 
 

@@ -14,9 +14,9 @@ _FAILURES = (
     "corrective, uncensored"
 )
 _SURVIVALS = (
-    "s, c, susp, suspend, suspended, suspension, cens, censor, censored, right censored, running, still running, "
-    "working, operating, operational, in service, in operation, active, alive, healthy, ok, good, survived, "
-    "not failed, no failure, unfailed, preventive, preventative, pm, planned, scheduled"
+    "s, c, susp, suspend, suspended, suspension, cens, censor, censored, right, right censored, running, "
+    "still running, working, operating, operational, in service, in operation, active, alive, healthy, ok, good, "
+    "survived, not failed, no failure, unfailed, preventive, preventative, pm, planned, scheduled"
 )
 _WORDS = dict.fromkeys(_FAILURES.split(", "), True) | dict.fromkeys(_SURVIVALS.split(", "), False)
 _TRUTHS = dict.fromkeys(["1", "true", "t", "yes", "y", "x"], True) | dict.fromkeys(["0", "false", "no", "n"], False)
@@ -54,6 +54,10 @@ def parse_status(
                 first(codes == code),
                 "could mean a failure or a suspension under this column name. Name the value that marks a failure, "
                 "as in model.failure_values=1 or model.failure_values=0.",
+            )
+        if word.removesuffix(" censored") in ("left", "interval"):
+            raise CellError(
+                first(codes == code), "marks a failure at an unknown age, which only model=weibull and gearbox can fit."
             )
         if word not in truths and word not in _WORDS and word not in MISSING:
             raise CellError(

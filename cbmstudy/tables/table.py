@@ -3,26 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 import pyarrow as pa
 
 from cbmstudy.errors import InputError
 from cbmstudy.tables.cells import (
-    MISSING,
     CellError,
     Remarks,
     distinct,
     first,
-    fold,
     is_text,
-    label_key,
     list_rows,
     tidy,
     without_missing,
@@ -30,15 +25,15 @@ from cbmstudy.tables.cells import (
 from cbmstudy.tables.columns import header_unit
 from cbmstudy.tables.dates import readings
 from cbmstudy.tables.durations import parse_durations, seconds_in
+from cbmstudy.tables.kinds import Kind, kind_of
+from cbmstudy.tables.labels import parse_labels
 from cbmstudy.tables.numbers import NumberStyle, parse_numbers
 from cbmstudy.tables.settings import TableSettings, option
 from cbmstudy.tables.status import parse_status
-from cbmstudy.tables.timestamps import DateStyle, is_zone, parse_timestamps, split_dates
+from cbmstudy.tables.timestamps import DateStyle, is_zone, parse_timestamps, split_dates, to_utc
 from cbmstudy.tables.units import SECONDS, convert_time, time_unit
 from cbmstudy.tables.usage import Usage
 from cbmstudy.tables.workbook import uncomputed_formulas
-
-Kind = Literal["numbers", "timestamps", "durations", "text", "empty"]
 
 
 @dataclass(frozen=True)
@@ -73,9 +68,15 @@ class Table:
     _indices: Mapping[str, int] = field(repr=False)
     _origin: Origin = field(repr=False)
     _usage: Usage | None = field(repr=False)
+    _kinds: dict[int, Kind] = field(default_factory=dict, repr=False)
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    @property
+    def columns(self) -> list[str]:
+        """The roles that were found, and the `others`."""
+        return list(self._cells)
 
     def has(self, role: str) -> bool:
         """Whether a column was found for `role`."""
@@ -96,14 +97,9 @@ class Table:
 
     def kind(self, column: str) -> Kind:
         """Return what most of the column's first values look like. Day numbers and Unix times look like numbers."""
-        cells = self._cells[column].drop_null()
-        if pa.types.is_temporal(cells.type):
-            return "durations" if pa.types.is_duration(cells.type) else "timestamps"
-        if not is_text(cells):
-            return "empty" if not len(cells) else "text" if pa.types.is_boolean(cells.type) else "numbers"
-        cells = without_missing(cells[:5000]).drop_null()[:20]
-        kinds = Counter(self._kind_of(cells[index : index + 1], column) for index in range(len(cells)))
-        return kinds.most_common(1)[0][0] if kinds else "empty"
+        if (index := self._indices[column]) not in self._kinds:
+            self._kinds[index] = kind_of(self._cells[column], header_unit(self.header(column)))
+        return self._kinds[index]
 
     def numbers(self, column: str, allow_missing: bool = False) -> np.ndarray:
         """Return finite floats, and NaN for missing values if they are allowed. "80%" gives 80: see `unit`."""
@@ -133,15 +129,18 @@ class Table:
 
     def timestamps(self, column: str, allow_missing: bool = False) -> np.ndarray:
         """Return `datetime64[us]`: in UTC where a zone is known, else as written. Allowed missing values are NaT."""
-        stated = [header_unit(self.header(column)), self.metadata.get("time zone"), self.metadata.get("timezone")]
-        zone = self._origin.settings.time_zone or next((text for text in stated if text and is_zone(text)), None)
+        zone = self._zone(header_unit(self.header(column)))
         with self._reading(column, "date_order", "time_zone") as remarks:
-            if zone is None and any(stated[1:]):
+            if zone is None and self.metadata.keys() & {"time zone", "timezone"}:
                 remarks.warnings.append("The file's time zone is not known by that name. Set model.time_zone.")
             style = DateStyle(self._origin.settings.date_order, zone, self._all_dates)
             values = parse_timestamps(self._cells[column], style, remarks)
         self._check_present(np.isnat(values), column, allow_missing)
         return values
+
+    def on_its_clock(self, local: np.ndarray) -> np.ndarray:
+        """Return times that the file states outside its table, as `timestamps` would give them."""
+        return to_utc(local, self._zone(None), Remarks())
 
     def text(self, column: str, allow_missing: bool = False) -> np.ndarray:
         """Return trimmed strings, in an array of objects. Allowed empty cells are ""."""
@@ -153,23 +152,10 @@ class Table:
 
     def labels(self, column: str, allow_missing: bool = False) -> np.ndarray:
         """Return names to group by: as `text`, but "Gearbox", "gearbox" and "GEARBOX." become the commonest of them."""
-        texts, codes = distinct(self._cells[column])
-        spellings: dict[str, Counter[str]] = {}
-        for text, count in zip(texts, np.bincount(codes, minlength=len(texts)), strict=True):
-            spellings.setdefault(label_key(text), Counter())[tidy(text)] += count
-        # Of equally common spellings, take the plainest.
-        usual = {
-            key: max(seen, key=lambda text: (seen[text], text.isascii(), -len(text))) for key, seen in spellings.items()
-        }
         with self._reading(column) as remarks:
-            merged = [" = ".join(map(repr, seen)) for seen in spellings.values() if len(seen) > 1]
-            remarks.notes += [f"Took as one name: {'; '.join(merged[:5])}."] if merged else []
-        # "NA" and "None" can be names, but a dash cannot.
-        values = np.array(
-            ["" if fold(t) in MISSING and not fold(t).isalpha() else usual[label_key(t)] for t in texts], object
-        )
-        self._check_present((values == "")[codes], column, allow_missing)
-        return values[codes]
+            values = parse_labels(self._cells[column], remarks)
+        self._check_present(values == "", column, allow_missing)
+        return values
 
     def failed(self, column: str, allow_missing: bool = False) -> np.ndarray:
         """Return True for failures, from words like Failed and Suspended, or 1 and 0. Allowed blanks are False."""
@@ -242,9 +228,8 @@ class Table:
     def select(self, mask: np.ndarray) -> Table:
         """Return the rows in `mask`, to split a table into groups. It says nothing: to discard rows, use `drop`."""
         keep = pa.array(mask)
-        return replace(
-            self, rows=self.rows[mask], _cells={key: cells.filter(keep) for key, cells in self._cells.items()}
-        )
+        cells = {key: cells.filter(keep) for key, cells in self._cells.items()}
+        return replace(self, rows=self.rows[mask], _cells=cells, _kinds={})
 
     @contextmanager
     def _reading(self, column: str, *options: str) -> Iterator[Remarks]:
@@ -264,6 +249,10 @@ class Table:
             lines = [f"{self.path.name}, column {self.header(column)!r}: {line}" for line in new]
             said.extend(line for line in lines if line not in said)
 
+    def _zone(self, in_header: str | None) -> str | None:
+        stated = [in_header, self.metadata.get("time zone"), self.metadata.get("timezone")]
+        return self._origin.settings.time_zone or next((text for text in stated if text and is_zone(text)), None)
+
     def _check_present(self, missing: np.ndarray, column: str, allowed: bool) -> None:
         if not allowed:
             self.require(~missing, column, "holds no value. Fill it in, or delete the row.")
@@ -271,12 +260,3 @@ class Table:
     def _all_dates(self) -> list[str]:
         columns = [cells for key, cells in self._cells.items() if is_text(cells) and self.kind(key) == "timestamps"]
         return [text for cells in columns for text in distinct(split_dates(without_missing(cells))[0])[0]]
-
-    def _kind_of(self, cell: pa.ChunkedArray, column: str) -> Kind:
-        try:
-            parse_numbers(cell, NumberStyle(None, ".", None), header_unit(self.header(column)), Remarks())
-        except CellError:
-            if readings(split_dates(cell)[0][0].as_py()):
-                return "timestamps"
-            return "text" if seconds_in(cell[0].as_py()) is None else "durations"
-        return "numbers"

@@ -68,7 +68,7 @@ def parse_timestamps(cells: pa.ChunkedArray, style: DateStyle, remarks: Remarks)
         stamps = _iso(cells)
     if stamps is not None:
         values = np.require(stamps.to_numpy(), _MICROSECONDS, "W")
-        return values if stamps.type.tz else _to_utc(values, style.zone, remarks)
+        return values if stamps.type.tz else to_utc(values, style.zone, remarks)
     numbers = try_cast(pc.replace_substring(cells, ",", ".") if is_text(cells) else cells, pa.float64())
     if numbers is not None:
         return _from_numbers(numbers.to_numpy(), style.zone, remarks)
@@ -81,7 +81,7 @@ def parse_timestamps(cells: pa.ChunkedArray, style: DateStyle, remarks: Remarks)
     values[zoned] -= offset[zoned].astype("timedelta64[s]")
     if zoned.any() and (present & ~zoned).any() and style.zone is None:
         remarks.warnings.append("Some times name a zone; the others were taken as UTC. If not, set model.time_zone.")
-    values[~zoned] = _to_utc(values[~zoned], style.zone, remarks)
+    values[~zoned] = to_utc(values[~zoned], style.zone, remarks)
     return values
 
 
@@ -162,10 +162,10 @@ def _from_numbers(numbers: np.ndarray, zone: str | None, remarks: Remarks) -> np
     if (bad := present & np.isnat(values)).any():
         raise CellError(first(bad), _NOT_A_DATE)
     remarks.notes.append(f"Read dates as {name}.")
-    return values if unit in ("s", "ms") else _to_utc(values, zone, remarks)
+    return values if unit in ("s", "ms") else to_utc(values, zone, remarks)
 
 
-def _to_utc(local: np.ndarray, zone: str | None, remarks: Remarks) -> np.ndarray:
+def to_utc(local: np.ndarray, zone: str | None, remarks: Remarks) -> np.ndarray:
     if zone is None:
         return local
     if zone not in ("CET", "EET", "WET") and (seconds := offset_seconds(zone)) is not None:

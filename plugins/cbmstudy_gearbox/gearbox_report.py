@@ -56,6 +56,8 @@ def explain(
     report.tables["curves"] = pd.DataFrame(
         {"age": ages, **curves, "combined_cost_rate": policy.value("combined", ages)}
     )
+    if life.lives is not None:
+        report.tables["lives"] = life.lives
     report.figures["replacement_age"] = _figure(report.tables["curves"], settings, policy, age, unit)
     return report
 
@@ -108,7 +110,7 @@ def _judge(
         )
     if math.isfinite(age) and settings.objective != "availability" and 0 <= saving < _NEGLIGIBLE_SAVING:
         report.warnings.append("The saving is under 0.1%: running to failure is as good in practice.")
-    if life.fit:
+    if life.fit and not life.fit.shape_is_given:
         report.metrics["shape_low"], report.metrics["shape_high"] = low, high = life.fit.shape_interval()
         report.lines.append(f"The shape's 95% interval is {low:.3g} to {high:.3g}.")
         if low <= 1 < life.shape:

@@ -3,10 +3,21 @@
 from dataclasses import dataclass, field
 from typing import Annotated, Self
 
+import pandas as pd
 from pydantic import Field, field_validator, model_validator
 
 from cbmstudy import InputError, Probability
-from cbmstudy.reliability import LifetimeSettings, WeibullFit, fit_weibull, read_lifetimes
+from cbmstudy.reliability import (
+    Lifetimes,
+    LifetimeSettings,
+    NoEstimateError,
+    WeibullFit,
+    component_key,
+    fit_weibull,
+    least_scale,
+    lives_table,
+    read_lifetimes,
+)
 from cbmstudy.tables import convert_time, time_unit
 from cbmstudy_gearbox.cases import CASES, SHAPE, Case, ScaleReading
 from cbmstudy_gearbox.replacement import AgeReplacement, Objective
@@ -26,7 +37,6 @@ class GearboxSettings(LifetimeSettings):
     scale_reading: ScaleReading = "printed"
     scale: Amount | None = None
     shape: Annotated[float, Field(ge=_SHAPES[0], le=_SHAPES[1])] | None = None
-    component: str | None = None
     preventive_cost: Amount = 4000
     failure_cost: Amount = 20000
     preventive_downtime: AmountOrZero | None = None
@@ -48,7 +58,6 @@ class GearboxSettings(LifetimeSettings):
     @model_validator(mode="after")
     def _check_one_source(self) -> Self:
         given = [f"model.{key}" for key in ("data", "case", "scale") if getattr(self, key) is not None]
-        given += ["model.shape"] * bool(self.data and self.shape)
         if len(given) > 1:
             raise ValueError(f"{given[0]} and {given[1]} both set the life. Keep one of them.")
         if self.scale_reading == "implied" and (self.data or self.scale):
@@ -70,22 +79,24 @@ class Life:
     oldest: float | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    lives: pd.DataFrame | None = None
 
 
 def life_of(settings: GearboxSettings) -> Life:
     if settings.data:
         return _fitted(settings.data, settings)
     unit, shape = settings.time_unit or "hours", settings.shape or SHAPE
+    idle = settings.without_effect(sorted(set(LifetimeSettings.model_fields) - {"time_unit"}), "without model.data")
     if settings.scale:
         notes = [f"The shape is the paper's {SHAPE}; model.shape changes that."] * (settings.shape is None)
-        return Life(settings.scale, shape, unit, notes=notes)
+        return Life(settings.scale, shape, unit, notes=notes, warnings=idle)
     case = CASES[settings.case or "healthy_20"].in_unit(convert_time(1.0, "hours", unit))
     reading = "as printed" if settings.scale_reading == "printed" else "taken as (1 - 1/e) times the listed lifetime"
     note = (
         f"The life is that of the {case.fault} at {case.load} rpm and {case.load} Nm in Table 2 of Abouel-Seoud and "
         f"Khalil, with the scale {reading}. For yours, give model.scale and model.shape, or model.data."
     )
-    return Life(case.scale_as(settings.scale_reading), shape, unit, case, notes=[note])
+    return Life(case.scale_as(settings.scale_reading), shape, unit, case, notes=[note], warnings=idle)
 
 
 def policy_of(settings: GearboxSettings, life: Life) -> tuple[AgeReplacement, list[str]]:
@@ -107,22 +118,40 @@ def policy_of(settings: GearboxSettings, life: Life) -> tuple[AgeReplacement, li
 
 def _fitted(path: str, settings: GearboxSettings) -> Life:
     records = read_lifetimes(path, settings)
-    wanted = (settings.component or "").casefold()
-    names = [name for name in records.groups if not wanted or name.casefold() == wanted]
+    wanted = settings.component
+    names = [name for name in records.groups if not (wanted and name) or component_key(name) == component_key(wanted)]
     if len(names) != 1:
         choices = ", ".join(list(records.groups)[:30])
-        remedy = f"Pass model.component=NAME with one of: {choices}" if choices else "Remove model.component"
+        remedy = f"Pass model.component=NAME with one of: {choices}"
         raise InputError(f"{path} has {'several components' if names else f'no component {wanted!r}'}. {remedy}.")
-    lifetimes = records.groups[names[0]]
-    fit, notes, warnings = fit_weibull(lifetimes), records.notes, records.warnings
-    if not _SHAPES[0] <= fit.shape <= _SHAPES[1]:
-        raise InputError(f"{path}: the fitted shape, {fit.shape:.3g}, is implausible. Look at it with model=weibull.")
+    lifetimes, notes, warnings = records.groups[names[0]], records.notes, records.warnings
+    if settings.shape and not lifetimes.failures:
+        fit, scale, shape = None, least_scale(lifetimes, settings.shape), settings.shape
+        warnings.append("Nothing has failed, so the scale is its lower bound at 95%, and the best age may be later.")
+    else:
+        fit = _fit(path, lifetimes, settings.shape)
+        scale, shape = fit.scale, fit.shape
     notes.append(
-        f"The life is fitted to {lifetimes.failures:,.0f} failures and {lifetimes.suspensions:,.0f} suspensions."
+        f"The {'scale' if settings.shape else 'life'} is fitted to {lifetimes.failures:,.0f} failures and "
+        f"{lifetimes.suspensions:,.0f} suspensions."
     )
     if records.time_unit is None:
         notes.append("The ages name no unit, and are taken as hours; model.time_unit changes that.")
-    if lifetimes.failures < _FEW_FAILURES:
+    if 0 < lifetimes.failures < _FEW_FAILURES:
         warnings.append(f"With only {lifetimes.failures:.0f} failures, the life and the best age are rough.")
-    oldest = float(lifetimes.age.max())
-    return Life(fit.scale, fit.shape, records.time_unit or "hours", None, fit, oldest, notes, warnings)
+    own, unit = records.lives[records.lives["component"] == names[0]], records.time_unit or "hours"
+    if len(types := sorted(set(own["turbine_type"]) - {""})) > 1:
+        warnings.append(f"The fit pools the turbine types {', '.join(types[:8])}; model.turbine_type=NAME takes one.")
+    lives = lives_table(own, unit) if "installed" in own else None
+    return Life(scale, shape, unit, None, fit, float(lifetimes.age.max()), notes, warnings, lives)
+
+
+def _fit(path: str, lifetimes: Lifetimes, shape: float | None) -> WeibullFit:
+    try:
+        fit = fit_weibull(lifetimes, shape)
+    except NoEstimateError as error:
+        advice = "" if shape else " If the shape is known from elsewhere, give it as model.shape."
+        raise NoEstimateError(f"{path}: {error}{advice}") from None
+    if not _SHAPES[0] <= fit.shape <= _SHAPES[1]:
+        raise InputError(f"{path}: the fitted shape, {fit.shape:.3g}, is implausible. Look at it with model=weibull.")
+    return fit

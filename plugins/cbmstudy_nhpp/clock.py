@@ -7,40 +7,46 @@ import numpy as np
 import pandas as pd
 
 from cbmstudy import InputError
+from cbmstudy.reliability import MaintenanceLog
 from cbmstudy.tables import Table, convert_time, time_unit
-from cbmstudy_nhpp.event_log import LogSettings, system_names
+from cbmstudy_nhpp.event_log import LogSettings
 
 Form = Literal["gaps", "cumulative", "timestamps"]
 
 _ROLES = ("age", "date", "gap", "time")
 _DAY = np.timedelta64(1, "D")
+_LEFT_OUT = "Until then, such rows are left out."
 
 
 @dataclass(frozen=True)
 class Clock:
-    """Each row's age, and the ages at which observation starts and ends where the settings or dates give them.
+    """The rows of `log` that have a possible time, their ages, and those at which observation starts and ends.
 
-    `closes` is, for each row of a dated log, its system's age at the common end.
+    `opens` and `closes` are, for each row of a dated log, its system's age at the common start and end.
     """
 
+    log: MaintenanceLog
     ages: np.ndarray
     unit: str | None
     start: float = 0.0
     end: float | None = None
+    opens: np.ndarray | None = None
     closes: np.ndarray | None = None
 
 
-def spans_time(table: Table, settings: LogSettings) -> bool:
+def spans_time(log: MaintenanceLog, settings: LogSettings) -> bool:
     """Whether the log has times from which a period of observation follows."""
+    table, is_bounded = log.table.draft(), settings.start or settings.end or log.stated_period()
     moments = [set(table.text(role, allow_missing=True)) - {""} for role in _ROLES if table.has(role)]
-    return any(len(each) > (0 if settings.start or settings.end else 1) for each in moments)
+    return any(len(each) > (0 if is_bounded else 1) for each in moments)
 
 
-def read_clock(table: Table, kinds: np.ndarray, settings: LogSettings, unit: str | None, form: Form | None) -> Clock:
+def read_clock(log: MaintenanceLog, settings: LogSettings, unit: str | None, form: Form | None) -> Clock:
     """`unit` is that of the result. Without one, ages keep their own, and dates give days."""
+    table = log.table
     role = _time_column(table, settings, form)
     if form == "timestamps" or (form is None and (role == "date" or table.kind(role) == "timestamps")):
-        return _from_dates(table, role, kinds, settings, unit or "days")
+        return _from_dates(log.dated(role), role, settings, unit or "days")
     for key in ("start", "end", "installed"):
         if isinstance(getattr(settings, key), str):
             remedy = "Remove it" if key == "installed" else "Give an age, as a number"
@@ -51,15 +57,14 @@ def read_clock(table: Table, kinds: np.ndarray, settings: LogSettings, unit: str
     start, end = float(settings.start or 0), None if settings.end is None else float(settings.end)
     if start < 0 or (end is not None and end <= start):
         raise InputError("model.end must be later than model.start, which is 0 or more. Correct them.")
-    if (form or _numeric_form(table, role, ages, kinds)) == "gaps":
-        ages = start + pd.Series(ages).groupby(system_names(table)).cumsum().to_numpy()
+    if (form or _numeric_form(log, role, ages)) == "gaps":
+        ages = start + pd.Series(ages).groupby(log.turbine).cumsum().to_numpy()
     if end is not None:
-        late = (ages > end * (1 + 1e-12)) & (kinds == "failure")
-        table.require(
-            ~late, role, f"puts a failure after model.end={end:g}. Raise model.end to {ages.max():g} or more."
-        )
-        ages = np.minimum(ages, end)
-    return Clock(ages, unit, start, end)
+        late = (ages > end * (1 + 1e-12)) & (log.work == "failure")
+        problem = f"puts a failure after model.end={end:g}. Raise model.end to {ages.max():g} or more."
+        table.tolerate(~late, role, problem, _LEFT_OUT)
+        log, ages = log.select(~late), np.minimum(ages, end)[~late]
+    return Clock(log, ages, unit, start, end)
 
 
 def _time_column(table: Table, settings: LogSettings, form: Form | None) -> str:
@@ -75,11 +80,11 @@ def _time_column(table: Table, settings: LogSettings, form: Form | None) -> str:
     return next(role for role in (*settings.columns, *suited, *found) if role in found)
 
 
-def _numeric_form(table: Table, role: str, values: np.ndarray, kinds: np.ndarray) -> Form:
+def _numeric_form(log: MaintenanceLog, role: str, values: np.ndarray) -> Form:
     if role != "time":
         return "gaps" if role == "gap" else "cumulative"
-    steps = pd.Series(values).groupby(system_names(table)).diff()
-    if np.isin(kinds, ("start", "end")).any() or not (steps < 0).any() or not (steps > 0).any():
+    table, steps = log.table, pd.Series(values).groupby(log.turbine).diff()
+    if np.isin(log.work, ("start", "end")).any() or not (steps < 0).any() or not (steps > 0).any():
         table.notes.append(f"{table.header(role)!r} holds cumulative times; model.times=gaps changes that.")
         return "cumulative"
     raise InputError(
@@ -92,66 +97,64 @@ def read_dates(table: Table, role: str) -> np.ndarray:
     """Timestamps, with the time of day from a column of its own if there is one."""
     dates = table.timestamps(role)
     if role == "date" and table.has("time") and table.kind("time") == "durations":
-        seconds = np.nan_to_num(table.durations("time", "seconds", allow_missing=True))
-        if (seconds <= 86400).all() and len(set(dates - dates.astype("datetime64[D]"))) <= 2:
+        seconds = np.nan_to_num(table.draft().durations("time", "seconds", allow_missing=True))
+        is_a_clock = time_unit(table.unit("time")) is None and (seconds <= 86400).all()
+        if is_a_clock and len(set(dates - dates.astype("datetime64[D]"))) <= 2:
+            table.durations("time", "seconds", allow_missing=True)
             return dates + seconds.astype("timedelta64[s]")
     return dates
 
 
-def _from_dates(table: Table, role: str, kinds: np.ndarray, settings: LogSettings, unit: str) -> Clock:
-    dates = read_dates(table, role)
-    start, end, installed = (_date(settings, key) for key in ("start", "end", "installed"))
+def _from_dates(log: MaintenanceLog, role: str, settings: LogSettings, unit: str) -> Clock:
+    table, dates = log.table, read_dates(log.table, role)
+    stated = log.stated_period() or (None, None)
+    start, end = (settings.date(key) or date for key, date in zip(("start", "end"), stated, strict=True))
     if end is not None:
-        late = (dates > end) & (kinds == "failure")
-        if late.any() and len(str(settings.end)) <= 10:
+        failed = log.work == "failure"
+        if settings.end and len(str(settings.end)) <= 10 and (failed & (dates > end) & (dates <= end + _DAY)).any():
             end += _DAY  # a bare date with failures on it can only mean the whole day
-        table.require(~(late & (dates > end)), role, f"is after model.end={settings.end}. Set a later end.")
+        late = failed & (dates > end)
+        table.tolerate(~late, role, f"is after model.end={settings.end or _shown(end)}. Set a later end.", _LEFT_OUT)
+        log, dates = log.select(~late), dates[~late]
+    own, installed = _own_starts(log, dates), settings.date("installed")
     last = dates.max() if end is None else end
-    first = next(date for date in (start, installed, dates.min()) if date is not None)
+    earliest = own.dropna().to_numpy().min(initial=dates.min())
+    first = next(date for date in (start, installed, earliest) if date is not None)
     if last <= first or (installed is not None and installed > first):
         raise InputError(
             f"{table.path}: observation would run from {_shown(first)} to {_shown(last)}. "
             "Set model.installed, model.start and model.end in that order of time."
         )
-    if start is None and installed is None and "start" not in kinds:
+    if start is None and installed is None and own.isna().all():
         table.warnings.append(
             f"The clock starts at the log's first row, {_shown(first)}. Pass model.start=YYYY-MM-DD if observation "
             "began earlier."
         )
-    if end is None and "end" not in kinds:
+    if end is None and "end" not in log.work:
         table.warnings.append(
             f"Observation ends at the log's last row, {_shown(last)}. Pass model.end=YYYY-MM-DD if it went on."
         )
+    log.warn_of_silence(dates, first, last)
     new = first if installed is None else installed
-    own = pd.Series(dates).where(kinds == "start").groupby(system_names(table)).transform("min")
     origins = own.fillna(new).to_numpy()
-    table.notes.append(
-        f"Observed from {_shown(first)} to {_shown(last)}. Ages count from "
-        + ("each system's start row." if "start" in kinds else f"{_shown(new)}; model.installed changes that.")
-    )
+    source = ", as the file says" if start is not None and (start, end) == stated else ""
+    origin = "each system's own start" if own.notna().any() else f"{_shown(new)}; model.installed changes that"
+    table.notes.append(f"Observed from {_shown(first)} to {_shown(last)}{source}. Ages count from {origin}.")
 
     def age(date: np.ndarray | np.datetime64, origin: np.ndarray | np.datetime64) -> np.ndarray:
         return convert_time(np.asarray((date - origin) / _DAY), "days", unit)
 
-    if "start" in kinds and (start is not None or installed is not None):
-        raise InputError(f"{table.path} has start rows, so model.start and model.installed do not apply. Remove them.")
-    ages = age(np.minimum(dates, last), origins)
-    return Clock(ages, unit, float(age(first, new)), None if end is None else float(age(end, new)), age(last, origins))
+    opens = age(np.maximum(origins, first), origins)
+    bounds = float(age(first, new)), None if end is None else float(age(end, new))
+    return Clock(log, age(np.minimum(dates, last), origins), unit, *bounds, opens, age(last, origins))
 
 
-def _date(settings: LogSettings, key: str) -> np.datetime64 | None:
-    text = getattr(settings, key)
-    if text is None:
-        return None
-    try:
-        stamp = pd.to_datetime(text, format="ISO8601") if isinstance(text, str) else pd.NaT
-    except ValueError:
-        stamp = pd.NaT
-    if stamp is pd.NaT:
-        raise InputError(f"model.{key}: the log holds dates, and {text!r} is not one. Write it like 2024-01-31.")
-    if stamp.tz is None:
-        stamp = stamp.tz_localize(settings.time_zone or "UTC", ambiguous=True, nonexistent="shift_forward")
-    return stamp.tz_convert(None).to_datetime64()
+def _own_starts(log: MaintenanceLog, dates: np.ndarray) -> pd.Series:
+    """For each row, when its system was new: its commissioning date or first start row, if it has one."""
+    starts = pd.Series(dates).where(log.work == "start")
+    if log.table.has("commissioned"):
+        starts = pd.Series(log.table.timestamps("commissioned", allow_missing=True)).fillna(starts)
+    return starts.groupby(log.turbine).transform("min")
 
 
 def _shown(date: np.datetime64) -> str:

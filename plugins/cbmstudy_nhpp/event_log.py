@@ -1,29 +1,23 @@
-"""What `nhpp` and `rcm` share in reading an event log: its columns, and which of its rows are failures."""
+"""What `nhpp` and `rcm` add to the reader of maintenance logs: times as ages or gaps, and alarms as items."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-import pandas as pd
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from cbmstudy import InputError
-from cbmstudy.tables import Column, Table, TableSettings
-
-MOST_EVENTS = 500_000
-MOST_SYSTEMS = 10_000
-
-Names = Annotated[
-    tuple[str, ...],
-    BeforeValidator(lambda value: [] if value is None else value if isinstance(value, list) else [value]),
-]
+from cbmstudy.reliability import MaintenanceLog, ObservationSettings, component_key, read_maintenance_log
+from cbmstudy.tables import Column
 
 
 def column(role: str, names: str, **options: Any) -> Column:
     return Column(role, names.split(", "), required=False, **options)
 
 
-LOG_COLUMNS = [
+_COLUMNS = [
     column(
         "age",
         "cumulative time, cumulative, cumulative operating time, cumulative operating, cum time, accumulated time, "
@@ -36,115 +30,51 @@ LOG_COLUMNS = [
         "time since last failure, interval",
     ),
     column(
-        "date",
-        "timestamp, timestamp start, time on, start time, start date, datetime, date time, date and time, "
-        "failure date, date of failure, event date, failed at, started, start, when, fecha, datum",
-    ),
-    column(
         "time",
         "failure time, failure times, event time, time of failure, operating hours, running hours, operating time, "
-        "hours, days, weeks, months, years, cycles, times, t",
+        "hours, days, weeks, months, years, cycles, miles, mileage, km, times, t",
         position=1,
     ),
     column(
-        "system",
-        "turbine, turbine id, turbine name, turbine num, turbine number, turbine no, wind turbine, wtg, wtg id, "
-        "system id, unit, unit id, engine, machine, asset, asset id",
+        "component",
+        "element, fail element, stop cat, category, fault category, failure category, failure mode, fault, cause, "
+        "message, code",
     ),
-    column(
-        "item",
-        "component, component name, subsystem, subassembly, assembly, part, equipment, element, fail element, "
-        "stop cat, category, fault category, failure category, failure mode, fault, cause, message, code, description",
-    ),
-    column("event", "event type, status, failed, is failure, censored"),
 ]
 
-_STARTS = {"start", "begin", "start of observation", "installed", "installation", "commissioned", "commissioning"}
-_ENDS = {"end", "end of observation", "censored", "suspended", "suspension", "running", "retired", "s", "c"}
-_TRUTHS = {"0", "1", "true", "false", "yes", "no", "y", "n"}
-_NO_FAILURES = (
-    *("ok", "no fault", "normal", "info", "information", "informational", "warning"),
-    *("preventive", "planned", "scheduled", "inspection"),
-)
 
-
-class LogSettings(TableSettings):
+class LogSettings(ObservationSettings):
     """Which events count, and when they were watched for. `start` and `end` are ages or dates, as the log's are."""
 
-    start: float | str | None = None
-    end: float | str | None = None
-    installed: str | None = None
-    systems: Annotated[int, Field(ge=1, le=MOST_SYSTEMS)] | None = None
-    items: Names = ()
-    exclude: Names | None = None
-    where: dict[str, Names] = Field(default_factory=dict)
     confidence: Annotated[float, Field(gt=0, le=0.9999)] = 0.95
 
 
-def row_kinds(table: Table, settings: LogSettings) -> np.ndarray:
-    """Class each row as a "failure", the "start" or "end" of observation, or "other"."""
-    if len(table) > MOST_EVENTS:
-        raise InputError(f"{table.path} has {len(table):,} rows; the limit is {MOST_EVENTS:,}. Export fewer events.")
-    kinds = np.full(len(table), "failure", object)
-    if table.has("event"):
-        words = _folded(table.labels("event", allow_missing=True))
-        if settings.failure_values is not None or set(words) <= _TRUTHS:
-            kinds[~table.failed("event", allow_missing=True)] = "end" if set(words) <= _TRUTHS else "other"
-        else:
-            kinds[words.isin(_ENDS)] = "end"
-        kinds[words.isin(_STARTS)] = "start"
-        kinds[words.isin(["end", "end of observation"])] = "end"
-
-    filters = [(_column_called(table, name), values, f"model.where.{name}") for name, values in settings.where.items()]
-    if settings.items:
-        if not table.has("item"):
-            raise InputError(f"model.items: {table.path} has no item column. Name it with model.columns.item=NAME.")
-        filters.append(("item", settings.items, "model.items"))
-    for name, values, key in filters:
-        kinds[~_holds(table, name, values, key) & (kinds == "failure")] = "other"
-
-    asked_for = [*(value for _, values, _ in filters for value in values), *(settings.failure_values or ())]
-    excluded = set(_NO_FAILURES) - set(_folded(asked_for)) if settings.exclude is None else _folded(settings.exclude)
-    for role in filter(table.has, ("item", "event")):
-        labels = table.labels(role, allow_missing=True)
-        if (dropped := _folded(labels).isin(excluded).to_numpy() & (kinds == "failure")).any():
-            kinds[dropped] = "other"
-            table.notes.append(
-                f"{dropped.sum():,} rows whose {table.header(role)} is {' or '.join(sorted(set(labels[dropped])))} "
-                "are not failures; model.exclude sets that list."
-            )
-    if table.has("event") and len(counted := set(table.labels("event", allow_missing=True)[kinds == "failure"])) > 1:
+def read_log(path: str | Path, settings: LogSettings, more: Sequence[Column] = ()) -> MaintenanceLog:
+    """Return a log whose `work` is a "failure", the "start" or "end" of observation, or "service"."""
+    log = read_maintenance_log(path, settings, [*more, *_COLUMNS], events=True)
+    table, work = log.table, np.where(log.work == "suspension", "end", log.work).astype(object)
+    work[~np.isin(work, ("failure", "start", "end"))] = "service"
+    if table.has("work_type"):  # among work orders, these are a part's and not the turbine's
+        work[(work != "failure") & (log.component != "")] = "service"
+    if settings.component and any(log.component):
+        work[(work == "failure") & ~log.of_component(settings.component)] = "service"
+    if (renewed := (log.work == "renewal") & np.isin(log.component, list(set(log.component[work == "failure"])))).any():
         table.warnings.append(
-            f"These values of {table.header('event')} all count as failures: "
-            f"{', '.join(map(repr, sorted(counted)[:10]))}. model.failure_values=[A,B] narrows that."
+            f"{renewed.sum():,} preventive replacements are taken to leave the age as it was. For parts that are "
+            "replaced, use model=weibull."
         )
-    if "failure" not in kinds:
-        raise InputError(f"{table.path}: no row is a failure. Check model.items, model.where and model.exclude.")
-    return kinds
+    log = _of_turbine_type(replace(log, work=work), settings.turbine_type)
+    if "failure" not in log.work:
+        raise InputError(f"{table.path}: no row is a failure. Check model.failure_values, items, where and exclude.")
+    return log
 
 
-def system_names(table: Table) -> np.ndarray:
-    return table.labels("system") if table.has("system") else np.full(len(table), "", object)
-
-
-def _folded(texts: Iterable[str]) -> pd.Series:
-    return pd.Series(list(texts), dtype=str).str.casefold().str.replace("_", " ").str.strip()
-
-
-def _holds(table: Table, name: str, values: tuple[str, ...], key: str) -> np.ndarray:
-    labels = table.labels(name, allow_missing=True)
-    present = _folded(labels)
-    for value, wanted in zip(values, _folded(values), strict=True):
-        if not (present == wanted).any():
-            choices = ", ".join(sorted(set(labels) - {""})[:30])
-            raise InputError(f"{key}: column {table.header(name)!r} never holds {value!r}. Choose from: {choices}.")
-    return present.isin(_folded(values)).to_numpy()
-
-
-def _column_called(table: Table, name: str) -> str:
-    columns = [*(column.role for column in LOG_COLUMNS if table.has(column.role)), *table.others]
-    headers = [table.header(column) for column in columns]
-    for column_key, header in zip(columns, _folded(headers), strict=True):
-        if header == _folded([name])[0]:
-            return column_key
-    raise InputError(f"model.where.{name}: {table.path} has no such column. Choose from: {', '.join(headers[:30])}.")
+def _of_turbine_type(log: MaintenanceLog, wanted: str | None) -> MaintenanceLog:
+    if wanted is None or not log.table.has("turbine_type"):
+        return log
+    types = log.table.labels("turbine_type", allow_missing=True)
+    if not (kept := [name for name in set(types) if component_key(name) == component_key(wanted)]):
+        raise InputError(
+            f"model.turbine_type: the log has no {wanted!r}. Choose from: {', '.join(sorted(set(types)))}."
+        )
+    return log.select(np.isin(types, kept))

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import optimize, special
 
 from cbmstudy import InputError
-from cbmstudy_nhpp.history import Fleet, interior_failures, windows
+from cbmstudy_nhpp.history import Fleet, History, interior_failures, spells, windows
 from cbmstudy_nhpp.power_law import PowerLaw
 
 _SHAPES = (0.01, 200.0)
@@ -41,7 +41,7 @@ def fit_power_law(fleet: Fleet, confidence: float = 0.95, bias_correction: bool 
             f"{len(ages)} failure{'' if len(ages) == 1 else 's'} cannot show a trend: a fit needs two, and one before "
             "the end of observation. Add failures, set model.end, or give model.shape and model.scale instead of data."
         )
-    starts, ends = windows(fleet)
+    starts, ends, _ = spells(fleet)
     oldest = ends.max()
     starts, ends, mean_log = starts / oldest, ends / oldest, float(np.log(ages / oldest).mean())
 
@@ -68,13 +68,15 @@ def unbiased_shape(fleet: Fleet) -> float:
 
     For one system this is the usual factor: (n - 1) / n, or (n - 2) / n where the data end on a failure.
     """
-    ages, starts, ends = interior_failures(fleet)
+    (ages, failed), (starts, ends, owners) = interior_failures(fleet), spells(fleet)
     if len(ages) < 2:
         raise InputError("model.bias_correction needs two failures before the end of observation. Leave it off.")
-    entries, mean_log = starts / ends, float(np.log(ages / ends).mean())
+    last = windows(fleet)[1]
+    starts, ends, mean_log = starts / last[owners], ends / last[owners], float(np.log(ages / last[failed]).mean())
 
     def score(shape: float) -> float:
-        return 1 / shape + mean_log - np.mean(_moment(entries, 1.0, shape, 1) / _moment(entries, 1.0, shape, 0))
+        total, growth = (np.bincount(owners, _moment(starts, ends, shape, order))[failed] for order in (0, 1))
+        return 1 / shape + mean_log - np.mean(growth / total)
 
     return _solve(score) * (len(ages) - 1) / len(ages)
 
@@ -85,19 +87,28 @@ def goodness_of_fit(fleet: Fleet) -> tuple[float, float] | None:
     For systems watched from new, the statistic's null distribution depends on the number of failures alone, so it
     is simulated under a fixed seed.
     """
-    ages, starts, ends = interior_failures(fleet)
+    ages, _ = interior_failures(fleet)
     if len(ages) < 3:
         return None
     try:
         shape = unbiased_shape(fleet)
     except InputError:
         return None
-    entered = (starts / ends) ** shape
-    statistic = float(_cramer_von_mises(((ages / ends) ** shape - entered) / (1 - entered)))
+    statistic = float(_cramer_von_mises(np.concatenate([_shares(system, shape) for system in fleet])))
     count = min(len(ages), _MOST_SIMULATED_FAILURES)
     draws = np.random.default_rng(0).exponential(size=(_SIMULATIONS, count))
     null = _cramer_von_mises(np.exp(-draws * (count - 1) / draws.sum(axis=1, keepdims=True)))
     return statistic, float((1 + np.sum(null >= statistic)) / (1 + _SIMULATIONS))
+
+
+def _shares(system: History, shape: float) -> np.ndarray:
+    """For each interior failure, the share of the system's expected failures under observation that come before it."""
+    starts, ends = (system.spells.T / system.end) ** shape
+    before = np.cumsum(ends - starts) - (ends - starts)
+    expected = (system.interior / system.end) ** shape
+    return np.interp(expected, np.ravel([starts, ends], "F"), np.ravel([before, before + ends - starts], "F")) / np.sum(
+        ends - starts
+    )
 
 
 def _cramer_von_mises(uniform: np.ndarray) -> np.ndarray:

@@ -1,26 +1,28 @@
 """Failures and downtime per item, from an event log or a summary table. Times are in hours."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from cbmstudy import InputError, Positive
+from cbmstudy.reliability import MaintenanceLog
 from cbmstudy.tables import Table, convert_time, time_unit
 from cbmstudy_nhpp.clock import Form, read_clock, read_dates, spans_time
 from cbmstudy_nhpp.criticality import merged_downtime
-from cbmstudy_nhpp.event_log import LOG_COLUMNS, LogSettings, column, row_kinds, system_names
+from cbmstudy_nhpp.event_log import LogSettings, column
 from cbmstudy_nhpp.fleet_log import read_fleet
-from cbmstudy_nhpp.history import Fleet
+from cbmstudy_nhpp.history import Fleet, exposure
 
 RECORD_COLUMNS = [
     column("rate", "failure rate, fail rate, lambda, λ, failure rate per hour, failure rate per year"),
     column(
         "failures",
         "number of failures, no of failures, failure count, number of fails, fails, failures per year, "
-        "number of failures per year, annual failures, failures per turbine per year, count, frequency, events, n",
+        "number of failures per year, annual failures, failures per turbine per year, count, frequency, events, n, "
+        "occurrences, number of events",
     ),
     column("downtime_per_failure", "mean downtime, average downtime, mttr, mean time to repair"),
     column(
@@ -28,10 +30,11 @@ RECORD_COLUMNS = [
         "total downtime, downtime per year, downtime hours per year, annual downtime, duration, outage, "
         "outage duration, out of service time, stop time, hours down, lost hours, repair time",
     ),
-    column("ended", "timestamp end, time off, end time, end date, end, restored"),
-    *LOG_COLUMNS,
 ]
 _NO_ITEM = "(not named)"
+# The share of rows whose downtime may be impossible. They still count as failures.
+_FEW = 0.1
+_PERIOD = ("start", "end", "installed", "systems", "times")
 
 
 class RecordSettings(LogSettings):
@@ -54,23 +57,25 @@ class ItemRecords:
     events: pd.DataFrame | None = None
 
 
-def read_records(table: Table, settings: RecordSettings) -> ItemRecords:
-    is_summary = table.has("rate") or (table.has("failures") and not table.has("date"))
-    role = "system" if is_summary and not table.has("item") else "item"
-    if not table.has(role) or table.kind(role) == "empty":
+def read_records(log: MaintenanceLog, settings: RecordSettings) -> ItemRecords:
+    table = log.table
+    is_bounded = np.isin(log.work, ("start", "end")).any()
+    is_summary = table.has("rate") or (table.has("failures") and not (table.has("date") or is_bounded))
+    items = log.turbine if is_summary and not any(log.component) else log.component
+    if not any(items):
         raise InputError(
             f"{table.path}: no column names the item that failed. Call one component or item, or pass "
             f"model.columns.item=NAME. The other columns are {', '.join(map(repr, table.others[:30])) or 'none'}."
         )
-    items = table.labels(role, allow_missing=True)
-    kinds = row_kinds(table, settings)
-    if blank := int(((items == "") & (kinds == "failure")).sum()):
+    if blank := int(((items == "") & (log.work == "failure")).sum()):
         table.warnings.append(f"{table.path.name}: {blank:,} rows name no item, and are counted as {_NO_ITEM}.")
-    rows = pd.DataFrame({"item": np.where(items == "", _NO_ITEM, items)})
-    return (_from_summary if is_summary else _from_log)(table, rows, kinds, settings)
+    log = replace(log, component=np.where(items == "", _NO_ITEM, items))
+    return (_from_summary if is_summary else _from_log)(log, settings)
 
 
-def _from_summary(table: Table, rows: pd.DataFrame, kinds: np.ndarray, settings: RecordSettings) -> ItemRecords:
+def _from_summary(log: MaintenanceLog, settings: RecordSettings) -> ItemRecords:
+    table, rows, kinds = log.table, pd.DataFrame({"item": log.component}), log.work
+    table.warnings.extend(settings.without_effect((*_PERIOD, "merge_overlaps"), "on a summary table"))
     # The reader knows "Total", but not the likes of "Total/Average".
     totals = rows["item"].str.match(r"(?i)totals?\b\W+(average|avg|mean)").to_numpy()
     table = table.drop(totals, "of totals")
@@ -105,20 +110,22 @@ def _amounts(table: Table, role: str, values: np.ndarray) -> np.ndarray:
     return values
 
 
-def _from_log(table: Table, rows: pd.DataFrame, kinds: np.ndarray, settings: RecordSettings) -> ItemRecords:
-    rows = rows.assign(system=system_names(table), failures=1)
-    if table.has("failures"):
-        table.warnings.append(f"Each row counts as one failure; column {table.header('failures')!r} is not used.")
-    kept, fleet, exposure = kinds == "failure", None, settings.exposure
-    if spans_time(table, settings):
-        clock = read_clock(table, kinds, settings, "hours", settings.times)
-        log = read_fleet(table, kinds, clock, settings)
-        fleet, kept = log.fleet, kept & (clock.ages >= clock.start)
-        exposure = exposure or sum(system.end - system.start for system in fleet) or None
-        rows = rows.assign(time=clock.ages, counted=log.counted)
+def _from_log(log: MaintenanceLog, settings: RecordSettings) -> ItemRecords:
+    clock = read_clock(log, settings, "hours", settings.times) if spans_time(log, settings) else None
+    log = clock.log if clock else log
+    table, counts = log.table, log.counts("failures" if log.table.has("failures") else "count")
+    rows = pd.DataFrame({"item": log.component, "system": log.turbine, "failures": counts})
+    kept, observed, hours = counts > 0, None, settings.exposure
+    if clock:
+        observed = read_fleet(clock, counts, settings)
+        kept &= (clock.ages >= (clock.start if clock.opens is None else clock.opens)) & ~observed.unseen
+        hours = hours or exposure(observed.fleet) or None
+        rows = rows.assign(time=clock.ages)
         if repeats := int(rows[kept].duplicated(["system", "item", "time"]).sum()):
             table.warnings.append(f"{repeats:,} failures repeat the system, item and time of another; all are counted.")
-    if (downtime := _downtimes(table)) is not None:
+    else:
+        table.warnings.extend(settings.without_effect(_PERIOD, "on a log without times"))
+    if (downtime := _downtimes(table, counts)) is not None:
         rows["downtime"] = downtime
         if unknown := int(np.isnan(downtime[kept]).sum()):
             table.warnings.append(f"{unknown:,} failures have no downtime, and add none.")
@@ -130,21 +137,27 @@ def _from_log(table: Table, rows: pd.DataFrame, kinds: np.ndarray, settings: Rec
         raise InputError(
             f"model.merge_overlaps needs the start and the downtime of each stop, which {table.path} lacks."
         )
-    if exposure:
-        totals["rate"] = totals["failures"] / exposure
-    return ItemRecords(totals, exposure, fleet, rows[rows["counted"]] if fleet else None)
+    if hours:
+        totals["rate"] = totals["failures"] / hours
+    return ItemRecords(totals, hours, observed.fleet, observed.events) if observed else ItemRecords(totals, hours)
 
 
-def _downtimes(table: Table) -> np.ndarray | None:
-    for role in filter(table.has, ("downtime", "downtime_per_failure")):
-        if table.kind(role) != "timestamps":
-            return _amounts(table, role, table.durations(role, "hours", allow_missing=True))
+def _downtimes(table: Table, counts: np.ndarray) -> np.ndarray | None:
+    lengths = [
+        role for role in ("downtime", "downtime_per_failure") if table.has(role) and table.kind(role) != "timestamps"
+    ]
     ends = [role for role in ("ended", "downtime") if table.has(role)]
-    if not (ends and table.has("date")):
+    if lengths:
+        role, problem = lengths[0], "is negative. Correct it."
+        hours = table.durations(role, "hours", allow_missing=True) * (1 if role == "downtime" else counts)
+    elif ends and table.has("date"):
+        role, problem, ended = ends[0], "is before the stop began. Correct it.", table.holds_date(ends[0])
+        hours, own = np.full(len(table), np.nan), table.select(ended)
+        hours[ended] = (own.timestamps(role, allow_missing=True) - read_dates(own, "date")) / np.timedelta64(1, "h")
+    else:
         return None
-    hours = (table.timestamps(ends[0], allow_missing=True) - read_dates(table, "date")) / np.timedelta64(1, "h")
-    table.require(~(hours < 0), ends[0], "is before the stop began. Correct it.")
-    return hours
+    table.tolerate(~(hours < 0), role, problem, "Until then, such rows add no downtime.", _FEW)
+    return np.where(hours < 0, np.nan, hours)
 
 
 def _mind_overlaps(totals: pd.DataFrame, events: pd.DataFrame, table: Table, merge: bool) -> pd.DataFrame:

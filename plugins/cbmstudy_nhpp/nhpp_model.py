@@ -5,12 +5,13 @@ from pathlib import Path
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
-from cbmstudy import Dimension, Evaluation, Model, Outcome, Params, Positive, Report
-from cbmstudy.tables import read_table, time_unit
+from cbmstudy import Dimension, Evaluation, InputError, Model, Outcome, Params, Positive, Report
+from cbmstudy.reliability import EstimateSettings, ObservationSettings
 from cbmstudy_nhpp.clock import Form, read_clock
-from cbmstudy_nhpp.event_log import LOG_COLUMNS, LogSettings, row_kinds
+from cbmstudy_nhpp.event_log import LogSettings, read_log
+from cbmstudy_nhpp.farm_output import add_farm, open_farm
 from cbmstudy_nhpp.fit import fit_power_law
 from cbmstudy_nhpp.fleet_log import read_fleet
 from cbmstudy_nhpp.history import History
@@ -21,9 +22,8 @@ _EXAMPLE = Path(__file__).parent / "examples" / "failure_gaps.csv"
 _EXAMPLE_HORIZON, _EXAMPLE_COSTS = 125.0, (20_000.0, 4_000.0)
 
 
-class NhppSettings(LogSettings):
+class NhppSettings(LogSettings, EstimateSettings):
     times: Form | None = None
-    time_unit: str | None = None
     horizon: Positive | None = None
     laplace: Literal["standard", "paper"] = "standard"
     bias_correction: bool = False
@@ -32,11 +32,6 @@ class NhppSettings(LogSettings):
     overhaul_cost: Positive | None = None
     repair_cost: Positive | None = None
     overhaul_interval: Positive | None = None
-
-    @field_validator("time_unit")
-    @classmethod
-    def _name_the_unit(cls, value: str | None) -> str | None:
-        return time_unit(value) or value
 
     @model_validator(mode="after")
     def _check_pairs(self) -> Self:
@@ -60,6 +55,7 @@ class NhppModel(Model[NhppSettings]):
     def __init__(self, settings: NhppSettings) -> None:
         super().__init__(settings)
         self._is_example = settings.data is None and settings.shape is None
+        self._farm = open_farm(settings)
         self._findings = self._given() if settings.shape else self._fitted()
         overhaul, repair = _EXAMPLE_COSTS if self._is_example else (0.0, 0.0)
         self._costs = settings.overhaul_cost or overhaul, settings.repair_cost or repair
@@ -92,6 +88,10 @@ class NhppModel(Model[NhppSettings]):
             add_overhaul(report, findings, interval, *self._costs)
         else:
             report.lines.append("For the cheapest overhaul interval, give model.overhaul_cost and model.repair_cost.")
+        if settings.data:
+            add_farm(report, self._farm, findings, outcome.folder)
+        else:
+            report.warnings += settings.without_effect(("extend", "operating_share"), "without model.data")
         if self._is_example:
             report.assumptions.insert(0, "The example is Table 5 of Condori Yucra et al.; model.data=FILE reads yours.")
             if not (settings.overhaul_cost and settings.repair_cost):
@@ -108,20 +108,39 @@ class NhppModel(Model[NhppSettings]):
         fleet = [History(str(number + 1), np.empty(0), age) for number in range(settings.systems or 1)]
         notes = [f"{len(fleet)} system(s) of age {age:g}; model.systems and model.end change that."]
         process, horizon = PowerLaw(settings.shape, settings.scale), settings.horizon or settings.scale
-        return Findings(fleet, process, None, horizon, settings.time_unit or "", settings.confidence, notes, [])
+        keys = sorted({*ObservationSettings.model_fields, "times", "laplace", "bias_correction"} - {"end", "systems"})
+        idle = settings.without_effect(keys, "with model.shape and model.scale in place of data")
+        return Findings(fleet, process, None, horizon, settings.time_unit or "", settings.confidence, notes, idle)
 
     def _fitted(self) -> Findings:
         settings = self.settings
-        table = read_table(settings.data or _EXAMPLE, LOG_COLUMNS, settings, others=True)
-        kinds = row_kinds(table, settings)
-        clock = read_clock(table, kinds, settings, settings.time_unit, settings.times)
-        fleet = read_fleet(table, kinds, clock, settings).fleet
-        fit = fit_power_law(fleet, settings.confidence, settings.bias_correction)
+        log = read_log(settings.data or _EXAMPLE, settings)
+        clock = read_clock(log, settings, settings.time_unit, settings.times)
+        observed, table, dated = read_fleet(clock, clock.log.counts(), settings), log.table, clock.closes is not None
+        if dated and settings.operating_share:
+            raise InputError(
+                f"model.operating_share: {table.path} has dates, so its ages are in calendar time. Remove it."
+            )
+        fleet = observed.fleet
+        try:
+            fit = fit_power_law(fleet, settings.confidence, settings.bias_correction)
+        except InputError as error:
+            raise InputError("\n".join([str(error), *table.notes, *table.warnings])) from None
         usual = _EXAMPLE_HORIZON if self._is_example else float(f"{max(system.end for system in fleet) / 10:.1g}")
         notes = [] if self._is_example else table.notes
         if settings.bias_correction:
             notes.append("The shape is corrected for bias, and the scale and forecasts follow from it.")
         horizon, unit = settings.horizon or usual, clock.unit or ""
         return Findings(
-            fleet, fit.process, fit, horizon, unit, settings.confidence, notes, table.warnings, table.has("system")
+            fleet,
+            fit.process,
+            fit,
+            horizon,
+            unit,
+            settings.confidence,
+            notes,
+            table.warnings,
+            any(log.turbine),
+            observed.events,
+            dated,
         )

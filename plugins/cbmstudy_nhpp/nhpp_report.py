@@ -8,7 +8,7 @@ import pandas as pd
 
 from cbmstudy import Report
 from cbmstudy_nhpp.fit import PowerLawFit, goodness_of_fit
-from cbmstudy_nhpp.history import Fleet, windows
+from cbmstudy_nhpp.history import Fleet, spells, windows
 from cbmstudy_nhpp.nhpp_figures import cumulative_figure, overhaul_figure
 from cbmstudy_nhpp.power_law import PowerLaw
 from cbmstudy_nhpp.trend import laplace_test, mean_cumulative_function
@@ -35,6 +35,9 @@ class Findings:
     warnings: list[str]
     #: Whether each failure is known to belong to a particular system.
     attributed: bool = False
+    #: The failures behind a fit, with their items, and whether the log gave them by date.
+    events: pd.DataFrame | None = None
+    dated: bool = False
 
     def time(self, value: float) -> str:
         digits = ",.0f" if 1e3 <= value < 1e12 else ".4g"
@@ -60,6 +63,7 @@ def add_fit(report: Report, findings: Findings, paper_laplace: bool) -> None:
         "scale_high": scale_high,
         "failures": failures,
         "systems": len(fleet),
+        "windows": len(spells(fleet)[0]),
     }
     report.details["trend"] = trend = laplace.trend(findings.confidence)
     report.headline = _TRENDS[trend]
@@ -83,11 +87,22 @@ def add_fit(report: Report, findings: Findings, paper_laplace: bool) -> None:
                 "cumulative_failures.png."
             )
     mcf = mean_cumulative_function(fleet, findings.confidence)
+    if (blind := _unwatched_share(fleet)) > 0.01:
+        report.warnings.append(
+            f"No system was observed at {blind:.0%} of the ages, so the mean cumulative function lies below the fit."
+        )
     if not findings.attributed:
         mcf = mcf.drop(columns=["mcf_low", "mcf_high"], errors="ignore")
     mcf["power_law"] = process.cumulative(mcf["age"]) - process.cumulative(windows(fleet)[0].min())
     report.tables["mean_cumulative_function"] = mcf
     report.figures["cumulative_failures"] = cumulative_figure(process, mcf, fleet, findings.horizon, findings.unit)
+
+
+def _unwatched_share(fleet: Fleet) -> float:
+    starts, ends, _ = spells(fleet)
+    order = np.argsort(starts)
+    holes = starts[order][1:] - np.maximum.accumulate(ends[order])[:-1]
+    return float(holes[holes > 0].sum() / (ends.max() - starts.min()))
 
 
 def add_forecast(report: Report, findings: Findings) -> None:

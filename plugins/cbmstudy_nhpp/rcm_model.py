@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from cbmstudy import Model, NonNegative, Outcome, Positive, Probability, Report
 from cbmstudy.tables import TableSettings, convert_time, read_table
 from cbmstudy_nhpp.criticality import RATINGS
+from cbmstudy_nhpp.event_log import read_log
 from cbmstudy_nhpp.item_records import RECORD_COLUMNS, ItemRecords, RecordSettings, read_records
 from cbmstudy_nhpp.rcm_report import add_fmea, add_pareto, add_reliability, add_trends
 from cbmstudy_nhpp.worksheet import RATING_COLUMNS, WORKSHEET_COLUMNS, read_worksheet
@@ -21,6 +22,7 @@ _EXAMPLE_RATES = {
     "Main gearbox": 6.3e-7,
     "Rotor blades": 1.116e-5,
 }
+_RECORD_KEYS = ("start", "end", "installed", "systems", "items", "where", "exposure", "merge_overlaps", "critical_by")
 
 
 class RcmSettings(RecordSettings):
@@ -58,6 +60,8 @@ class RcmModel(Model[RcmSettings]):
         if settings.worksheet:
             own = settings.model_copy(update={"sheet": settings.worksheet_sheet, "header_row": None})
             self._read_worksheet(settings.worksheet, own, settings.worksheet_columns, "model.worksheet_columns")
+        if self._records is None and (settings.worksheet or settings.rates or settings.data):
+            self._warnings += settings.without_effect(_RECORD_KEYS, "without a log or a summary as model.data")
         if not (settings.data or settings.worksheet or settings.rates):
             self._read_data(_EXAMPLES / "failure_summary.csv")
             self._read_worksheet(_EXAMPLES / "synthetic_worksheet.csv", TableSettings(), {}, "model.worksheet_columns")
@@ -95,14 +99,15 @@ class RcmModel(Model[RcmSettings]):
     def _read_data(self, path: str | Path) -> None:
         """A worksheet is welcome as `model.data` too."""
         settings = self.settings
-        if "failure_mode" not in settings.columns:
-            table = read_table(path, RECORD_COLUMNS + RATING_COLUMNS, settings, others=True)
-            if sum(map(table.has, RATINGS)) < 2:
-                self._records = read_records(table, settings)
-                self._notes += table.notes
-                self._warnings += table.warnings
-                return
-        self._read_worksheet(path, settings, settings.columns, "model.columns")
+        ratings = {role: name for role, name in settings.columns.items() if role in RATINGS}
+        rated = read_table(path, RATING_COLUMNS, settings, overrides=ratings)
+        if "failure_mode" in settings.columns or sum(map(rated.has, RATINGS)) > 1:
+            self._read_worksheet(path, settings, settings.columns, "model.columns")
+            return
+        log = read_log(path, settings, RECORD_COLUMNS)
+        self._records = read_records(log, settings)
+        self._notes += log.table.notes
+        self._warnings += log.table.warnings
 
     def _read_worksheet(
         self, path: str | Path, settings: TableSettings, names: dict[str, str | None], key: str

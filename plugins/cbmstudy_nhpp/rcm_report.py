@@ -1,7 +1,6 @@
 """The words, metrics and tables of `model=rcm`. Times are in hours."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +8,7 @@ import pandas as pd
 from cbmstudy import InputError, Report
 from cbmstudy_nhpp.criticality import constant_rate_reliability, pareto, rank_failure_modes, rate_interval
 from cbmstudy_nhpp.fit import fit_power_law
-from cbmstudy_nhpp.history import Fleet, History, windows
+from cbmstudy_nhpp.history import Fleet, windows, with_events
 from cbmstudy_nhpp.rcm_figures import fmea_figure, pareto_figure, reliability_figure
 from cbmstudy_nhpp.trend import laplace_test
 
@@ -94,26 +93,21 @@ def add_trends(report: Report, fleet: Fleet, events: pd.DataFrame, horizon: floa
     rows = []
     for item in events["item"].value_counts().index[:_MOST_ITEMS_IN_DETAIL]:
         own = events[events["item"] == item]
-        ages = {name: np.sort(times) for name, times in own.groupby("system")["time"]}
-        histories = [_only(system, ages.get(system.name, np.empty(0))) for system in fleet]
-        rows.append({"item": item, "failures": len(own), **_trend(histories, horizon, confidence)})
+        rows.append({"item": item, "failures": len(own), **_trend(with_events(fleet, own), horizon, confidence)})
     report.tables["trends"] = pd.DataFrame(rows)
     report.printed.append("trends")
     if changing := [row["item"] for row in rows if row["trend"] in ("worsening", "improving")]:
         report.warnings.append(f"The failure rate is not constant for {_listed(changing)}. Forecast with model=nhpp.")
     failed_at = set(zip(events["system"], events["time"], strict=True))
-    bounds = [(system.name, system.start, "start", "") for system in fleet]
+    bounds = []
     for system in fleet:
-        if not (system.ends_on_failure and (system.name, system.end) in failed_at):
-            bounds.append((system.name, system.end, "end", ""))
+        bounds += [(system.name, start, "start", "") for start in system.spells[:, 0]]
+        is_open = system.ends_on_failure and (system.name, system.end) in failed_at
+        bounds += [(system.name, end, "end", "") for end in system.spells[: -1 if is_open else None, 1]]
     failures = events.assign(event="failure")[["system", "time", "event", "item"]]
     log = pd.concat([pd.DataFrame(bounds, columns=failures.columns), failures])
     log = log.assign(system=log["system"].replace("", "system")).sort_values(["system", "time"], kind="stable")
     report.tables["critical_events"] = log.rename(columns={"time": "age (hours)"})
-
-
-def _only(system: History, ages: np.ndarray) -> History:
-    return replace(system, ages=ages, ends_on_failure=system.ends_on_failure and system.end in ages)
 
 
 def _trend(fleet: Fleet, horizon: float, confidence: float) -> dict[str, float | str]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from cbmstudy_nhpp.history import Fleet, interior_failures, windows
+from cbmstudy_nhpp.history import Fleet, interior_failures, spells
 
 
 @dataclass(frozen=True)
@@ -26,13 +26,17 @@ class Laplace:
 def laplace_test(fleet: Fleet, keep_last_failure: bool = False) -> Laplace:
     """U = sum(age - middle of its window) / sqrt(sum(window ** 2) / 12).
 
+    Where a system has several windows, the mean and variance are those of an age drawn evenly from all of them.
     A failure that ends its window is left out. Condori Yucra et al. keep it, which biases U upwards.
     """
     if keep_last_failure:
         fleet = [replace(system, ends_on_failure=False) for system in fleet]
-    ages, starts, ends = interior_failures(fleet)
-    longest = np.max(ends - starts)
-    u = float(np.sum(ages - (starts + ends) / 2) / longest / math.sqrt(np.sum(((ends - starts) / longest) ** 2) / 12))
+    (ages, failed), (starts, ends, owners) = interior_failures(fleet), spells(fleet)
+    ages, lengths, middles = ages / ends.max(), (ends - starts) / ends.max(), (starts + ends) / 2 / ends.max()
+    weights = lengths / np.bincount(owners, lengths)[owners]
+    mean = np.bincount(owners, weights * middles)
+    variance = np.bincount(owners, weights * (lengths**2 / 12 + (middles - mean[owners]) ** 2))
+    u = float(np.sum(ages - mean[failed]) / math.sqrt(variance[failed].sum()))
     return Laplace(u, float(2 * special.ndtr(-abs(u))))
 
 
@@ -42,14 +46,15 @@ def mean_cumulative_function(fleet: Fleet, confidence: float = 0.95) -> pd.DataF
     The band uses the variance of Lawless and Nadeau, which does not assume a Poisson process. It comes from the
     spread between systems, so one system has none.
     """
-    starts, ends = windows(fleet)
+    starts, ends, watchers = spells(fleet)
     owners = np.repeat(np.arange(len(fleet)), [len(system.ages) for system in fleet])
     ages = np.concatenate([system.ages for system in fleet])
     order = np.argsort(ages, kind="stable")
     distinct, firsts, failures = np.unique(ages[order], return_index=True, return_counts=True)
     watched, variance, deviation = np.empty(len(distinct), int), np.empty(len(distinct)), np.zeros(len(fleet))
     for step, failed in enumerate(np.split(owners[order], firsts[1:])):
-        present = (starts <= distinct[step]) & (distinct[step] <= ends)
+        present = np.zeros(len(fleet), bool)
+        present[watchers[(starts <= distinct[step]) & (distinct[step] <= ends)]] = present[failed] = True
         count = watched[step] = present.sum()
         deviation += (np.bincount(failed, minlength=len(fleet)) - present * len(failed) / count) / count
         variance[step] = deviation @ deviation

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from cbmstudy import Dimension, Evaluation, Model, Outcome, Params, Report
+from cbmstudy_spares.age_records import age_records
 from cbmstudy_spares.demand import Demand
 from cbmstudy_spares.estimation import estimate
 from cbmstudy_spares.records import Records
@@ -59,6 +60,7 @@ class SparesModel(Model[SparesSettings]):
     def report(self, outcome: Outcome) -> Report:
         records = self._records
         report = Report("", warnings=[*records.warnings, *self._estimate.warnings], assumptions=list(records.notes))
+        report.warnings += _idle_options(self.settings)
         stocks = int(outcome.params["stock"]), self._best_stock(self._forecast.blind_demand)
         add_forecast(report, self._forecast, self._estimate, *stocks, self._service_level, self._costs)
         add_estimate(report, self._estimate, self._forecast)
@@ -82,6 +84,8 @@ class SparesModel(Model[SparesSettings]):
 def _records(settings: SparesSettings) -> Records:
     if settings.scada:
         return scada_records(settings)
+    if settings.replacements:
+        return age_records(settings.replacements, settings)
     if settings.data:
         return read_start_stop(settings.data, settings)
     if settings.shape:
@@ -89,3 +93,21 @@ def _records(settings: SparesSettings) -> Records:
     records = read_start_stop(_EXAMPLE, settings)
     records.notes = ["The example is a synthetic farm; model.data=FILE, or model.scada=FOLDER, reads yours."]
     return records
+
+
+def _idle_options(settings: SparesSettings) -> list[str]:
+    idle = []
+    if not settings.replacements:
+        keys = ("replacement_columns", "renewal_values", "cancelled_values", "items", "where", "exclude")
+        idle += settings.without_effect(keys, "without model.replacements")
+    if settings.scada or not settings.replacements:
+        idle += settings.without_effect(
+            ("start", "systems", "turbine_type"), "here: it is for model.replacements alone"
+        )
+    if not settings.scada:
+        idle += settings.without_effect(("counting", "min_coverage", "max_gap"), "without model.scada")
+    if not settings.fleet:
+        idle += settings.without_effect(("fleet_columns",), "without model.fleet")
+    if settings.shape or settings.coefficients:
+        idle += settings.without_effect(("select", "covariate_sets"), "with given coefficients")
+    return idle

@@ -6,7 +6,8 @@ import pandas as pd
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from cbmstudy import NonNegative, Positive, Probability, Settings
-from cbmstudy.tables import TableSettings, time_unit
+from cbmstudy.reliability import ObservationSettings
+from cbmstudy.tables import time_unit
 from cbmstudy_spares.weeks import Counting
 
 MOST_UNITS = 10_000
@@ -32,14 +33,13 @@ class Threshold(Settings):
         return self
 
 
-class SparesSettings(TableSettings):
+class SparesSettings(ObservationSettings):
     scada: Names | None = None
     thresholds: dict[str, Threshold] = Field(default_factory=dict, max_length=MOST_COVARIATES)
     turbine_pattern: str | None = None
     replacements: str | None = None
     replacement_columns: dict[str, str | None] = Field(default_factory=dict)
-    component: str | None = None
-    installed: str | None = None
+    start: str | None = None
     end: str | None = None
     counting: Counting = "previous_week"
     min_coverage: Annotated[float, Field(ge=0, le=1)] = 0.5
@@ -76,7 +76,7 @@ class SparesSettings(TableSettings):
             raise ValueError(f"the name {min(taken)} is taken. Choose another, and set its model.columns.NAME.")
         return {name: limit if isinstance(limit, dict) else {"above": limit} for name, limit in value.items()}
 
-    @field_validator("installed", "end")
+    @field_validator("installed", "start", "end")
     @classmethod
     def _check_date(cls, value: str | None) -> str | None:
         if value is not None and pd.isna(pd.to_datetime(value, format="ISO8601", errors="coerce")):
@@ -94,16 +94,20 @@ class SparesSettings(TableSettings):
             if bool(getattr(self, one)) != bool(getattr(self, other)):
                 example = ", as in model.thresholds.generator_temp=100" * (one == "scada")
                 raise ValueError(f"model.{one} and model.{other} go together. Give both{example}.")
-        for one, other in (("data", "scada"), ("fleet", "age"), ("fleet", "units")):
+        for one, other in (("data", "scada"), ("data", "replacements"), ("fleet", "age"), ("fleet", "units")):
             if getattr(self, one) and getattr(self, other):
                 raise ValueError(f"model.{one} and model.{other} are alternatives. Keep one of them.")
-        for key in ("replacements", "component", "installed", "end", "turbine_pattern"):
-            if getattr(self, key) and not self.scada:
-                raise ValueError(f"model.{key}: applies to SCADA files. Give model.scada too, or remove it.")
+        for key in ("component", "installed", "end"):
+            if getattr(self, key) and not (self.scada or self.replacements):
+                raise ValueError(f"model.{key}: applies to model.scada and model.replacements. Give one, or remove it.")
+        if self.turbine_pattern and not self.scada:
+            raise ValueError("model.turbine_pattern: applies to SCADA files. Give model.scada too, or remove it.")
         if self.scada and not (self.replacements or self.shape):
             raise ValueError("model.replacements: a fit needs the log of replacements. Or give model.shape and scale.")
         if self.scada and self.time_unit not in (None, "weeks"):
             raise ValueError("model.time_unit: with SCADA files every time is in weeks. Remove it.")
-        if self.age is None and (self.units or (self.shape and not (self.data or self.scada or self.fleet))):
+        if self.age is None and (
+            self.units or (self.shape and not (self.data or self.scada or self.replacements or self.fleet))
+        ):
             raise ValueError("model.age: the running units' age is required. Give it with model.units, or model.fleet.")
         return self

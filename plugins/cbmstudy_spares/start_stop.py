@@ -30,6 +30,7 @@ def read_start_stop(path: str | Path, settings: SparesSettings) -> Records:
     table = read_table(path, _COLUMNS, settings, others=True)
     if len(table) > MOST_ROWS:
         raise InputError(f"{table.path} has {len(table):,} rows; the limit is {MOST_ROWS:,}. Use longer intervals.")
+    _refuse_a_log(table, settings)
     own = time_unit(table.unit("stop")) or (time_unit(table.unit("start")) if table.has("start") else None)
     unit = settings.time_unit or own
     stop, failed = table.durations("stop", unit or "weeks"), table.failed("event")
@@ -59,6 +60,17 @@ def read_start_stop(path: str | Path, settings: SparesSettings) -> Records:
         table.notes,
         table.warnings,
     )
+
+
+def _refuse_a_log(table: Table, settings: SparesSettings) -> None:
+    """Beside a date, a "duration" is the length of a job sooner than an age."""
+    dated = [name for name in table.others if table.kind(name) == "timestamps"]
+    is_vague = table.header("stop").casefold().startswith(("duration", "time")) and "stop" not in settings.columns
+    if table.kind("stop") == "timestamps" or (dated and is_vague and not table.has("start")):
+        raise InputError(
+            f"{table.path} looks like a log of work, and model.data takes start-stop rows of ages. Pass it as "
+            "model.replacements instead. If a column does hold the parts' ages, name it with model.columns.stop=NAME."
+        )
 
 
 def _covariate_names(table: Table, settings: SparesSettings) -> list[str]:

@@ -31,6 +31,16 @@ def test_the_example_recovers_the_lives_that_generated_it():
     assert "synthetic" in result.summary and (result.folder / "probability_plot.png").is_file()
 
 
+def test_the_example_export_recovers_the_lives_and_the_rate_that_generated_it():
+    period = ["model.start=2008-01-01", "model.end=2024-12-31", "model.confidence=0.997"]
+    result = weibull((examples.FOLDER / "work_orders.csv").read_text(), *period)
+    for component, (scale, shape) in generate.LIVES.items():
+        assert result.metrics[f"shape_low.{component}"] < shape < result.metrics[f"shape_high.{component}"]
+        assert result.metrics[f"scale_low.{component}"] < scale < result.metrics[f"scale_high.{component}"]
+    pitch = farm_file()["components"]["pitch"]
+    assert pitch["rate"] == pytest.approx(generate.PITCH_FAULTS_A_YEAR, rel=3 * pitch["uncertainty"]["rate"])
+
+
 def test_the_shipped_files_are_what_the_generator_writes(tmp_path):
     generate.main(tmp_path)
     written = {file.name: file.read_text() for file in tmp_path.glob("*.csv")}

@@ -1,26 +1,31 @@
 """The Weibull analysis: settings, metrics and what to tell the user."""
 
-import math
+from pathlib import Path
+from typing import Annotated
 
 import pandas as pd
+from pydantic import Field
 
 from cbmstudy import examples
 from cbmstudy.contract import Model, Outcome, Report
 from cbmstudy.errors import InputError
-from cbmstudy.models.weibull.farm_file import Estimate, EstimateSettings, FarmFile, pick_component
+from cbmstudy.models.weibull import wording
+from cbmstudy.models.weibull.farm_file import EstimateSettings, FarmFile, pick_component
 from cbmstudy.models.weibull.figure import probability_plot
-from cbmstudy.reliability import Lifetimes, LifetimeSettings, NoEstimateError, WeibullFit, fit_weibull, read_lifetimes
+from cbmstudy.models.weibull.fits import Fitted, fit_component
+from cbmstudy.reliability import LifetimeRecords, LifetimeSettings, lives_table, read_lifetimes
+from cbmstudy.reliability.lives import present_ages
 from cbmstudy.settings import Probability
 
 MOST_COMPONENTS = 200
 _MOST_PLOTS = 12
-_FEW_FAILURES = 10
 _AGES = ("scale", "b10", "mean_life")
 _EXAMPLE_END = "2024-12-31"
 
 
 class WeibullSettings(LifetimeSettings, EstimateSettings):
     confidence: Probability = 0.95
+    shape: Annotated[float, Field(ge=0.1, le=100)] | None = None
 
 
 class WeibullModel(Model[WeibullSettings]):
@@ -34,104 +39,91 @@ class WeibullModel(Model[WeibullSettings]):
         if settings.data is None:
             settings = settings.model_copy(update={"end": settings.end or _EXAMPLE_END})
         path = settings.data or examples.FOLDER / "lifetimes.csv"
-        records = read_lifetimes(path, settings)
-        groups: dict[str, Lifetimes] = pick_component(records.groups, settings.component)
-        if len(groups) > MOST_COMPONENTS:
+        records = read_lifetimes(path, settings, farm_file.turbine_counts)
+        if settings.operating_share and "installed" in records.lives:
+            raise InputError(f"model.operating_share: {path} has dates, so its ages are in calendar time. Remove it.")
+        names = pick_component(records.groups, settings.component)
+        if len(names) > MOST_COMPONENTS:
             raise InputError(
-                f"{path} names {len(groups):,} components, and the limit is {MOST_COMPONENTS}. If that column holds "
+                f"{path} names {len(names):,} components, and the limit is {MOST_COMPONENTS}. If that column holds "
                 "serial numbers, pass model.columns.component=none; otherwise choose one with model.component."
             )
-        fits, refusals = _fit_each(groups)
+        lives = records.lives.groupby("component")
+        components = {
+            name: fit_component(lives.get_group(name), settings.shape, settings.confidence, records.mode)
+            for name in names
+        }
+        fits = {name: fitted for name, fitted in components.items() if fitted.figures}
+        refusals = [wording.about(name, fitted.refusal) for name, fitted in components.items() if fitted.refusal]
         if not fits:
             raise InputError("\n".join([f"{path}: {refusals[0]}", *refusals[1:5], *records.notes, *records.warnings]))
 
         unit = records.time_unit or ""
-        figures = {name: _estimates(fit, settings.confidence) for name, fit in fits.items()}
-        report = Report(_headline(fits, unit), warnings=[*records.warnings, *refusals])
-        report.assumptions += [examples.EXAMPLE_NOTE] * (settings.data is None)
-        for name, values in figures.items():
-            suffix = f".{name}" if name else ""
-            report.metrics |= {key + suffix: value for key, value in values.items()}
-            report.units |= {key + suffix: unit for key in values if key.startswith(_AGES) and unit}
-            report.warnings += [_about(name, caution) for caution in _cautions(values, groups[name])]
-        report.tables["fits"] = pd.DataFrame([{"component": farm_file.name_of(n), **row} for n, row in figures.items()])
-        report.tables["summary"] = pd.DataFrame([_summary(name, values) for name, values in figures.items()])
-        report.printed.append("summary")
+        report = Report(wording.headline(fits, unit, settings.confidence), warnings=[*records.warnings, *refusals])
+        if settings.data is None:
+            report.assumptions.append(examples.EXAMPLE_NOTE)
         report.lines += [f"Brackets hold {100 * settings.confidence:g}% likelihood-ratio intervals.", *records.notes]
-        plotted = sorted(fits, key=lambda name: -fits[name].failures)[:_MOST_PLOTS]
-        panels = {name: (groups[name], fit) for name, fit in fits.items() if name in plotted}
-        report.figures["probability_plot"] = probability_plot(panels, unit, settings.confidence)
         report.details = {"time_unit": records.time_unit, "components": [name for name in fits if name]}
-        estimates = {name: Estimate({"scale": fit.scale, "shape": fit.shape}) for name, fit in fits.items()}
-        farm_file.add_to(report, estimates, records.time_unit, records.turbines, outcome.folder)
+        _add_fits(report, fits, farm_file, unit, settings.confidence)
+        if "installed" in records.lives:
+            report.tables["lives"] = lives_table(records.lives[records.lives["component"].isin(names)], unit)
+        _add_farm(report, components, records, farm_file, outcome.folder)
         return report
 
 
-def _fit_each(groups: dict[str, Lifetimes]) -> tuple[dict[str, WeibullFit], list[str]]:
-    fits, refusals = {}, []
-    for name, lifetimes in groups.items():
-        try:
-            fits[name] = fit_weibull(lifetimes)
-        except NoEstimateError as error:
-            refusals.append(_about(name, str(error)))
-    return fits, refusals
+def _add_fits(report: Report, fits: dict[str, Fitted], farm_file: FarmFile, unit: str, confidence: float) -> None:
+    rows, summaries, panels = [], [], {}
+    for name, whole in fits.items():
+        parts = [("", "", whole), *(("failure mode", *item) for item in whole.modes.items())]
+        parts += [("turbine type", *item) for item in whole.types.items() if len(whole.types) > 1]
+        for kind, part, fitted in parts:
+            title, suffix = ", ".join(filter(None, (name, part))), "".join(f".{word}" for word in (name, part) if word)
+            if not fitted.figures:
+                report.warnings.append(wording.about(title, fitted.refusal))
+                continue
+            report.metrics |= {key + suffix: value for key, value in fitted.figures.items()}
+            report.units |= {key + suffix: unit for key in fitted.figures if key.startswith(_AGES) and unit}
+            if kind != "failure mode":
+                report.warnings += [wording.about(title, caution) for caution in wording.cautions(fitted)]
+            labels = {kind: part} if kind else {}
+            rows.append({"component": farm_file.name_of(name), **labels, **fitted.figures})
+            summaries.append({**({"component": name} if name else {}), **labels, **wording.summary(fitted.figures)})
+            if fitted.fit:
+                panels[title] = fitted.lifetimes, fitted.fit
+    for key, table in (("fits", pd.DataFrame(rows)), ("summary", pd.DataFrame(summaries))):
+        labelled = [column for column in ("component", "turbine type", "failure mode") if column in table]
+        report.tables[key] = table[labelled].fillna("all").join(table.drop(columns=labelled))
+    report.printed.append("summary")
+    if plotted := sorted(panels, key=lambda title: -panels[title][1].failures)[:_MOST_PLOTS]:
+        shown = {title: panel for title, panel in panels.items() if title in plotted}
+        report.figures["probability_plot"] = probability_plot(shown, unit, confidence)
 
 
-def _about(component: str, sentence: str) -> str:
-    return f"{component}: {sentence}" if component else sentence
-
-
-def _estimates(fit: WeibullFit, confidence: float) -> dict[str, float]:
-    estimates = {
-        "shape": (fit.shape, *fit.shape_interval(confidence)),
-        "scale": (fit.scale, *fit.scale_interval(confidence)),
-        "b10": (fit.b_life(0.1), *fit.b_life_interval(0.1, confidence)),
-        "mean_life": (fit.mean_life, *fit.mean_life_interval(confidence)),
-    }
-    ends = ("", "_low", "_high")
-    flat = {key + end: value for key, values in estimates.items() for end, value in zip(ends, values, strict=True)}
-    return {**flat, "failures": fit.failures, "suspensions": fit.suspensions, "log_likelihood": fit.log_likelihood}
-
-
-def _number(value: float) -> str:
-    return "no limit" if math.isinf(value) else f"{value:,.0f}" if 1e3 <= value < 1e9 else f"{value:.4g}"
-
-
-def _headline(fits: dict[str, WeibullFit], unit: str) -> str:
-    if len(fits) > 1:
-        return f"Weibull fits for {len(fits)} components{f', with ages in {unit}' if unit else ''}."
-    [(name, fit)] = fits.items()
-    return _about(name, f"Weibull shape {fit.shape:.6g}, scale {fit.scale:,.6g} {unit}".strip() + ".")
-
-
-def _summary(name: str, values: dict[str, float]) -> dict[str, str]:
-    row = {"component": name} if name else {}
-    row |= {"failed": f"{values['failures']:,.0f}", "suspended": f"{values['suspensions']:,.0f}"}
-    for key, title in {"shape": "shape", "scale": "scale", "b10": "B10", "mean_life": "mean life"}.items():
-        value, low, high = (_number(values[key + end]) for end in ("", "_low", "_high"))
-        row[title] = f"{value} [{low} to {high}]"
-    return row
-
-
-def _cautions(values: dict[str, float], lifetimes: Lifetimes) -> list[str]:
-    cautions = []
-    if values["shape"] <= 1:
-        cautions.append(
-            f"The shape is {values['shape']:.3g}, so an old part is no likelier to fail than a new one. "
-            "Preventive replacement by age cannot pay."
+def _add_farm(
+    report: Report, components: dict[str, Fitted], records: LifetimeRecords, farm_file: FarmFile, folder: Path
+) -> None:
+    as_rate = {name: records.from_log and not farm_file.needs_weibull(name) for name in components}
+    estimates = {name: fitted.estimate(as_rate[name]) for name, fitted in components.items()}
+    estimates = {name: estimate for name, estimate in estimates.items() if estimate.values}
+    if random := [farm_file.name_of(name) for name, estimate in estimates.items() if "rate" in estimate.values]:
+        report.assumptions.append(
+            f"The failures of {', '.join(random)} show no wear-out, so the farm file has a constant rate for them."
         )
-    elif values["shape_low"] <= 1:
-        cautions.append(
-            "The interval for the shape includes 1, so these records do not prove wear-out. "
-            "Preventive replacement by age may not pay."
+    if aged := [name for name, estimate in estimates.items() if len(set(estimate.values.get("age", ()))) > 1]:
+        turbines = list(present_ages(components[aged[0]].lives))
+        report.assumptions.append(f"The farm file lists today's ages by turbine, from {turbines[0]} to {turbines[-1]}.")
+    weibulls = [name for name, estimate in estimates.items() if "age" in estimate.values]
+    parts = [
+        (turbine, farm_file.name_of(name), age)
+        for name in weibulls
+        for turbine, age in present_ages(components[name].lives).items()
+    ]
+    if parts:
+        report.tables["in_service"] = pd.DataFrame(
+            parts, columns=["turbine", "component", f"age ({records.time_unit})"]
         )
-    if values["failures"] < _FEW_FAILURES:
-        cautions.append(
-            f"With only {values['failures']:.0f} failed, the shape tends to come out too high, and the intervals are "
-            "approximate."
+    if any(len(fitted.types) > 1 for fitted in components.values()) and not set(farm_file.turbine_counts) - {""}:
+        report.warnings.append(
+            "The farm file pools the turbine types. To keep them apart, pass a farm with turbine_types as model.extend."
         )
-    if values["scale"] > 2 * lifetimes.age.max():
-        cautions.append(
-            f"The scale and mean life are extrapolated: the greatest age is {_number(lifetimes.age.max())}."
-        )
-    return cautions
+    farm_file.add_to(report, estimates, records.time_unit, records.turbines, folder, records.in_operating_time)

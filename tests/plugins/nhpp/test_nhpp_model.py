@@ -18,7 +18,7 @@ def report_of(columns=None, **values):
     if columns is not None:
         pd.DataFrame(columns).to_csv("log.csv", index=False)
         values["data"] = "log.csv"
-    return NhppModel(validate(NhppModel.schema, values, "model")).report(SimpleNamespace(params={}))
+    return NhppModel(validate(NhppModel.schema, values, "model")).report(SimpleNamespace(params={}, folder=Path()))
 
 
 def test_the_default_example_is_table_5():

@@ -36,6 +36,22 @@ def readings():
     return tables
 
 
+def test_a_work_order_export_gives_the_rows_of_the_plain_log(readings):
+    plain = scada_records(settings_of()).tables["start_stop"]
+    Path("orders.csv").write_text(
+        "Order,Order Type,Bas. start date,Functional Loc.,Description,System status\n"
+        "1,Installation,2023-12-18,WF1-T1-MKA,Generator fitted,TECO\n"
+        "2,Breakdown,2024-01-18 12:00,WF1-T1-MKA,Generator failed,TECO\n"
+        "3,Breakdown,2024-01-09,WF1-T2-MKA,Generator failed,CRTD DLFL\n"
+        "4,Preventive,2024-01-10,WF1-T2-MKA,Generator brushes,TECO\n"
+        "5,Preventive,2024-01-15,WF1-T2-MKA,Generator exchange,TECO\n"
+        "6,Breakdown,2024-01-20,WF1-T2-MDK,Gearbox failed,TECO\n"
+    )
+    records = scada_records(settings_of(replacements="orders.csv", component="generator"))
+    assert records.tables["start_stop"].drop(columns="turbine").equals(plain.drop(columns="turbine"))
+    assert any("model.renewal_values=[Preventive]" in warning for warning in records.warnings)
+
+
 def test_start_stop_rows_worked_out_on_paper(readings):
     records = scada_records(settings_of())
     # T1's first part was two weeks old when the readings began; its first known covariate is for its fourth week.

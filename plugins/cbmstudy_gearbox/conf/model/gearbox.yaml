@@ -8,8 +8,8 @@ objective: cost  # cost, availability or combined
 
 # The life: scale and shape, or data, or a case. With none, the case healthy_20.
 scale: null
-shape: null
-data: null  # a file of lifetimes, as for model=weibull
+shape: null  # with data, only the scale is fitted
+data: null  # lifetimes or a work-order export, with the keys of model=weibull, such as start and end
 component: null  # which one, if that file has several
 case: null  # of Abouel-Seoud and Khalil, Table 2
 scale_reading: printed  # of a case; implied is the scale that the paper's results fit

@@ -1,6 +1,6 @@
 # The critical items: Pareto classes, FMEA ranks and constant-rate reliability. Times are in hours.
 name: rcm
-data: null  # an event log or a summary table; with no input at all, Tables 2 and 4 of Condori Yucra et al.
+data: null  # an event log, work orders or a summary; with no input at all, Tables 2 and 4 of Condori Yucra et al.
 worksheet: null  # an FMEA worksheet
 rates: {}  # failures per hour, by item, in place of those from the data
 

@@ -9,7 +9,7 @@ data: null  # start-stop rows, whose other numeric columns are the covariates; w
 # Instead of data:
 scada: null  # a file, a folder, a pattern, or a list of them
 thresholds: {}  # for example {generator_temp: 100, oil_pressure: {below: 1.5}}
-replacements: null  # a log of turbine, date and, optionally, event and component
+replacements: null  # a work-order export, or a log of turbine, date and, optionally, event and component
 component: null  # which one, if the log has several
 installed: null  # the date on which the first parts were new, where the log does not say
 counting: previous_week  # or same_week, or cumulative

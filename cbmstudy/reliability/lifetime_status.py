@@ -1,0 +1,86 @@
+"""Which rows of a table of lives are failures, of which mode, and how many parts each stands for."""
+
+import numpy as np
+
+from cbmstudy.errors import InputError
+from cbmstudy.reliability import names
+from cbmstudy.reliability.inspections import censoring, follows_units
+from cbmstudy.reliability.maintenance.content import holds_types_of_work
+from cbmstudy.reliability.maintenance.words import each, meaning, plain
+from cbmstudy.tables import Table, TableSettings
+from cbmstudy.tables.columns import name_key
+
+
+def with_status(table: Table, chosen: set[str]) -> Table:
+    """Settle the roles that headers leave open: a column of failure modes, and a type of work as the status."""
+    is_mode = table.has("component") and name_key(table.header("component")) in map(name_key, ("mode", *names.MODE))
+    if is_mode and not table.has("mode"):  # the other modes' failures suspend a mode; they are not other parts
+        table = table.with_role("mode", "component")
+    if not table.has("status") and "status" not in chosen:
+        types = [name for name in table.others if holds_types_of_work(table, name)]
+        kinds = {meaning(text) for name in types for text in set(table.draft().text(name, allow_missing=True))}
+        if len(types) == 1 and kinds == {"failure", "preventive"}:
+            table = table.with_role("status", types[0])
+    return table
+
+
+def read_failed(table: Table, ended: np.ndarray, finish: str | None = None, says_itself: bool = False) -> np.ndarray:
+    """Return which rows are failures. With `says_itself`, a row that has `ended` is one unless a status says not."""
+    if table.has("status"):
+        texts, sides = table.text("status", allow_missing=True), censoring(table)
+        if "end" in set(each(plain, texts)) and follows_units(table):
+            raise InputError(
+                f"{table.path} has End rows, so it follows systems through repeated failures, and its ages are not "
+                "lives. Use model=nhpp."
+            )
+        # A part that is still running needs no status.
+        table.require((texts != "") | ~ended, "status", "holds no value. Say whether the part failed.")
+        failed, plainly = (sides != "") & (sides != "right"), (sides == "") & (texts != "")
+        if plainly.any():
+            failed[plainly] = table.select(plainly).failed("status")
+        return failed
+    if finish and table.has("failure_date"):
+        table.notes.append(f"{table.path.name}: Took the parts that have a failure date as failed.")
+        return ~np.isnat(table.timestamps("failure_date", allow_missing=True))
+    if table.has("mode") and not (named := read_modes(table) != "").all() and named.any():
+        table.warnings.append(
+            f"{table.path.name} has no status column, so the rows with a failure mode count as failed."
+        )
+        return named & ended
+    if not says_itself:
+        table.warnings.append(
+            f"{table.path.name} has no status column, so every {'removal' if finish else 'row'} counts as a failure. "
+            "Parts that were still sound need the status Suspended, or lives are underestimated."
+        )
+    return ended.copy()
+
+
+def read_modes(table: Table) -> np.ndarray:
+    """Return each row's failure mode, or "" for none."""
+    if not table.has("mode"):
+        return np.full(len(table), "", object)
+    labels = table.labels("mode", allow_missing=True)
+    no_mode = ("none", "na", "n a", "censored", "suspended", "suspension", "running", "unfailed", "not failed", "s")
+    return np.where(np.isin(each(plain, labels), no_mode), "", labels)
+
+
+def tally_columns(table: Table, settings: TableSettings) -> list[str]:
+    """Return the two columns of a table that counts the failures and the suspensions at each age."""
+    candidates = [name for name in (["status"] * table.has("status") + table.others) if table.kind(name) == "numbers"]
+    found = [
+        [name for name in candidates if name_key(table.header(name)) in map(name_key, usual)]
+        for usual in (names.FAILURE_COUNT, names.SUSPENSION_COUNT)
+    ]
+    if [len(columns) for columns in found] != [1, 1] or settings.columns.get("status") or settings.failure_values:
+        return []
+    headers = " and ".join(repr(table.header(columns[0])) for columns in found)
+    table.notes.append(f"{table.path.name}: Took {headers} as the numbers of failures and of suspensions.")
+    return [columns[0] for columns in found]
+
+
+def read_counts(table: Table, column: str, allow_missing: bool = False) -> np.ndarray:
+    count = np.nan_to_num(table.numbers(column, allow_missing))
+    table.require(
+        (count >= 0) & (count % 1 == 0) & (count < 1e12), column, "is not a whole number of units. Correct it."
+    )
+    return count

@@ -1,0 +1,1 @@
+"""The one reader of maintenance history: work-order exports, event logs and hand-kept sheets."""

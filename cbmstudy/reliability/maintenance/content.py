@@ -1,0 +1,136 @@
+"""Telling a column's role from its values, where its header leaves that open."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from cbmstudy.errors import InputError
+from cbmstudy.reliability.maintenance.positions import is_turbine_name, named_in
+from cbmstudy.reliability.maintenance.words import ORDER_STATES, TRUTHS, meaning, order_state, plain, site_code
+from cbmstudy.tables import Table, TableSettings
+from cbmstudy.tables.columns import name_key
+
+_VAGUE_TYPES = ("type", "kind", "activity", "action")
+_MOST_TYPES = 20
+
+
+def by_content(table: Table, settings: TableSettings, chosen: Mapping[str, str | None]) -> Table:
+    """Settle the roles that a header leaves open: "Status" may be an order's, and "Type" a turbine's."""
+    for role in ("work_type", "event", "order_status", "user_status", "count"):
+        if table.has(role) and role not in chosen and table.kind(role) in ("empty", "timestamps"):
+            table = table.with_role(None, role)
+    is_open = table.has("event") and "event" not in chosen and not _holds_failure_values(table, "event", settings)
+    if is_open and _holds_order_states(table, "event"):
+        table = table.with_role("user_status" if table.has("order_status") else "order_status", "event")
+    if table.has("work_type") and "work_type" not in chosen and name_key(table.header("work_type")) in _VAGUE_TYPES:
+        known = any(meaning(value) or site_code(value) for value in _shares(table, "work_type").index[:_MOST_TYPES])
+        if not (known or _holds_failure_values(table, "work_type", settings)):
+            table = table.with_role(None, "work_type")
+    if not (table.has("order_status") or "order_status" in chosen):
+        table = _adopt(table, "order_status", [name for name in table.others if _holds_order_states(table, name)][:1])
+    if not any(table.has(role) or role in chosen for role in ("turbine", "position")):
+        table = _adopt(table, "turbine", [name for name in table.others if _mostly(table, name, is_turbine_name)][:1])
+    return _with_type_of_work(_with_component(table, chosen), settings, chosen)
+
+
+def _with_component(table: Table, chosen: Mapping[str, str | None]) -> Table:
+    if "component" in chosen or table.has("position"):
+        return table
+    if table.has("component") and not holds_types_of_work(table, "component"):
+        return table
+    named = [name for name in table.others if _mostly(table, name, named_in) or name_key(name) == "system"]
+    if named and table.has("component"):
+        table = table.with_role(None, "component")
+    return _adopt(table, "component", named[:1])
+
+
+def _with_type_of_work(table: Table, settings: TableSettings, chosen: Mapping[str, str | None]) -> Table:
+    if any(table.has(role) or role in chosen for role in ("work_type", "iec_category")):
+        return table
+    if table.has("event") and (settings.failure_values or holds_types_of_work(table, "event")):
+        return table
+    listed = [name for name in table.others if _holds_failure_values(table, name, settings)]
+    found = listed or [name for name in table.others if holds_types_of_work(table, name) or _is_flag(table, name)]
+    # Without a component of its own, a log's descriptions are what failed.
+    if not found and table.has("component") and table.has("description") and holds_types_of_work(table, "description"):
+        found = ["description"]
+    return _adopt(table, "work_type", found)
+
+
+def holds_types_of_work(table: Table, column: str) -> bool:
+    """Whether a column has a few short values, most of which tell failures from other work."""
+    if table.kind(column) != "text" or len(shares := _shares(table, column)) > _MOST_TYPES:
+        return False
+    known = [value for value in shares.index if len(value.split()) <= 4 and (meaning(value) or site_code(value))]
+    kinds = {meaning(value) or value for value in known}
+    telling = ("failure" in kinds or any(map(site_code, known))) and len(kinds) > 1
+    return telling and shares[known].sum() >= 0.6
+
+
+def warn_of_unused_counts(table: Table, columns: Sequence[str]) -> None:
+    """Name the columns whose header and small whole numbers suggest that a row stands for several."""
+    for column in columns:
+        header = plain(table.header(column))
+        counting = re.search(r"\b(counts?|qty|quantity|number of|no of|num|frequency|anzahl|menge|units)\b", header)
+        if table.kind(column) != "numbers" or not (counting or header in ("n", "number", "weight")):
+            continue
+        try:
+            values = np.nan_to_num(table.draft().numbers(column, allow_missing=True), nan=1)
+        except InputError:
+            continue
+        is_numbering = len(values) > 2 and (np.diff(values) == 1).all()
+        if (values % 1 == 0).all() and values.min() >= 0 and values.max() > 1 and not is_numbering:
+            table.warnings.append(
+                f"{table.path.name}: Column {table.header(column)!r} looks like a count, but each row counts once."
+                + ("" if table.has("count") else f" If a row stands for several, pass {table.option('count', column)}.")
+            )
+
+
+def _shares(table: Table, column: str) -> pd.Series:
+    values = pd.Series(table.draft().text(column, allow_missing=True))
+    return values[values != ""].value_counts(normalize=True)
+
+
+def _mostly(table: Table, column: str, test: Callable[[str], object]) -> bool:
+    """Whether most rows hold a short name that passes the test."""
+    if table.kind(column) != "text":
+        return False
+    shares = _shares(table, column).head(200)
+    return bool(shares[[len(value.split()) <= 3 and bool(test(value)) for value in shares.index]].sum() > 0.5)
+
+
+def _is_flag(table: Table, column: str) -> bool:
+    """Whether a column such as "Planned" or "Corrective" holds yes and no."""
+    is_named = meaning(table.header(column)) in ("failure", "preventive") and len(table.header(column).split()) <= 2
+    values = set(map(plain, set(table.draft().text(column, allow_missing=True)))) if is_named else set()
+    return len(values) > 1 and values <= TRUTHS
+
+
+def _holds_order_states(table: Table, column: str) -> bool:
+    if table.kind(column) != "text" or len(shares := _shares(table, column)) > 10 * _MOST_TYPES:
+        return False
+    # "Planned" alone may as well be a type of work.
+    states = [value for value in shares.index if order_state(value) in ORDER_STATES and not meaning(value)]
+    return bool(shares[states].sum() >= 0.5)
+
+
+def _holds_failure_values(table: Table, column: str, settings: TableSettings) -> bool:
+    return bool(settings.failure_values and table.draft().failed(column, allow_missing=True).any())
+
+
+def _adopt(table: Table, role: str, candidates: list[str]) -> Table:
+    what = "type of work" if role == "work_type" else role.replace("_", " ")
+    if len(candidates) > 1:
+        raise InputError(
+            f"{table.path}: columns {' and '.join(map(repr, candidates))} could each be the {what}. "
+            f"Choose one, as in {table.option(role, candidates[0])}."
+        )
+    if not candidates:
+        return table
+    table.notes.append(
+        f"{table.path.name}: Took {table.header(candidates[0])!r} as the {what}, by its values; "
+        f"{table.option(role, None)} undoes that."
+    )
+    return table.with_role(role, candidates[0])

@@ -1,0 +1,134 @@
+"""The turbines behind a maintenance log, with those that never appear in it."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from cbmstudy.errors import InputError
+from cbmstudy.reliability.maintenance.log import MaintenanceLog, day
+from cbmstudy.reliability.maintenance.settings import MOST_TURBINES, ObservationSettings
+from cbmstudy.reliability.names import component_key, natural_order
+from cbmstudy.reliability.records import turbine_types
+
+
+def read_fleet(
+    log: MaintenanceLog,
+    dates: np.ndarray,
+    settings: ObservationSettings,
+    start: np.datetime64 | None,
+    end: np.datetime64,
+    turbine_counts: Mapping[str, int],
+) -> pd.DataFrame:
+    """Return, by turbine, its `turbine_type`, when it was `new`, `until` when it was watched, and its `place`."""
+    table = log.table
+    types = turbine_types(table, turbine_counts, settings.turbine_type)
+    rows = pd.DataFrame({"turbine": log.turbine, "turbine_type": types, "date": dates})
+    rows["new"] = table.timestamps("commissioned", allow_missing=True) if table.has("commissioned") else pd.NaT
+    rows["new"] = rows["new"].fillna(rows["date"].where((log.work == "start") & (log.component == "")))
+    if table.has("commissioned"):
+        table.require(
+            (rows["new"].isna() | (rows["new"] == rows.groupby("turbine")["new"].transform("min"))).to_numpy(),
+            "commissioned",
+            "is not the date that other rows give for this turbine. If the column is about parts, pass "
+            f"{table.option('commissioned', None)}.",
+        )
+    rows["first_part"] = rows["date"].where(log.work == "start")
+    rows["until"] = rows["date"].where(log.work == "end")
+    by_turbine = rows.groupby("turbine")
+    fleet = by_turbine.agg({"turbine_type": "max", "new": "min", "first_part": "min", "until": "max", "date": "max"})
+    if len(fleet) > MOST_TURBINES:
+        raise InputError(
+            f"{table.path} names {len(fleet):,} turbines; the limit is {MOST_TURBINES:,}. Check that column."
+        )
+    opens_the_record = fleet["first_part"] <= by_turbine["date"].min()
+    fleet["new"] = fleet["new"].fillna(fleet["first_part"].where(opens_the_record & (settings.installed is None)))
+    fleet["until"] = fleet["until"].where(fleet["until"] >= fleet["date"])
+    absent = _absent(log, fleet, settings.systems, turbine_counts)
+    fleet = fleet.reindex(sorted([*fleet.index, *absent], key=natural_order)).rename_axis("turbine")
+    fleet.loc[list(absent), "turbine_type"] = list(absent.values())
+    if (undated := fleet["new"].isna()).any():
+        fleet["new"] = fleet["new"].fillna(_commissioning(log, fleet, settings, start, int(undated.sum())))
+    elif settings.installed:
+        table.warnings.append(f"model.installed had no effect: {table.path.name} says when each turbine was new.")
+    if start is None:
+        table.notes.append("The log is taken as complete since the turbines were new; model.start gives a later start.")
+    elif (fleet["new"] < start).any():
+        table.notes.append(
+            f"Parts in place on {day(start)} enter at their age then. Each is taken as the turbine's first, unless the "
+            "log shows an earlier replacement."
+        )
+    fleet = fleet.assign(until=fleet["until"].fillna(end).clip(upper=end), place=np.arange(len(fleet)))
+    if (fleet["new"] >= fleet["until"]).all():
+        raise InputError(
+            f"{table.path}: no turbine was in service before {day(end)}. Check model.installed and model.end."
+        )
+    return fleet.loc[fleet["new"] < fleet["until"], ["turbine_type", "new", "until", "place"]]
+
+
+def _commissioning(
+    log: MaintenanceLog, fleet: pd.DataFrame, settings: ObservationSettings, start: np.datetime64 | None, count: int
+) -> np.datetime64:
+    """Return the date on which the turbines were new that the log gives none for."""
+    if (installed := settings.date("installed")) is not None:
+        return installed
+    if count < len(fleet):
+        usual = fleet["new"].median().to_datetime64()
+        log.table.warnings.append(
+            f"{count:,} turbines have no commissioning date, and take the others' median, {day(usual)}. "
+            "model.installed gives theirs."
+        )
+        return usual
+    if settings.start is None or start is None:
+        raise InputError(
+            f"{log.table.path} holds neither ages nor installation dates, but a log of work, so the first parts' ages "
+            "are unknown. Pass model.start=YYYY-MM-DD, the day on which the turbines were new and the log begins, and "
+            "model.end=YYYY-MM-DD. If they were new before it begins, add model.installed=YYYY-MM-DD."
+        )
+    log.table.notes.append(f"Took the turbines as new on {day(start)}; model.installed gives an earlier date.")
+    return start
+
+
+def _absent(log: MaintenanceLog, fleet: pd.DataFrame, size: int | None, counts: Mapping[str, int]) -> dict[str, str]:
+    """Return the name and type of each turbine that has no row."""
+    table, named, source = log.table, list(fleet.index), "model.systems" if size else "the farm of model.extend"
+    if named == [""]:
+        if (size or counts.get("", 1)) > 1 or (not table.has("turbine") and "turbine" not in log.settings.columns):
+            raise InputError(
+                f"{table.path}: no column names the turbine, so the rows cannot be joined into lives. Pass "
+                "model.columns.turbine=NAME, or model.columns.turbine=none if all are of one turbine."
+            )
+        return {}
+    if size and size < len(named):
+        raise InputError(f"model.systems={size}, but {table.path} names {len(named)}. Raise it, or remove it.")
+    seen = fleet["turbine_type"].map(lambda name: component_key(name) if name else "").value_counts()
+    only_type = fleet["turbine_type"].iloc[0] if len(seen) == 1 else ""
+    types = [only_type] * ((size or counts.get("", 0)) - len(named))
+    if not size and "" not in seen:
+        for kind, own in fleet.groupby("turbine_type"):
+            types += [str(kind)] * (counts.get(component_key(str(kind)), 0) - len(own)) if "" not in counts else []
+    skipped = _skipped_numbers(named, len(named) + len(types))
+    if not types:
+        if not size and not (counts.get("") or (counts and "" not in seen)):
+            hint = f", but not {', '.join(skipped[:5])}" if skipped else ""
+            (table.warnings if skipped else table.notes).append(
+                f"The log names {len(named):,} turbines{hint}. If more were in service and never appear, pass their "
+                "total as model.systems."
+            )
+        return {}
+    (table.notes if size else table.warnings).append(
+        f"{len(types):,} turbines of {source} never appear in the log, and count as running on their first parts."
+    )
+    names = skipped if len(skipped) == len(types) else [f"unnamed {number + 1}" for number in range(len(types))]
+    return dict(zip(names, types, strict=True))
+
+
+def _skipped_numbers(named: list[str], size: int) -> list[str]:
+    """Return the names missing from a series such as WTG01, WTG02, WTG04, up to `size` at least."""
+    parts = [match for name in named if (match := re.fullmatch(r"(.*?)(\d{1,4})", name))]
+    numbers = {int(part[2]) for part in parts}
+    if len(parts) < len(named) or len({part[1] for part in parts}) > 1 or max(numbers) > 2 * size:
+        return []
+    width = min(len(part[2]) for part in parts)
+    return [f"{parts[0][1]}{n:0{width}}" for n in range(1, max(size, *numbers) + 1) if n not in numbers]

@@ -23,7 +23,7 @@ def ours(folder: Path, trials: int) -> tuple[float, float]:
         for number in range(trials):
             tracker.log_trial("", [Dimension(name, 1e-9, 1) for name in _PARAMS], Trial(number, _PARAMS, _METRICS))
         handed_over = time.perf_counter() - start
-        assert tracker.finish(blank, []) is None
+        assert not tracker.finish(blank, []).problem
         return handed_over, time.perf_counter() - start
 
 

@@ -1,6 +1,5 @@
 """A study as a Python call."""
 
-import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -15,7 +14,7 @@ from hydra.types import RunMode
 from cbmstudy.config.farm_paths import with_absolute_paths
 from cbmstudy.config.overrides import prepare
 from cbmstudy.config.problems import explained
-from cbmstudy.config.request import build_request
+from cbmstudy.config.request import build_request, task_config
 from cbmstudy.config.sources import BUILT_IN, searching
 from cbmstudy.errors import InputError
 from cbmstudy.settings import Settings
@@ -23,6 +22,7 @@ from cbmstudy.study.files import write_atomically
 from cbmstudy.study.request import Request
 from cbmstudy.study.result import Result
 from cbmstudy.study.runner import run_study
+from cbmstudy.study.shell import command_line
 
 
 def run(
@@ -50,7 +50,7 @@ def run(
         config={**request.config, "farm": with_absolute_paths(values, Path.cwd())},
         choices={**request.choices, "farm": "custom"},
         overridden=[*request.overridden, "farm"],
-        command=f"{request.command} {shlex.join(['--config-dir', str(request.folder), 'farm=custom'])}",
+        command=f"{request.command} {command_line(['--config-dir', str(request.folder), 'farm=custom'])}",
     )
     result = run_study(request, progress)
     # Saved as a farm file, so that the result's command reproduces it.
@@ -68,8 +68,7 @@ def compose_request(
         if hydra.mode == RunMode.MULTIRUN:
             raise InputError("This preset is a sweep, and `run` runs one study. Use the command line for it.")
         folder = Path(output_dir or hydra.run.dir).expanduser().resolve()
-        task = type(config)({key: value for key, value in config.items_ex(resolve=False) if key != "hydra"})
-        return build_request(task, hydra, folder)
+        return build_request(task_config(config), hydra, folder)
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from cbmstudy.errors import InputError
 MAX_BYTES = 1_000_000
 MAX_VALUES = 50_000
 MAX_DEPTH = 20
+_TIME = re.compile(r"[-+]?\d[\d_]*(:[0-5]?\d)+(\.[\d_]*)?|(19|20)\d\d((_\d\d?){1,2}|\.10)")
 
 
 def read_yaml(path: Path) -> tuple[DictConfig, str]:
@@ -57,10 +58,10 @@ def _decode(data: bytes, path: Path) -> str:
 
 
 def _with_times_quoted(text: str) -> str:
-    """YAML would read 7:30 as 450, a number in base 60."""
+    """YAML would read 7:30 as 450, a number in base 60, and the months 2024_01 and 2023.10 as 202401 and 2023.1."""
     scalars = [token for token in yaml.scan(text, yaml.SafeLoader) if isinstance(token, yaml.ScalarToken)]
     for token in reversed(scalars):
-        if token.plain and re.fullmatch(r"[-+]?\d[\d_]*(:[0-5]?\d)+(\.[\d_]*)?", token.value):
+        if token.plain and _TIME.fullmatch(token.value):
             text = f"{text[: token.start_mark.index]}'{token.value}'{text[token.end_mark.index :]}"
     return text
 

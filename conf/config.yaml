@@ -17,6 +17,7 @@ study:
   storage: studies  # a folder for the journals of named studies, or a postgresql:// URI
   precision: 0.0015  # the relative standard error to confirm the result to
   worker: 0  # sweep this to start several workers on one named study
+  worker_timeout: 120  # seconds of silence, after which PostgreSQL hands a worker's trial to the others
 
 sweep:
   metrics: []  # shown in a sweep's summary; by default the model's objective

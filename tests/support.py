@@ -1,14 +1,19 @@
 """Real processes and services for the tests, all on loopback."""
 
+import gc
 import os
+import shutil
 import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 import urllib.request
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
@@ -58,6 +63,36 @@ def process(command, **options):
 def study_process(*arguments):
     command = [sys.executable, "-m", "cbmstudy", *arguments]
     return process(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+
+
+def main_in_process(*arguments):
+    """Run the command without the seconds that a new process takes to import, and return its exit status."""
+    from cbmstudy.cli.main import SweepWatcher, main
+
+    with (
+        patch.object(sys, "argv", ["cbmstudy", *map(str, arguments)]),
+        patch.object(SweepWatcher, "folder", None),
+        patch.object(signal, "signal"),
+        patch.object(gc, "set_threshold"),
+        patch.dict(os.environ),
+        pytest.raises(SystemExit) as ended,
+    ):
+        main()
+    return ended.value.code
+
+
+@cache
+def _template_store():
+    from cbmstudy.study.tracking.connection import _create_database
+
+    folder = tempfile.TemporaryDirectory()  # removed at exit, since the cache holds it
+    _create_database(Path(folder.name, "mlflow.db"))
+    return folder
+
+
+def empty_mlflow_store(folder="."):
+    """Copying a store saves the seconds that MLflow takes to build its tables."""
+    return Path(shutil.copy(Path(_template_store().name, "mlflow.db"), folder)).resolve()
 
 
 def trials_logged(folder):

@@ -3,6 +3,7 @@
 import io
 import sys
 import traceback
+from contextlib import chdir
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
 from cbmstudy import passwords
-from cbmstudy.config.overrides import key_of, swept_keys
+from cbmstudy.config.overrides import as_typed, key_of, sweep_overrides, swept_keys
 from cbmstudy.config.problems import explained
 from cbmstudy.config.request import build_request
 from cbmstudy.errors import InputError
@@ -19,6 +20,12 @@ from cbmstudy.study.files import write_atomically, write_json
 
 
 def run_job(config: DictConfig) -> None:
+    # Under hydra.job.chdir too, the user's paths, the journals and the MLflow store lie where the command was given.
+    with chdir(HydraConfig.get().runtime.cwd):
+        _run_job(config)
+
+
+def _run_job(config: DictConfig) -> None:
     from cbmstudy.study.runner import run_study
 
     escape_unprintable_text()  # a launcher's worker has not been through main()
@@ -29,8 +36,8 @@ def run_job(config: DictConfig) -> None:
         (folder / stale).unlink(missing_ok=True)
     try:
         with explained():
-            swept, sweep = _record_job(hydra, folder) if in_sweep else ([], "")
-            request = build_request(config, hydra, folder, swept, sweep)
+            plan, sweep = _record_job(hydra, folder) if in_sweep else ([], "")
+            request = build_request(config, hydra, folder, plan, sweep)
         result = run_study(request, progress=not in_sweep)
     except Exception as error:
         # One bad job must not end a sweep: its summary reports the failure.
@@ -65,13 +72,15 @@ def complain(error: Exception) -> None:
 
 
 def _record_job(hydra: Any, folder: Path) -> tuple[list[str], str]:
-    """Save what sets this job apart, for the sweep's summary. Return the swept keys and the sweep's name."""
+    """Save what sets this job apart, for the sweep's summary. Return the sweep's overrides and its name."""
     sweep_folder = Path(hydra.runtime.cwd, hydra.sweep.dir).resolve()
-    plan: Any = OmegaConf.to_container(OmegaConf.load(sweep_folder / "multirun.yaml"), resolve=False)
-    preset = [f"{key}={values}" for key, values in (plan["hydra"]["sweeper"].get("params") or {}).items()]
-    swept = swept_keys([*preset, *plan["hydra"]["overrides"]["task"]])
+    saved: Any = OmegaConf.to_container(OmegaConf.load(sweep_folder / "multirun.yaml"), resolve=False)
+    plan = sweep_overrides(saved)
+    swept = swept_keys(plan)
     typed: Any = OmegaConf.to_container(hydra.overrides.task, resolve=False)
-    values = {key_of(text): text.partition("=")[2].strip("'") for text in typed if key_of(text) in swept}
+    values = {
+        key_of(text): as_typed(text, plan).partition("=")[2].strip("'") for text in typed if key_of(text) in swept
+    }
     sweep = "_".join(sweep_folder.parts[-2:])
     write_json(folder / "job.json", {"job": hydra.job.num, "sweep": sweep, "swept": values})
-    return swept, sweep
+    return plan, sweep

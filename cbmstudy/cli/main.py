@@ -5,6 +5,7 @@ import gc
 import os
 import signal
 import sys
+from contextlib import ExitStack
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, ClassVar
@@ -15,19 +16,28 @@ from hydra.experimental.callback import Callback
 from omegaconf import DictConfig
 
 from cbmstudy.cli import job
+from cbmstudy.cli.patches import plain_help_texts, waiting_for_every_job
 from cbmstudy.cli.subcommands import SUBCOMMANDS
-from cbmstudy.config.overrides import prepare, swept_keys
+from cbmstudy.cli.sweep_check import unknown_key_in_every_job
+from cbmstudy.config.overrides import key_of, prepare, swept_keys
 from cbmstudy.config.problems import explained
 from cbmstudy.config.sources import BUILT_IN, searching
 from cbmstudy.errors import InputError
+from cbmstudy.study import shell
 
 
 class SweepWatcher(Callback):
-    """Learns where Hydra puts a sweep, which `hydra.main` does not return."""
+    """Checks a sweep before it starts, and learns where Hydra puts it, which `hydra.main` does not return."""
 
     folder: ClassVar[Path | None] = None
+    patches: ClassVar[ExitStack] = ExitStack()
 
     def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
+        if problem := unknown_key_in_every_job(config):
+            job.complain(problem)
+            sys.exit(2)  # Hydra would turn an exception here into a warning
+        if "submitit" in config.hydra.launcher.get("_target_", ""):
+            SweepWatcher.patches.enter_context(waiting_for_every_job())
         SweepWatcher.folder = Path(config.hydra.sweep.dir).resolve()
 
 
@@ -39,13 +49,14 @@ def main() -> None:
     gc.set_threshold(20_000)
     atexit.register(gc.freeze)
     try:
-        arguments = sys.argv[1:]
+        arguments = shell.as_posix_shell_would(sys.argv[1:]) if shell.IS_WINDOWS else sys.argv[1:]
         if arguments and arguments[0] in SUBCOMMANDS:
             sys.exit(SUBCOMMANDS[arguments[0]](arguments[1:]))
         if "--version" in arguments:  # Hydra would answer with its own
             print(f"cbmstudy {version('cbmstudy')}")
             return
-        sys.exit(_run_hydra(arguments))
+        with plain_help_texts(), SweepWatcher.patches:
+            sys.exit(_run_hydra(arguments))
     except (InputError, OSError) as error:
         job.complain(error)
         sys.exit(2)
@@ -60,7 +71,10 @@ def _run_hydra(arguments: list[str]) -> int:
     parser = get_args_parser()
     parser.prog = "cbmstudy"
     parsed = parser.parse_intermixed_args(arguments)
-    overrides = [prepare(text) for text in parsed.overrides]
+    is_preset = any(key_of(text) in ("experiment", "cluster") for text in parsed.overrides)
+    modes = [text.partition("=")[2].upper() for text in parsed.overrides if key_of(text) == "hydra.mode"]
+    may_sweep = modes[-1] == "MULTIRUN" if modes else parsed.multirun or is_preset
+    overrides = [prepare(text, may_sweep) for text in parsed.overrides]
     swept_keys(overrides)
     flags = [word for word in arguments if word not in parsed.overrides]
     sys.argv = ["cbmstudy", *overrides, *_without_config_dir(flags)]
@@ -74,7 +88,7 @@ def _run_hydra(arguments: list[str]) -> int:
         if SweepWatcher.folder is None or isinstance(error, InputError):
             raise
         # A worker was killed, or a scheduler refused. What the other jobs found is still worth a summary.
-        job.complain(InputError(f"The launcher stopped: {' '.join(job.describe(error).split())[:400]}"))
+        job.complain(InputError(f"The launcher reports: {' '.join(job.describe(error).split())[:400]}"))
         launcher_failed = True
     if SweepWatcher.folder is None:
         return 0

@@ -1,4 +1,4 @@
-"""`cbmstudy plugins`, `cbmstudy examples` and `cbmstudy upload`."""
+"""`cbmstudy plugins`, `cbmstudy examples`, `cbmstudy upload` and `cbmstudy ui`."""
 
 import argparse
 import shutil
@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from cbmstudy import examples, passwords, registry
+from cbmstudy.cli.ui import open_ui
 from cbmstudy.errors import InputError
 
 
@@ -45,17 +46,14 @@ def copy_examples(arguments: list[str]) -> int:
 
 
 def upload(arguments: list[str]) -> int:
-    from cbmstudy.study.tracking.tracker import EVENTS_FILE, upload_folder
+    from cbmstudy.study.tracking.saved import runs_under, upload_folder
 
     description = "Send saved runs to MLflow. What is there already is not sent again."
     parser = argparse.ArgumentParser("cbmstudy upload", description=description)
     parser.add_argument("folders", nargs="+", type=Path, help="a run's folder, or any folder above runs")
     parser.add_argument("--uri", help="the MLflow store; by default the one that each run was meant for")
     parsed = parser.parse_args(arguments)
-    runs = sorted({file.parent.resolve() for folder in parsed.folders for file in folder.rglob(EVENTS_FILE)})
-    if not runs:
-        raise InputError(f"No run ({EVENTS_FILE}) is under {parsed.folders[0]}. Give a folder that a study wrote.")
-    for folder in runs:
+    for folder in runs_under(*parsed.folders):
         print(f"Uploaded {folder} to {upload_folder(folder, parsed.uri and passwords.hide(parsed.uri))}")
     return 0
 
@@ -64,4 +62,5 @@ SUBCOMMANDS: dict[str, Callable[[list[str]], int]] = {
     "plugins": list_plugins,
     "examples": copy_examples,
     "upload": upload,
+    "ui": open_ui,
 }

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from hydra.errors import HydraException, MissingConfigException
 from omegaconf.errors import OmegaConfBaseException
 
+from cbmstudy.config.grammar import decode
 from cbmstudy.config.sources import BUILT_IN, SearchPath
 from cbmstudy.errors import InputError, suggest
 
@@ -38,7 +39,7 @@ def _missing_option(error: MissingConfigException) -> str:
 
 
 def _other(error: Exception) -> str:
-    message = str(error)
+    message = decode(str(error))
     if unknown := re.match(r"Could not override '([^']+)'", message):
         if unknown[1] == "experiment":
             return "experiment: a preset is added with a plus sign. Write +experiment=NAME."

@@ -10,7 +10,7 @@ from cbmstudy.study.ranking import rank
 
 TRIALS_PER_VARIABLE = 20
 _EARLY_SHARE = 0.75
-_NEGLIGIBLE = 0.003
+_NEGLIGIBLE = 0.005
 
 
 def too_few_trials(trials: int, variables: int) -> str | None:
@@ -23,7 +23,7 @@ def too_few_trials(trials: int, variables: int) -> str | None:
 
 
 def still_improving(model: Model[Any], trials: Sequence[Trial], samples: Mapping[int, np.ndarray]) -> str | None:
-    """Whether the last quarter of the trials improved on the rest by more than a trial's standard error."""
+    """Whether the last quarter of the trials improved on the rest by more than a trial's 95% error."""
     early = int(_EARLY_SHARE * len(trials))
     before, best = (
         min((trial for trial in part if not trial.pruned), key=lambda trial: rank(model, trial), default=None)
@@ -35,7 +35,7 @@ def still_improving(model: Model[Any], trials: Sequence[Trial], samples: Mapping
         return f"only its last {len(trials) - early} trials met the constraint"
     was, now = before.metrics[model.objective], best.metrics[model.objective]
     error = best.metrics.get(f"{model.objective}_se", Evaluation(samples=samples.get(best.number)).standard_error)
-    if abs(was - now) <= max(error, _NEGLIGIBLE * abs(now)):
+    if abs(was - now) <= max(2 * error, _NEGLIGIBLE * abs(now)):
         return None
     gain = abs(was - now) / max(abs(was), abs(now))
     return f"its best {model.objective} still improved by {gain:.1%} in the last {len(trials) - early} trials"

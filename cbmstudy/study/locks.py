@@ -1,25 +1,49 @@
 """Named locks shared by the workers of one study. Each kind lets go when its holder dies."""
 
-import hashlib
+import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock, Timeout
+
+PATIENCE = 10.0  # seconds, after which a worker says what it waits for
+_HOLDERS = {
+    "create": "opening the study",
+    "journal": "writing to the journal",
+    "ask": "choosing its next trial",
+    "tracking": "logging this study to MLflow",
+}
 
 
 class Locks:
     """For a study that no other process can see, every lock is free."""
 
+    #: What becomes of a holder that does not go on.
+    prospect = "If that one is suspended or hangs, resume it or end it."
+
     def acquire(self, name: str, wait: bool = True) -> bool:
-        return True
+        started, has_said = time.monotonic(), False
+        while not (acquired := self._try(name)) and wait:
+            waited = time.monotonic() - started
+            if waited > PATIENCE and not has_said:
+                self.say_waiting(_HOLDERS.get(name, name))
+                has_said = True
+            time.sleep(0.005 if waited < 1 else 0.1)
+        return acquired
 
     def release(self, name: str) -> None:
         pass
 
+    def check(self) -> None:
+        """Raise if this worker's locks have been taken from it."""
+
     def close(self) -> None:
         pass
+
+    def say_waiting(self, activity: str) -> None:
+        print(f"Waiting for another worker, which is {activity}. {self.prospect}", file=sys.stderr, flush=True)
 
     @contextmanager
     def held(self, name: str) -> Iterator[None]:
@@ -35,21 +59,15 @@ class Locks:
             self.release(name)
         return free
 
+    def _try(self, name: str) -> bool:
+        return True
+
 
 class FileLocks(Locks):
     def __init__(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         self._folder = folder
-        self._held: dict[str, Any] = {}
-
-    def acquire(self, name: str, wait: bool = True) -> bool:
-        lock = FileLock(self._folder / name)
-        try:
-            lock.acquire(blocking=wait, poll_interval=0.005)
-        except Timeout:
-            return False
-        self._held[name] = lock
-        return True
+        self._held: dict[str, FileLock] = {}
 
     def release(self, name: str) -> None:
         self._held.pop(name).release()
@@ -58,29 +76,11 @@ class FileLocks(Locks):
         for name in list(self._held):
             self.release(name)
 
-
-class PostgresLocks(Locks):
-    """Advisory locks, which last as long as their connection."""
-
-    def __init__(self, uri: str, study: str) -> None:
-        import sqlalchemy
-
-        self._engine = sqlalchemy.create_engine(uri, isolation_level="AUTOCOMMIT", connect_args={"connect_timeout": 10})
-        self._connection = self._engine.connect()
-        self._study = study
-
-    def acquire(self, name: str, wait: bool = True) -> bool:
-        return self._call("pg_advisory_lock" if wait else "pg_try_advisory_lock", name) is not False
-
-    def release(self, name: str) -> None:
-        self._call("pg_advisory_unlock", name)
-
-    def close(self) -> None:
-        self._connection.close()
-        self._engine.dispose()
-
-    def _call(self, function: str, name: str) -> Any:
-        # All studies create the same tables, so they share that lock.
-        scoped = name if name == "create" else f"{self._study}/{name}"
-        key = int.from_bytes(hashlib.sha256(scoped.encode()).digest()[:8], signed=True)
-        return self._connection.exec_driver_sql(f"SELECT {function}(%s::bigint)", (key,)).scalar()
+    def _try(self, name: str) -> bool:
+        lock = FileLock(self._folder / name)
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            return False
+        self._held[name] = lock
+        return True

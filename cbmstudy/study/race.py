@@ -19,6 +19,7 @@ from cbmstudy.study.space import Space
 _ROUNDS = ((2, 5), (4, 3), (8, 1))
 _FIRST_FORMAT_ROUNDS = ((4, 3), (12, 1))
 _CONFIDENCE = 0.975
+_INDIFFERENCE = 0.001  # a runner that cannot be better than the first by this share is not worth more replications
 _CONFIDENCE_IN_SEARCH = 0.995  # stricter, because the best trial was picked on these very replications
 
 
@@ -79,7 +80,7 @@ def _cautious_rank(model: Model[Any], result: Evaluation) -> tuple[float, float]
 def _is_out(model: Model[Any], runner: Evaluation, first: Evaluation) -> bool:
     if runner.samples is None or first.samples is None or _cautious_rank(model, first)[0] > 0:
         return False
-    return is_beaten(model, runner.samples, first.samples, _CONFIDENCE)
+    return is_beaten(model, runner.samples, first.samples, _CONFIDENCE, handicap=_INDIFFERENCE)
 
 
 def _pooled(model: Model[Any], results: Sequence[Evaluation]) -> Evaluation:

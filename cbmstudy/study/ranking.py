@@ -31,11 +31,17 @@ def loss(model: Model[Any], figures: Evaluation | Trial) -> float:
     return _BEYOND_ANY_COST * min(1 + shortfall, 1e6) if shortfall else value
 
 
-def is_beaten(model: Model[Any], samples: np.ndarray, rival: np.ndarray, confidence: float, by: float = 0.0) -> bool:
-    """A one-sided paired t test on the replications that both have. The gap must also pass the share `by`."""
+def is_beaten(
+    model: Model[Any], samples: np.ndarray, rival: np.ndarray, confidence: float, by: float = 0.0, handicap: float = 0.0
+) -> bool:
+    """A one-sided paired t test on the replications that both have.
+
+    The gap must also pass the share `by` of the rival's mean. The share `handicap` is first added to the gap.
+    """
     count = min(len(samples), len(rival))
     if count < 2 or not np.isfinite([samples[:count], rival[:count]]).all():
         return False
     excess = (samples[:count] - rival[:count]) * (-1 if model.maximize else 1)
     margin = stdtrit(count - 1, confidence) * excess.std(ddof=1) / math.sqrt(count)
-    return bool(excess.mean() > max(margin, by * abs(rival[:count].mean())))
+    size = abs(rival[:count].mean())
+    return bool(excess.mean() + handicap * size > max(margin, by * size))

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from cbmstudy import registry
 from cbmstudy.contract import Model
@@ -13,6 +13,7 @@ from cbmstudy.errors import InputError, suggest
 from cbmstudy.settings import Positive, Settings, validate
 
 MAX_TRIALS = 100_000
+WORKER_TIMEOUT = 120.0
 _MODEL_GROUPS = ("farm", "policy", "evaluator")
 
 
@@ -25,14 +26,34 @@ class Request:
     command: str
     varied: Mapping[str, str] = field(default_factory=dict)  # what sets this job apart within its sweep
     sweep: str = ""
+    # What was typed where the config holds a number that prints otherwise.
+    spellings: Mapping[tuple[str, ...], str] = field(default_factory=dict)
 
 
 class OptimizerSettings(Settings):
-    name: Literal["tpe", "grid", "qmc", "cmaes", "exact", "none"]
+    name: Literal["tpe", "grid", "qmc", "cmaes", "optuna", "exact", "none"]
     trials: int = Field(100, ge=1, le=MAX_TRIALS)
     leaders: int = Field(8, ge=1, le=100)
     bounds: dict[str, tuple[float, float]] = Field(default_factory=dict)
     points: dict[str, Annotated[list[float], Field(min_length=1)]] = Field(default_factory=dict)
+    sampler: dict[str, Any] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _accept_a_target_at_the_top(cls, values: Any) -> Any:
+        """A file of the optimizer group may itself be the sampler's config, with `trials` and so on beside it."""
+        if not isinstance(values, Mapping) or "_target_" not in values:
+            return values
+        own = {key: value for key, value in values.items() if key in cls.model_fields}
+        return {"name": "optuna", **own, "sampler": {key: value for key, value in values.items() if key not in own}}
+
+    @model_validator(mode="after")
+    def _check_sampler(self) -> Self:
+        if (self.name == "optuna" or self.sampler is not None) and "_target_" not in (self.sampler or {}):
+            raise ValueError("optimizer.sampler._target_: name a class, such as optuna.samplers.NSGAIISampler.")
+        if self.sampler and self.name not in ("optuna", "tpe"):
+            raise ValueError(f"optimizer.sampler: optimizer={self.name} takes no sampler. Use optimizer=optuna.")
+        return self
 
 
 class TrackingSettings(Settings):
@@ -47,6 +68,7 @@ class StudySettings(Settings):
     storage: str = "studies"
     precision: Positive | None = 0.0015
     worker: int = 0
+    worker_timeout: float = Field(WORKER_TIMEOUT, ge=1, le=86_400)
 
 
 class SweepSettings(Settings):
@@ -89,12 +111,16 @@ def validate_run(request: Request) -> tuple[RunSettings, type[Model[Any]]]:
 
 
 def build_model(model_class: type[Model[Any]], config: Mapping[str, Any]) -> Model[Any]:
+    return model_class(model_settings(model_class, config))
+
+
+def model_settings(model_class: type[Model[Any]], config: Mapping[str, Any]) -> Settings:
     values = {key: value for key, value in config["model"].items() if key != "name"}
     for group in model_class.groups:
         if group in values:
             raise InputError(f"model.{group}: {group} is a config group of its own. Leave out the `model.`.")
         values[group] = config.get(group)
-    return model_class(validate(model_class.schema, values, "model", model_class.groups))
+    return validate(model_class.schema, values, "model", model_class.groups)
 
 
 def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

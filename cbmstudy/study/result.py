@@ -32,6 +32,7 @@ class Result:
     versions: dict[str, str] = field(default_factory=dict)
     tracking_uri: str | None = None
     folder: Path = Path()
+    tracking_view: str = ""  # the part of the MLflow UI's address that opens the studies
     partial: bool = False  # an interim result, of a study that had not finished
 
     def __repr__(self) -> str:

@@ -1,6 +1,7 @@
 """A whole study: validate, optimize, report, save, track."""
 
 import platform
+from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import replace
 from importlib.metadata import version
@@ -12,14 +13,17 @@ from cbmstudy.plotting import figure_style
 from cbmstudy.study.definition import definition_of, first_format_definition
 from cbmstudy.study.files import strict
 from cbmstudy.study.history import add_history
+from cbmstudy.study.named_sampler import build_sampler
 from cbmstudy.study.optimization import Optimization, space_of, stage_seeds
 from cbmstudy.study.progress import Progress
 from cbmstudy.study.publication import Publication
 from cbmstudy.study.request import Request, RunSettings, build_model, validate_run
 from cbmstudy.study.result import Result, save_result
+from cbmstudy.study.spelling import with_text_as_typed
 from cbmstudy.study.store import first_format_study, open_store
 from cbmstudy.study.terminal import summarize
-from cbmstudy.study.tracking.tracker import Tracker, how_to_browse
+from cbmstudy.study.tracking.saved import how_to_browse
+from cbmstudy.study.tracking.tracker import Tracker
 from cbmstudy.study.uris import tracking_uri
 
 _AS_BEGUN = "This study was begun with an earlier version of cbmstudy, and resumes as it was begun."
@@ -27,11 +31,11 @@ _LIBRARIES = ("cbmstudy", "numpy", "scipy", "numba", "optuna", "hydra-core", "ml
 
 
 def run_study(request: Request, progress: bool) -> Result:
+    name_as_number = validate_run(request)[0].study.name
+    request = with_text_as_typed(request)
     settings, model_class = validate_run(request)
-    # Each job of a named sweep is a study of its own.
-    varied = [f"{key}={value}" for key, value in request.varied.items()]
-    name = settings.study.name and " ".join([settings.study.name, *varied])
-    if (stored := first_format_study(name, settings.study.storage)) is None:
+    name, stored = _find_study(request, settings, name_as_number)
+    if stored is None:
         model = build_model(model_class, request.config)
         definition = definition_of(request.config, settings, model) if name else {}
     else:
@@ -44,26 +48,43 @@ def run_study(request: Request, progress: bool) -> Result:
     groups = {group: request.choices.get(group, "custom") for group in ("model", *model.groups, "optimizer")}
 
     with (
-        open_store(name, settings.study.storage, definition) as store,
+        open_store(name, settings.study.storage, definition, settings.study.worker_timeout) as store,
         Tracker(request.folder, uri, settings.tracking, store.locks) as tracker,
     ):
         tracker.start(store.study_id, name, blank, groups, request, provisional=not model.search_space())
         outcome = Optimization(settings, store, request.folder, shown, tracker.log_trial).run("", model)
         if outcome.trials:
             shown.say("Writing the report")
-        publication = Publication(blank, outcome, uri and how_to_browse(uri))
+        publication = Publication(blank, outcome, uri and how_to_browse(uri, request.folder))
         with figure_style():
             report = _report(model, publication, request, shown)
             if store.is_first_format:
                 report.assumptions.append(_AS_BEGUN)
             add_history(report, outcome, model)
             result = publication.final(report)
-        problem = tracker.finish(result, publication.files)
-    if problem:
-        warnings = [*result.warnings, problem]
-        result = replace(result, warnings=warnings, summary=summarize(report, warnings, result.folder, None))
+        receipt = tracker.finish(result, publication.files)
+    if uri:
+        warnings = [*result.warnings, warning] if (warning := tracker.warning(receipt)) else result.warnings
+        link = None if receipt.problem else how_to_browse(uri, request.folder, receipt.view)
+        summary = summarize(report, warnings, result.folder, link)
+        result = replace(result, warnings=warnings, summary=summary, tracking_view=receipt.view)
         save_result(result)
     return result
+
+
+def _find_study(
+    request: Request, settings: RunSettings, name_as_number: str | None
+) -> tuple[str | None, Mapping[str, Any] | None]:
+    """Return the study's full name, and its stored definition if it exists in format 1."""
+    if settings.study.name is None:
+        return None, None
+    # Each job of a named sweep is a study of its own. Format 1 has study.name=2024_01 under 202401.
+    varied = [f"{key}={value}" for key, value in request.varied.items()]
+    names = [" ".join([name, *varied]) for name in dict.fromkeys([settings.study.name, name_as_number]) if name]
+    for name in names:
+        if (stored := first_format_study(name, settings.study.storage)) is not None:
+            return name, stored
+    return names[0], None
 
 
 def _report(model: Model[Any], publication: Publication, request: Request, shown: Progress) -> Report:
@@ -81,6 +102,8 @@ def _report(model: Model[Any], publication: Publication, request: Request, shown
 def _check_space(model: Model[Any], settings: RunSettings) -> None:
     """Meet a bad optimizer or range now, rather than in mid-search."""
     space, optimizer = space_of(model, settings), settings.optimizer
+    if optimizer.sampler:
+        build_sampler(optimizer.sampler, settings.seed, 0)
     if space.free and optimizer.name == "exact":
         model.exact_optimum()
     for share in (0.0, 1.0) if space.free and (optimizer.bounds or optimizer.points) else ():

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from optuna.samplers import BaseSampler, CmaEsSampler, PartialFixedSampler, RandomSampler, TPESampler
-from optuna.trial import FrozenTrial
+from optuna.trial import FrozenTrial, Trial
 from scipy.stats import qmc
 
 from cbmstudy.contract import Params
+from cbmstudy.errors import InputError
+from cbmstudy.study.named_sampler import build_sampler, heeds_constraints
 from cbmstudy.study.request import OptimizerSettings
 from cbmstudy.study.seeds import derive_seed
 from cbmstudy.study.space import Position, Space
@@ -25,9 +27,10 @@ class Plan:
     def __init__(self, space: Space, optimizer: OptimizerSettings, seed: int) -> None:
         self._space, self._optimizer, self._seed = space, optimizer, seed
         self._grid = space.grid(optimizer.trials) if optimizer.name == "grid" else None
-        # A grid is also a table of costs that the user asked for.
-        self.may_prune = self._grid is None
-        self.heeds_constraints = optimizer.name != "cmaes"
+        named = build_sampler(optimizer.sampler, seed, 0) if optimizer.sampler else None
+        # A grid is also a table of costs that the user asked for, and most samplers learn nothing from a pruned trial.
+        self.may_prune = isinstance(named, TPESampler) if named else self._grid is None
+        self.heeds_constraints = heeds_constraints(named) if named else optimizer.name != "cmaes"
 
     def rivals(self, number: int, trials: Sequence[FrozenTrial]) -> Sequence[FrozenTrial] | None:
         """The trials that this one is pruned against; None until they have finished."""
@@ -49,6 +52,8 @@ class Plan:
         if self._grid is not None or number == 0:
             point = self._space.start() if self._grid is None else (self._unvisited(trials) or self._grid)[0]
             return _at(self._space.encode(point)), point
+        if self._optimizer.sampler:
+            return build_sampler(self._optimizer.sampler, self._seed, number), None
         opening = _OPENING_TRIALS_PER_DIMENSION * len(self._space.free) if name == "tpe" else 1
         if name == "qmc" or number < opening:
             self._sobol.reset()
@@ -58,6 +63,12 @@ class Plan:
             with warnings.catch_warnings(action="ignore"):  # marked experimental
                 return CmaEsSampler(seed=seed, warn_independent_sampling=False, consider_pruned_trials=True), None
         return TPESampler(seed=seed, multivariate=True, n_startup_trials=1), None
+
+    def suggest(self, trial: Trial) -> Position:
+        try:
+            return {item.name: trial.suggest_float(optuna_name(item.name), 0, 1) for item in self._space.free}
+        except ImportError as error:  # GPSampler imports torch only after its opening trials
+            raise InputError(f"optimizer.sampler: it needs a package that is missing ({error}). Install it.") from None
 
     @cached_property
     def _sobol(self) -> qmc.Sobol:

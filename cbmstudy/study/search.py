@@ -3,6 +3,7 @@
 import math
 import time
 import warnings
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -12,14 +13,16 @@ from optuna.trial import FrozenTrial, TrialState
 
 from cbmstudy.contract import Evaluation, Model, Params, Trial
 from cbmstudy.study.files import finite, strict
+from cbmstudy.study.locks import PATIENCE
 from cbmstudy.study.progress import Progress
 from cbmstudy.study.pruning import PairedPruner, as_trial
 from cbmstudy.study.ranking import loss, signed_objective
-from cbmstudy.study.samplers import Plan, optuna_name
+from cbmstudy.study.samplers import Plan
 from cbmstudy.study.space import Space
 from cbmstudy.study.store import Store
 
 _MOST_SAMPLES_KEPT = 200
+_POLL_SECONDS = 0.2
 
 
 class Search:
@@ -32,6 +35,7 @@ class Search:
         """Run what is left of the plan. `on_trial` hears once of every finished trial, whoever ran it and when."""
         finished: dict[int, Trial] = {}
         stored = self._study.get_trials(deepcopy=False)
+        polls: Counter[int] = Counter()
         done = sum(trial.state.is_finished() for trial in stored)
         with progress.bar("Searching", len(stored) + self._plan.remaining(stored), done) as advance:
             while True:
@@ -45,8 +49,11 @@ class Search:
                 advance(len(finished))
                 if claimed:
                     self._evaluate(*claimed, seed)
-                elif any(trial.state == TrialState.RUNNING for trial in stored):
-                    time.sleep(0.2)  # another worker has the trials that we need; if it dies, they fall to us
+                elif running := [trial.number for trial in stored if trial.state == TrialState.RUNNING]:
+                    polls[running[0]] += 1
+                    if polls[running[0]] == round(PATIENCE / _POLL_SECONDS):
+                        self._store.locks.say_waiting(f"running trial {running[0]}")
+                    time.sleep(_POLL_SECONDS)  # if that worker dies, its trial falls to us
                 else:
                     return [finished[number] for number in sorted(finished)]
 
@@ -71,7 +78,7 @@ class Search:
         if orphan and "claim" in orphan.user_attrs:
             params = orphan.user_attrs["claim"]["params"]
         else:
-            position = {item.name: trial.suggest_float(optuna_name(item.name), 0, 1) for item in self._space.free}
+            position = self._plan.suggest(trial)
             params = params or self._space.decode(position)
         trial.set_user_attr("claim", {"worker": self._store.worker, "params": params})
         return trial, params
@@ -84,11 +91,13 @@ class Search:
     def _evaluate(self, trial: optuna.Trial, params: Params, seed: int) -> None:
         preview = self._model.preview(params, seed) if self._prunes else None
         if preview is not None and preview.samples is not None:
+            self._store.locks.check()
             trial.set_user_attr("preview", strict(preview.samples[:_MOST_SAMPLES_KEPT]))
             if trial.should_prune():
                 self._tell(trial, preview, pruned=True)
                 return
         evaluation = self._model.evaluate(params, seed)
+        self._store.locks.check()  # or another worker may have this trial by now
         if evaluation.samples is not None and not self._store.is_first_format:
             sampling = {"samples": evaluation.samples[:_MOST_SAMPLES_KEPT], "shortfall_se": evaluation.shortfall_se}
             trial.set_user_attr("sampling", strict(sampling))

@@ -9,15 +9,17 @@ from pathlib import Path
 from typing import Any
 
 import optuna
-from optuna.storages import BaseStorage, InMemoryStorage, JournalStorage, RDBStorage
+from optuna.storages import BaseStorage, InMemoryStorage, JournalStorage
 from optuna.storages.journal import JournalFileBackend
-from sqlalchemy.exc import DBAPIError
+from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from cbmstudy import passwords
 from cbmstudy.errors import InputError
 from cbmstudy.study.files import file_name
-from cbmstudy.study.locks import FileLocks, Locks, PostgresLocks
-from cbmstudy.study.uris import with_driver
+from cbmstudy.study.locks import FileLocks, Locks
+from cbmstudy.study.postgres import PostgresLocks, postgres_storage
+from cbmstudy.study.request import WORKER_TIMEOUT
+from cbmstudy.study.uris import check_driver, with_driver
 
 FORMAT_VERSION = 2
 _HEADER = "cbmstudy"
@@ -48,7 +50,7 @@ def first_format_study(name: str | None, location: str) -> Mapping[str, Any] | N
     """The stored definition, if the named study exists and has format 1. No study is created."""
     if name is None or ("://" not in location and not _journal(name, location).exists()):
         return None
-    with _connection(name, location) as (storage, _):
+    with _connection(name, location, WORKER_TIMEOUT) as (storage, _):
         if name not in optuna.get_all_study_names(storage):
             return None
         header = optuna.load_study(study_name=name, storage=storage).user_attrs.get(_HEADER, {})
@@ -56,11 +58,13 @@ def first_format_study(name: str | None, location: str) -> Mapping[str, Any] | N
 
 
 @contextmanager
-def open_store(name: str | None, location: str, definition: Mapping[str, Any]) -> Iterator[Store]:
+def open_store(
+    name: str | None, location: str, definition: Mapping[str, Any], timeout: float = WORKER_TIMEOUT
+) -> Iterator[Store]:
     """Open or create the study, and refuse to resume one whose `definition` has changed."""
     if name is None and "://" in location:
         raise InputError("study.storage: a shared study needs a name. Add study.name=NAME.")
-    with _connection(name, location) as (storage, locks):
+    with _connection(name, location, timeout) as (storage, locks):
         with locks.held("create"):
             study = optuna.create_study(study_name=name or "study", storage=storage, load_if_exists=True)
             if _HEADER not in study.user_attrs:
@@ -74,29 +78,30 @@ def open_store(name: str | None, location: str, definition: Mapping[str, Any]) -
 
 
 @contextmanager
-def _connection(name: str | None, location: str) -> Iterator[tuple[BaseStorage, Locks]]:
+def _connection(name: str | None, location: str, timeout: float) -> Iterator[tuple[BaseStorage, Locks]]:
     with ExitStack() as stack:
         stack.callback(optuna.logging.set_verbosity, optuna.logging.get_verbosity())
         optuna.logging.set_verbosity(optuna.logging.ERROR)
         try:
-            yield _connect(name, location, stack)
-        except (DBAPIError, optuna.exceptions.StorageInternalError) as error:
+            yield _connect(name, location, timeout, stack)
+        except (DBAPIError, ArgumentError, optuna.exceptions.StorageInternalError) as error:
             cause = passwords.scrub(str(getattr(error, "orig", error)).splitlines()[0])
             raise InputError(
                 f"study.storage: {location} failed ({cause}). Check the server and the URI, then run this again."
             ) from None
 
 
-def _connect(name: str | None, location: str, stack: ExitStack) -> tuple[BaseStorage, Locks]:
+def _connect(name: str | None, location: str, timeout: float, stack: ExitStack) -> tuple[BaseStorage, Locks]:
     locks: Locks
     if name is None:
         return InMemoryStorage(), Locks()
     if location.startswith("postgres") and "://" in location:
-        uri = with_driver(passwords.reveal(location), "study.storage")
-        locks = PostgresLocks(uri, name)
+        check_driver(location, "study.storage")
+        uri = with_driver(passwords.reveal(location))
+        locks = PostgresLocks(uri, name, timeout)
         stack.callback(locks.close)
         with locks.held("create"):
-            storage = RDBStorage(uri)
+            storage = postgres_storage(uri, timeout)
         stack.callback(storage.engine.dispose)
         return storage, locks
     if "://" in location:

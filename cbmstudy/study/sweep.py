@@ -11,7 +11,8 @@ from cbmstudy.study.files import write_atomically, write_csv
 from cbmstudy.study.result import RESULT_FILE, Result, load_result
 from cbmstudy.study.sweep_figure import sweep_figure
 from cbmstudy.study.terminal import printable, text_table
-from cbmstudy.study.tracking.tracker import SWEEP_TAG, how_to_browse
+from cbmstudy.study.tracking.labels import SWEEP_TAG
+from cbmstudy.study.tracking.saved import how_to_browse
 
 _MOST_ROWS = 100
 
@@ -52,7 +53,7 @@ def summarize_sweep(folder: Path) -> tuple[str, int]:
         files += ", summary.png"
     notes.append(f"Files:  {folder}  ({files}, and a folder for each job)")
     if first.tracking_uri:
-        notes.append(f"MLflow: {how_to_browse(first.tracking_uri)}")
+        notes.append(f"MLflow: {how_to_browse(first.tracking_uri, folder, first.tracking_view)}")
         notes.append(f"Filter: tags.{SWEEP_TAG} = '{jobs[0]['sweep']}'")
     return printable("\n".join(["", text_table(table[list(shown)], _MOST_ROWS), "", *notes])), len(failures)
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import cbmstudy
-from tests.support import ROOT
+from tests.support import ROOT, main_in_process
 
 FARM = (ROOT / "conf/farm/zuo2024.yaml").read_text()
 POINT = ("optimizer=none", "policy=constant_interval", "policy.t_ci=2000", "evaluator=numerical", "tracking=none")
@@ -45,6 +45,7 @@ def save_farm(content, name="farm/mine.yaml"):
         ("optimizer.bounds.d1=[0.5,3]", "policy.d1: should be less than or equal to 1"),
         ("optimizer=exact", "no exact optimum"),
         ("tracking.uri=./mlruns", "tracking.uri: ./mlruns is not a store"),
+        ("study.name=s study.storage=postgresql+pg8000://127.0.0.1/db", "driver for postgresql+pg8000 is missing"),
         ("model=weibull farm.turbines=3", "model=weibull does not read the farm group"),
         ("model=compare model.policies=[age,agee]", "agee is not a policy"),
         ("seed=${nowhere}", "nowhere"),
@@ -64,6 +65,7 @@ def test_a_bad_override_is_refused_before_any_work(overrides, message):
         ("a: &a [*a]", "limit of 50,000 values"),
         ("#" * 1_000_001, "at most 1,000,000 bytes"),
         ("- 1\n- 2", "expected lines of `key: value`"),
+        (FARM.replace("visit_cost: 50000", "visit_cost: 36:30"), "but is '36:30'"),
         ("", "farm.lead_time: a value is required"),
         (FARM + "turbines: 3\n", "duplicate key turbines"),
         (FARM.replace("  rotor", "\trotor"), "mine.yaml, line 9: not valid YAML"),
@@ -126,9 +128,9 @@ def test_a_shadowed_or_misplaced_farm_file_is_not_passed_over(name, option, mess
     ],
     ids=" ".join,
 )
-def test_the_command_fails_in_a_few_lines_without_a_traceback(cli, arguments):
+def test_the_command_fails_in_a_few_lines_without_a_traceback(capsys, arguments):
     save_farm(BOMB)
-    done = cli(*arguments)
-    assert done.returncode == 2
-    assert done.stderr.startswith("Error: ")
-    assert len(done.stderr.splitlines()) <= 3
+    assert main_in_process(*arguments) == 2
+    errors = capsys.readouterr().err
+    assert errors.startswith("Error: ")
+    assert len(errors.splitlines()) <= 3

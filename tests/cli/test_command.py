@@ -10,7 +10,7 @@ import pytest
 from hydra import compose, initialize_config_dir
 
 import cbmstudy
-from tests.support import QUICK, ROOT, assert_each_trial_logged_once, mlflow_runs
+from tests.support import QUICK, ROOT, assert_each_trial_logged_once, empty_mlflow_store, main_in_process, mlflow_runs
 
 
 def test_help_lists_the_options_and_imports_neither_mlflow_nor_numba():
@@ -32,15 +32,15 @@ def test_version_is_that_of_the_project(cli):
     assert (done.returncode, done.stdout) == (0, f"cbmstudy {project['version']}\n")
 
 
-def test_the_saved_command_reproduces_a_run_on_a_user_s_farm(cli):
+def test_the_saved_command_reproduces_a_run_on_a_user_s_farm(capsys):
     Path("my conf/farm").mkdir(parents=True)
     Path("my conf/farm/süd.yaml").write_text((ROOT / "conf/farm/zuo2024.yaml").read_text() + "currency: €\n", "utf-8")
-    first = cli("farm=süd", "--config-dir", "my conf", *QUICK[1:], "optimizer.trials=3", "tracking=none")
-    assert "€/day" in first.stdout, first.stderr
+    main_in_process("farm=süd", "--config-dir", "my conf", *QUICK[1:], "optimizer.trials=3", "tracking=none")
+    assert "€/day" in capsys.readouterr().out
     (file,) = Path("outputs").rglob("result.json")
     stored = json.loads(file.read_text())
     assert (stored["format_version"], stored["model"]) == (1, "farm")
-    cli(*shlex.split(stored["command"])[1:], "hydra.run.dir=again")
+    main_in_process(*shlex.split(stored["command"])[1:], "hydra.run.dir=again")
     assert cbmstudy.load_result("again").metrics == stored["metrics"]
 
 
@@ -62,16 +62,17 @@ def test_four_parallel_jobs_on_a_new_store_match_a_serial_sweep(cli):
     assert_each_trial_logged_once(studies=4, trials=6)
     assert len({run.data.tags["sweep"] for run in mlflow_runs()[1]}) == 1
 
-    assert cli(*sweep, "tracking=none", "hydra.sweep.dir=b").returncode == 0
+    assert main_in_process(*sweep, "tracking=none", "hydra.sweep.dir=b") == 0
     assert Path("a/summary.csv").read_text() == Path("b/summary.csv").read_text()
     assert pd.read_csv("a/summary.csv")["cost_rate"].nunique() == 4
 
 
-def test_one_bad_job_loses_no_other_and_shows_in_the_exit_status(cli):
-    done = cli("-m", *QUICK, "optimizer=none", "tracking=none", "farm.visit_cost=35000,-1,65000")
-    assert done.returncode == 1
-    assert "Traceback" not in done.stderr
-    assert "Job 1 failed: farm.visit_cost" in done.stdout
+def test_one_bad_job_loses_no_other_and_shows_in_the_exit_status(capsys):
+    status = main_in_process("-m", *QUICK, "optimizer=none", "tracking=none", "farm.visit_cost=35000,-1,65000")
+    printed = capsys.readouterr()
+    assert status == 1
+    assert "Traceback" not in printed.err
+    assert "Job 1 failed: farm.visit_cost" in printed.out
     (summary,) = Path("multirun").rglob("summary.csv")
     table = pd.read_csv(summary)
     assert table["cost_rate"].notna().tolist() == table["error"].isna().tolist() == [True, False, True]
@@ -86,6 +87,7 @@ def test_the_slurm_preset_selects_submitit(cli):
 
 @pytest.mark.parametrize("sweep", [[], ["-m", "hydra/launcher=joblib", "seed=0,1"]], ids=["one run", "workers"])
 def test_a_terminal_that_has_only_ascii(cli, monkeypatch, sweep):
+    empty_mlflow_store()
     Path("conf/farm").mkdir(parents=True)
     Path("conf/farm/south.yaml").write_text((ROOT / "conf/farm/zuo2024.yaml").read_text() + "currency: €\n", "utf-8")
     for name, value in {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}.items():

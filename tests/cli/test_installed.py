@@ -63,7 +63,14 @@ def test_the_main_study(installed):
     done = installed("cbmstudy")
     assert done.returncode == 0, done.stderr
     assert "Searching" in done.stderr
-    for words in ("Best: d1 = ", "Per year", "turbine stops", "best constant interval", "run to failure", "mlflow ui"):
+    for words in (
+        "Best: d1 = ",
+        "Per year",
+        "turbine stops",
+        "best constant interval",
+        "run to failure",
+        "cbmstudy ui",
+    ):
         assert words in done.stdout
     assert "Warning" not in done.stdout
 

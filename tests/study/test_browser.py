@@ -5,13 +5,13 @@ import os
 import re
 import shlex
 import shutil
-from urllib.parse import quote
+import subprocess
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import cbmstudy
-from tests.support import QUICK, free_port, mlflow_runs, need, serving
+from tests.support import QUICK, empty_mlflow_store, free_port, main_in_process, mlflow_runs, need, process
 
 pytestmark = pytest.mark.xdist_group("browser")
 expect.set_options(timeout=90_000)
@@ -53,15 +53,24 @@ def test_the_report_stands_alone_and_keeps_names_as_text(page, zuo, tmp_path):
     assert [url for url in requests if not url.startswith("data:")] == [alone.as_uri()]
 
 
-def test_the_printed_command_and_filter_compare_a_sweep_in_the_mlflow_ui(page, cli):
-    done = cli("-m", *QUICK, "optimizer.trials=8", "farm.visit_cost=35000,65000")
-    printed = dict(re.findall(r"^(MLflow|Filter): (.+)$", done.stdout, re.MULTILINE))
-    _, parents, children = mlflow_runs()
+def test_the_printed_command_shows_and_compares_a_sweep_in_the_mlflow_ui(page, capsys):
+    empty_mlflow_store()
+    main_in_process("-m", *QUICK, "optimizer.trials=8", "farm.visit_cost=35000,65000")
+    printed = dict(re.findall(r"^(MLflow|Filter): (.+)$", capsys.readouterr().out, re.MULTILINE))
+    client, parents, children = mlflow_runs()
     experiment, port = parents[0].info.experiment_id, free_port()
     in_a_plain_shell = ["env", f"PATH={os.defpath}", *shlex.split(printed["MLflow"])]
-    with serving([*in_a_plain_shell, "--port", str(port)], port) as (url, _):
-        page.goto(f"{url}/#/experiments/{experiment}/runs?searchFilter={quote(printed['Filter'])}")
+    with process([*in_a_plain_shell, "--port", str(port), "--no-browser"], stdout=subprocess.PIPE) as ui:
+        link = next(line for line in ui.stdout if line.startswith("http")).strip()
+        url = link.partition("/#")[0]
+        assert url == f"http://127.0.0.1:{port}"
+        page.goto(link)
         expect(page.get_by_text("2 matching runs")).to_be_visible()
+        for column in ("cost_rate", "farm.visit_cost"):
+            expect(page.get_by_role("columnheader").get_by_text(column, exact=True)).to_be_in_viewport(ratio=1)
+        name = page.get_by_role("link", name=parents[0].info.run_name)
+        assert name.evaluate("link => link.scrollWidth <= link.clientWidth"), "the name is cut off"
+        assert len(client.search_runs([experiment], printed["Filter"])) == 2
         for run in parents:
             page.get_by_role("row").filter(has_text=run.info.run_name).get_by_role("checkbox").first.check()
         page.screenshot(path="runs.png")

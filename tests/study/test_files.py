@@ -9,7 +9,7 @@ import pytest
 
 import cbmstudy
 from cbmstudy.study import files
-from tests.support import QUICK, ROOT, assert_each_trial_logged_once
+from tests.support import QUICK, ROOT, assert_each_trial_logged_once, empty_mlflow_store, main_in_process
 
 
 def test_json_is_strict(tmp_path):
@@ -52,11 +52,12 @@ def test_a_bad_result_file_is_explained(tmp_path, content, message):
         cbmstudy.load_result(tmp_path)
 
 
-def test_what_format_1_stored_still_opens_resumes_and_uploads(tmp_path, cli):
+def test_what_format_1_stored_still_opens_resumes_and_uploads(tmp_path):
+    empty_mlflow_store()
     shutil.copytree(ROOT / "tests/study/format_1", tmp_path / "old")
     stored = cbmstudy.load_result("old")
     assert (stored.model, stored.trials, list(stored.params)) == ("farm", 3, ["d1", "d2"])
-    assert cli("upload", "old").returncode == 0
+    assert main_in_process("upload", "old") == 0
 
     resumed = cbmstudy.run(*QUICK, "study.name=kept", "study.storage=old", "optimizer.trials=3")
     assert resumed.params == stored.params

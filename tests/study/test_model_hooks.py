@@ -1,7 +1,6 @@
 """What a model may ask of the runner, beyond a search and a report."""
 
 import shutil
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +9,10 @@ import pytest
 
 import cbmstudy
 from cbmstudy import Model, Report, Settings, registry
-from cbmstudy.cli.main import main
 from cbmstudy.models.farm.model import FarmModel
 from cbmstudy.models.farm.settings import FarmSettings
 from tests.study.test_pruning import PreviewedBowl
-from tests.support import QUICK, ROOT, mlflow_runs
+from tests.support import QUICK, ROOT, empty_mlflow_store, main_in_process, mlflow_runs
 
 KEPT = (*QUICK, "study.name=kept", "tracking=none", "optimizer.trials=3")
 
@@ -116,6 +114,7 @@ def test_the_config_that_was_really_used_and_the_pruned_trials_are_recorded(use_
             return Report("Done", config={"farm": {"turbines": 77}, "policy": {"name": "age"}})
 
     use_model(Borrower)
+    empty_mlflow_store()
     assert cbmstudy.run().config["farm"] == {"turbines": 77}
     _, (run,), trials = mlflow_runs()
     recorded = {key: value for key, value in run.data.params.items() if key.startswith(("farm", "policy"))}
@@ -124,7 +123,7 @@ def test_the_config_that_was_really_used_and_the_pruned_trials_are_recorded(use_
     assert {trial.data.tags["state"] for trial in trials} == {"complete", "pruned"}
 
 
-def test_an_interim_report_outlives_ctrl_c_and_gives_way_to_the_final_one(use_model, monkeypatch, capsys):
+def test_an_interim_report_outlives_ctrl_c_and_gives_way_to_the_final_one(use_model, capsys):
     class Slow(Analysis):
         is_interrupted = True
 
@@ -136,11 +135,7 @@ def test_an_interim_report_outlives_ctrl_c_and_gives_way_to_the_final_one(use_mo
             return super().report(outcome)
 
     use_model(Slow)
-    monkeypatch.setattr(sys, "argv", ["cbmstudy", "tracking=none", "hydra.run.dir=run"])
-    monkeypatch.setattr("signal.signal", lambda *_: None)
-    monkeypatch.setenv("HYDRA_FULL_ERROR", "1")
-    with pytest.raises(SystemExit, match="130"):
-        main()
+    assert main_in_process("tracking=none", "hydra.run.dir=run") == 130
     said = capsys.readouterr().err
     assert "25% done, about" in said and f"so far is in {Path('run').resolve()}" in said
     kept = cbmstudy.load_result("run")

@@ -7,7 +7,16 @@ from pathlib import Path
 import pytest
 
 import cbmstudy
-from tests.support import QUICK, assert_each_trial_logged_once, mlflow_runs, study_process, trials_logged, wait_until
+from tests.support import (
+    QUICK,
+    assert_each_trial_logged_once,
+    empty_mlflow_store,
+    main_in_process,
+    mlflow_runs,
+    study_process,
+    trials_logged,
+    wait_until,
+)
 
 STUDY = (*QUICK, "optimizer.trials=40", "evaluator.replications=40")
 
@@ -17,7 +26,8 @@ def logger_of(study):
     return int(child)
 
 
-def test_ctrl_c_then_a_power_cut_then_the_same_command(cli):
+def test_ctrl_c_then_a_power_cut_then_the_same_command(capsys):
+    empty_mlflow_store()
     command = (*STUDY, "study.name=north")
     with study_process(*command, "hydra.run.dir=first") as study:
         wait_until(lambda: trials_logged("first") >= 5)
@@ -36,9 +46,8 @@ def test_ctrl_c_then_a_power_cut_then_the_same_command(cli):
             os.kill(logger_of(study), signal.SIGKILL)
     assert not Path("second/result.json").exists()
 
-    last = cli(*command, "hydra.run.dir=third")
-    assert last.returncode == 0, last.stderr
-    assert "Resuming:" in last.stderr
+    assert main_in_process(*command, "hydra.run.dir=third") == 0
+    assert "Resuming:" in capsys.readouterr().err
     resumed, whole = cbmstudy.load_result("third"), cbmstudy.run(*STUDY, "tracking=none", output_dir="whole")
     assert (resumed.params, resumed.metrics) == (whole.params, whole.metrics)
     assert Path("third/trials.csv").read_text() == Path("whole/trials.csv").read_text()
@@ -47,6 +56,7 @@ def test_ctrl_c_then_a_power_cut_then_the_same_command(cli):
 
 
 def test_the_run_of_an_unnamed_study_is_closed_after_sigkill():
+    empty_mlflow_store()
     cbmstudy.run(*QUICK, "optimizer=none")
     with study_process(*STUDY, "optimizer.trials=5000", "evaluator.replications=2000", "hydra.run.dir=killed") as study:
         wait_until(lambda: mlflow_runs()[2])
@@ -56,11 +66,20 @@ def test_the_run_of_an_unnamed_study_is_closed_after_sigkill():
 
 
 def test_extending_keeps_one_run_and_updates_its_result():
+    empty_mlflow_store()
     cbmstudy.run(*QUICK, "study.name=a/b c", "optimizer.trials=2")
     longer = cbmstudy.run(*QUICK, "study.name=a/b c", "optimizer.trials=14", "evaluator.threads=1")
     assert_each_trial_logged_once(studies=1, trials=14)
     metrics = mlflow_runs()[1][0].data.metrics
     assert (metrics["cost_rate"], metrics["best_d1"]) == (longer.metrics["cost_rate"], longer.params["d1"])
+
+
+@pytest.fixture(scope="module")
+def begun(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("studies")
+    command = (*QUICK, "study.name=s", f"study.storage={folder}", "optimizer.trials=1", "tracking=none")
+    cbmstudy.run(*command, output_dir=folder / "run")
+    return command
 
 
 @pytest.mark.parametrize(
@@ -73,8 +92,6 @@ def test_extending_keeps_one_run_and_updates_its_result():
         ("optimizer=cmaes", "optimizer.name was tpe"),
     ],
 )
-def test_resuming_a_changed_study_is_refused(change, named):
-    command = (*QUICK, "study.name=s", "optimizer.trials=1", "tracking=none")
-    cbmstudy.run(*command)
+def test_resuming_a_changed_study_is_refused(begun, change, named):
     with pytest.raises(cbmstudy.InputError, match=named):
-        cbmstudy.run(*command, change)
+        cbmstudy.run(*begun, change)

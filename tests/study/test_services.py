@@ -5,14 +5,20 @@ import shutil
 import signal
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 
 import pytest
+import yaml
 
 import cbmstudy
+from cbmstudy.study import locks
+from cbmstudy.study.store import open_store
+from tests.study.proxy import faulty_proxy
 from tests.support import (
     QUICK,
     assert_each_trial_logged_once,
+    empty_mlflow_store,
     free_port,
     mlflow_runs,
     mlflow_server,
@@ -80,7 +86,9 @@ def test_workers_share_a_study_and_outlive_each_other_and_the_mlflow_server(post
     assert results[0].metrics == results[1].metrics
 
     with mlflow_server(store, port) as (url, _):
-        uploaded = cli("upload", ".")
+        with faulty_proxy(port, every=15) as (proxy, faults):
+            uploaded = cli("upload", ".", "--uri", proxy.replace("://", f"://cbm:{PASSWORD}@"))
+        assert {429, 500, 502, 503} <= set(faults)
         assert uploaded.returncode == 0, uploaded.stderr
         assert_each_trial_logged_once(1, 50, url)
         client, (parent,), _ = mlflow_runs(url)
@@ -89,12 +97,52 @@ def test_workers_share_a_study_and_outlive_each_other_and_the_mlflow_server(post
 
 
 def test_submitit_workers_get_the_password_that_no_file_holds(postgres, cli):
+    empty_mlflow_store()
     shared = ("study.name=submitted", f"study.storage={postgres}/studies", "study.worker=1,2", "optimizer.trials=12")
     done = cli("-m", "hydra/launcher=submitit_local", *QUICK, *shared, "hydra.sweep.dir=sweep")
     assert done.returncode == 0, done.stderr
     assert cbmstudy.load_result("sweep/0").metrics == cbmstudy.load_result("sweep/1").metrics
     assert_each_trial_logged_once(studies=1, trials=12)
     assert_no_password_in(done.stdout, done.stderr)
+
+
+def test_a_silent_worker_loses_its_locks_and_a_busy_one_keeps_them(postgres, monkeypatch, capsys):
+    monkeypatch.setattr(locks, "PATIENCE", 0.1)
+    location = f"{postgres}/studies"
+    with open_store("silent", location, {}, timeout=2) as first, open_store("silent", location, {}) as second:
+        first.locks.acquire("ask")
+        time.sleep(3)
+        assert not second.locks.is_free("ask")
+        first.locks._closed.set()  # its heartbeat ends, as when its process is suspended
+        second.locks.acquire("ask")
+        assert "Waiting for another worker, which is choosing its next trial" in capsys.readouterr().err
+        with pytest.raises(cbmstudy.InputError, match="lost its connection"):
+            wait_until(first.locks.check, 5)
+
+
+def test_a_killed_job_is_reported_once_the_others_have_ended():
+    sweep = ("-m", "hydra/launcher=submitit_local", *QUICK, "optimizer.trials=2", "tracking=none", "seed=1,2")
+    with study_process(*sweep, "hydra.sweep.dir=sweep") as study:
+        slow = wait_until(lambda: worker_of(1))
+        os.kill(slow, signal.SIGSTOP)
+        try:
+            os.kill(wait_until(lambda: worker_of(0)), signal.SIGKILL)
+            time.sleep(20)  # submitit looks for a killed job's result for 15 s
+        finally:
+            os.kill(slow, signal.SIGCONT)
+        output, errors = study.communicate()
+    assert study.returncode == 1 and "Traceback" not in errors
+    assert "Job 0 failed" in output and "No job succeeded" not in output
+    assert cbmstudy.load_result("sweep/1").metrics
+
+
+def worker_of(job):
+    """The id of the process that submitit started for a job."""
+    settings = Path(f"sweep/{job}/.hydra/hydra.yaml")
+    if not Path(f"sweep/{job}/job.json").exists():
+        return None
+    controller = yaml.safe_load(settings.read_text())["hydra"]["job"]["id"]
+    return int(Path(f"/proc/{controller}/task/{controller}/children").read_text())
 
 
 def test_a_wrong_password_is_explained_and_not_shown(postgres, cli):

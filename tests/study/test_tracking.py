@@ -6,14 +6,21 @@ import pandas as pd
 import pytest
 
 import cbmstudy
-from tests.support import QUICK, assert_each_trial_logged_once, free_port, mlflow_runs
+from tests.support import (
+    QUICK,
+    assert_each_trial_logged_once,
+    empty_mlflow_store,
+    free_port,
+    main_in_process,
+    mlflow_runs,
+)
 
 
 def test_a_study_is_a_parent_run_with_a_child_for_each_trial(monkeypatch, tmp_path):
     uri = f"sqlite:///{tmp_path}/elsewhere/runs.db"
     monkeypatch.setenv("MLFLOW_TRACKING_URI", uri)
     result = cbmstudy.run(*QUICK, "optimizer.trials=12")
-    assert f"ui --backend-store-uri {uri}" in result.summary
+    assert f"cbmstudy ui {result.folder}" in result.summary
     assert_each_trial_logged_once(1, 12, uri)
 
     client, (parent,), children = mlflow_runs(uri)
@@ -34,6 +41,7 @@ def test_a_study_is_a_parent_run_with_a_child_for_each_trial(monkeypatch, tmp_pa
 
 
 def test_names_that_mlflow_refuses_as_keys_are_all_logged(zuo):
+    empty_mlflow_store()
     names = ("blade [a]", "blade (a)", "../x=y")
     farm = zuo.model_copy(update={"components": dict.fromkeys(names, zuo.components["rotor"])})
     result = cbmstudy.run("optimizer=none", "policy=run_to_failure", "study.precision=null", farm=farm)
@@ -42,7 +50,7 @@ def test_names_that_mlflow_refuses_as_keys_are_all_logged(zuo):
 
 
 @pytest.mark.parametrize("server", ["refuses", "never answers"])
-def test_a_dead_server_costs_no_result_and_one_command_uploads_later(cli, server):
+def test_a_dead_server_costs_no_result_and_one_command_uploads_later(server):
     with socket.socket() as listener:
         listener.bind(("127.0.0.1", port := free_port()))
         if server == "never answers":
@@ -53,11 +61,12 @@ def test_a_dead_server_costs_no_result_and_one_command_uploads_later(cli, server
     assert f"cbmstudy upload {Path('run').resolve()}" in cbmstudy.load_result("run").warnings[-1]
     assert result.metrics["cost_rate"] > 0
 
-    assert cli("upload", ".", "--uri", "sqlite:///mlflow.db").returncode == 0
+    assert main_in_process("upload", ".", "--uri", f"sqlite:///{empty_mlflow_store()}") == 0
     assert_each_trial_logged_once(studies=1, trials=3)
 
 
 def test_a_store_that_is_deleted_between_two_calls_is_made_anew():
+    empty_mlflow_store()
     cbmstudy.run("model=gearbox")
     Path("mlflow.db").unlink()
     cbmstudy.run("model=gearbox")

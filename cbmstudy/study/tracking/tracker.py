@@ -2,26 +2,24 @@
 
 import json
 import math
-import shlex
-import sys
+import os
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
 
 from cbmstudy.contract import Dimension, Trial
-from cbmstudy.errors import InputError
+from cbmstudy.study import shell
 from cbmstudy.study.files import finite, strict
 from cbmstudy.study.locks import Locks
 from cbmstudy.study.request import Request, TrackingSettings
 from cbmstudy.study.result import Result
-from cbmstudy.study.tracking.labels import Labels
-from cbmstudy.study.tracking.uploader import EVENTS_FILE, Uploader
-from cbmstudy.study.uris import tracking_uri
-
-FORMAT_VERSION = 1
-SWEEP_TAG = "sweep"
+from cbmstudy.study.tracking.labels import METRICS_TAG, SWEEP_TAG, Labels, leading_metrics
+from cbmstudy.study.tracking.saved import FORMAT_VERSION
+from cbmstudy.study.tracking.uploader import EVENTS_FILE, Receipt, Uploader
+from cbmstudy.study.uris import sqlite_file
 
 
 class Tracker:
@@ -62,6 +60,7 @@ class Tracker:
             "start",
             format_version=FORMAT_VERSION,
             uri=self._uri,
+            store_from_folder=self._store_from_folder(),
             experiment=self._settings.experiment,
             study_id=study_id,
             resumable=name is not None,
@@ -87,59 +86,47 @@ class Tracker:
         name, tags = f"{search or 'trial'} {trial.number:03d}", {"state": "pruned" if trial.pruned else "complete"}
         self._write("trial", name=name, params=params, metrics=trial.metrics, tags=tags)
 
-    def finish(self, result: Result, files: Sequence[str]) -> str | None:
-        """Log the result and wait until all is stored. Return a warning if it could not be."""
+    def finish(self, result: Result, files: Sequence[str]) -> Receipt:
+        """Log the result and wait until all is stored."""
         numbers = {f"best_{name}": value for name, value in result.params.items() if isinstance(value, int | float)}
         labels = self._labels.with_config(result.config)
         self._write(
             "finish",
             trials=self._trials,
             params=labels.params() | ({} if labels.study_name else result.params),
-            tags={"mlflow.runName": labels.run_name()[:250], **labels.tags()},
+            tags={"mlflow.runName": labels.run_name()[:250], METRICS_TAG: leading_metrics(result), **labels.tags()},
             metrics=finite({**result.metrics, **numbers}),
             note=result.summary.rpartition("\n\nFiles:")[0],
             files=files,
         )
         self._finished = True
         if self._uri is None:
-            return None
+            return Receipt()
         if self._uploader is None:
             self._locks.acquire("tracking")
             self._uploader = Uploader.send(self._folder, self._uri, follow=True)
-        if problem := self._uploader.wait(self._settings.timeout):
+        return self._uploader.wait(self._settings.timeout)
+
+    def warning(self, receipt: Receipt) -> str | None:
+        if receipt.problem:
             return (
-                f"MLflow at {self._uri} did not take this run ({problem}). All results are in the folder. "
-                f"Send them later with: {shlex.join(['cbmstudy', 'upload', str(self._folder)])}"
+                f"MLflow at {self._uri} did not take this run. All results are in the folder. {receipt.problem}\n"
+                f"Then send them with: {shell.command_line([shell.program('cbmstudy'), 'upload', str(self._folder)])}"
+                " (--uri names another store)"
             )
+        if receipt.experiment not in ("", self._settings.experiment):
+            return (
+                f"MLflow's experiment {self._settings.experiment} was deleted, so this run is in {receipt.experiment}."
+            )
+        return None
+
+    def _store_from_folder(self) -> str | None:
+        """Lets `cbmstudy upload` find the store again after the project's folder has moved."""
+        database = sqlite_file(self._uri or "")
+        with suppress(ValueError):  # on another drive
+            return Path(os.path.relpath(database, self._folder)).as_posix() if database else None
         return None
 
     def _write(self, event: str, **content: Any) -> None:
         self._events.write(json.dumps(strict({"event": event, "time": time.time(), **content})) + "\n")
         self._events.flush()
-
-
-def upload_folder(folder: Path, given_uri: str | None) -> str:
-    """Send a saved run to MLflow, and return the store's URI."""
-    try:
-        with (folder / EVENTS_FILE).open(encoding="utf-8") as events:
-            start = json.loads(events.readline())
-        if start["format_version"] > FORMAT_VERSION:
-            raise InputError(f"{folder} was written by a newer cbmstudy. Upgrade to upload it.")
-    except (json.JSONDecodeError, UnicodeError, KeyError, TypeError):
-        raise InputError(f"{folder / EVENTS_FILE} is damaged. Run that study again, or remove the file.") from None
-    uri = tracking_uri(given_uri or start["uri"])
-    if problem := Uploader.send(folder, uri, follow=False).wait(TrackingSettings(name="mlflow").timeout):
-        raise InputError(f"MLflow at {uri} did not take {folder} ({problem}). Check the store, or give another --uri.")
-    return uri
-
-
-def how_to_browse(uri: str) -> str:
-    """A server's address, or the command that opens the UI on a database."""
-    if uri.startswith(("http", "databricks")):
-        return uri
-    # By its full path: under a launcher such as ./run, the user's shell does not have this process's PATH.
-    ours = Path(sys.executable).with_name("mlflow")
-    program = str(ours) if ours.exists() else "mlflow"
-    # One worker and no job runner take a sixth of the default's memory.
-    command = shlex.join([program, "ui", "--backend-store-uri", uri, "--workers", "1"])
-    return f"MLFLOW_SERVER_ENABLE_JOB_EXECUTION=false {command}"

@@ -9,15 +9,16 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any, ClassVar
 
 from cbmstudy import passwords
-from cbmstudy.study.uris import SQLITE
+from cbmstudy.study.uris import sqlite_file
 
 EVENTS_FILE = "tracking.jsonl"
-_ENVIRONMENT = {
+MLFLOW_ENVIRONMENT = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "MLFLOW_MODEL_CATALOG_URI": "",
     # MLflow's defaults would retry a dead server for minutes.
@@ -25,6 +26,13 @@ _ENVIRONMENT = {
     "MLFLOW_HTTP_REQUEST_TIMEOUT": "20",
     "OMP_NUM_THREADS": "1",
 }
+
+
+@dataclass(frozen=True)
+class Receipt:
+    problem: str = ""  # in whole sentences, with the remedy
+    experiment: str = ""
+    view: str = ""  # the part of the UI's address that opens the studies
 
 
 class Uploader:
@@ -41,7 +49,8 @@ class Uploader:
             stderr=subprocess.DEVNULL,
             text=True,
             start_new_session=True,  # so that it survives Ctrl-C, and can close the run
-            env={**_ENVIRONMENT, **os.environ},
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same on Windows
+            env={**MLFLOW_ENVIRONMENT, **os.environ},
         )
         self._replies: SimpleQueue[dict[str, Any]] = SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
@@ -56,27 +65,29 @@ class Uploader:
                 uploader._close()
             uploader = cls(uri)
         order = {"folder": str(folder), "uri": passwords.reveal(uri), "follow": follow}
-        with suppress(BrokenPipeError):  # `wait` reports it
+        with suppress(OSError):  # `wait` reports it
             print(json.dumps(order), file=uploader._process.stdin, flush=True)
         return uploader
 
-    def wait(self, timeout: float) -> str | None:
-        """Wait for as long as there is progress every `timeout` seconds. Return what went wrong, if anything did."""
+    def wait(self, timeout: float) -> Receipt:
+        """Wait for as long as there is progress every `timeout` seconds."""
         while True:
             try:
                 reply = self._replies.get(timeout=timeout)
             except Empty:
                 self._process.kill()
-                return f"no answer for {timeout:g} s"
+                return Receipt(f"It made no progress for {timeout:g} s. Check the store.")
             if reply["done"]:
                 self._left_off = _circumstances(self._uri)
                 self._idle.append(self)
-                return reply["error"] and passwords.scrub(reply["error"])
+                return Receipt(
+                    passwords.scrub(reply.get("problem", "")), reply.get("experiment", ""), reply.get("view", "")
+                )
 
     def _listen(self) -> None:
         for line in self._process.stdout or ():
             self._replies.put(json.loads(line))
-        self._replies.put({"done": True, "error": "the logging process ended"})
+        self._replies.put({"done": True, "problem": "The logging process ended. Check that MLflow is installed."})
 
     def _close(self) -> None:
         with suppress(OSError):
@@ -86,5 +97,5 @@ class Uploader:
 
 def _circumstances(uri: str) -> object:
     """An idle process is stale once credentials change, or its database file is deleted: it would write to that."""
-    database = Path(uri.removeprefix(SQLITE))
-    return uri, dict(os.environ), uri.startswith(SQLITE) and database.exists() and database.stat().st_ino
+    database = sqlite_file(uri)
+    return uri, dict(os.environ), database and database.exists() and database.stat().st_ino

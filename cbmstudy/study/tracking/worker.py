@@ -12,9 +12,22 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, TextIO
 
+from cbmstudy.errors import InputError
+from cbmstudy.study.tracking.retries import is_busy
 from cbmstudy.study.tracking.uploader import EVENTS_FILE
 
 _ATTEMPTS = 3
+
+
+def explain(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    cause = " ".join(f"{type(error).__name__}: {error}".split())
+    if "Connection refused" in cause or "actively refused" in cause:
+        cause = "connection refused"
+    elif is_busy(error):
+        cause = f"the server stayed busy or faulty: {cause[-120:]}"
+    return f"Check the store ({cause[:300]})."
 
 
 class Worker:
@@ -26,7 +39,7 @@ class Worker:
     def serve(self) -> None:
         threading.Thread(target=self._listen, daemon=True).start()
         while order := self._orders.get():
-            self._reply(done=True, error=self._carry_out(Path(order["folder"]), order["uri"], order["follow"]))
+            self._reply(done=True, **self._carry_out(Path(order["folder"]), order["uri"], order["follow"]))
 
     def _listen(self) -> None:
         for line in sys.stdin:
@@ -34,20 +47,21 @@ class Worker:
         self._study_died.set()
         self._orders.put(None)
 
-    def _carry_out(self, folder: Path, uri: str, follow: bool) -> str | None:
+    def _carry_out(self, folder: Path, uri: str, follow: bool) -> dict[str, str]:
         for attempt in range(1, _ATTEMPTS + 1):
             try:
-                self._synchronize(folder, uri, follow)
-                return None
+                return self._synchronize(folder, uri, follow)
             except Exception as error:
-                problem = " ".join(f"{type(error).__name__}: {error}".split())
+                problem = explain(error)
+                if isinstance(error, InputError):
+                    break
             if attempt == _ATTEMPTS - 1:
                 for _ in self._events(folder, follow):  # the last try is at the study's end: a server may be back
                     pass
             time.sleep(0.3)
-        return "connection refused" if "Connection refused" in problem else problem[:300]
+        return {"problem": problem}
 
-    def _synchronize(self, folder: Path, uri: str, follow: bool) -> None:
+    def _synchronize(self, folder: Path, uri: str, follow: bool) -> dict[str, str]:
         from cbmstudy.study.tracking.mlflow_run import open_run
 
         events = self._events(folder, follow)
@@ -60,6 +74,7 @@ class Worker:
                     run.finish(event, folder, on_progress=lambda: self._reply(done=False))
                 else:
                     run.stop(event["status"])
+            return {"experiment": run.experiment_name, "view": run.view()}
 
     def _events(self, folder: Path, follow: bool) -> Iterator[dict[str, Any]]:
         """Yield the events up to the last, which says how the study ended."""

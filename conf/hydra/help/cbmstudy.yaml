@@ -18,6 +18,7 @@ template: |
     cbmstudy model=weibull --help                        show the keys of other options
     cbmstudy plugins                                     list what is installed
     cbmstudy examples                                    copy the tutorial's files to this folder
+    cbmstudy ui                                          browse the studies in MLflow
     cbmstudy upload FOLDER                               send saved runs to MLflow
 
   Groups and their options (presets are added as +experiment=NAME):

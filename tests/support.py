@@ -1,6 +1,7 @@
 """Real processes and services for the tests, all on loopback."""
 
 import gc
+import logging
 import os
 import shutil
 import signal
@@ -75,6 +76,8 @@ def main_in_process(*arguments):
         patch.object(signal, "signal"),
         patch.object(gc, "set_threshold"),
         patch.dict(os.environ),
+        patch.object(logging.root, "handlers", []),  # Hydra adds one that writes to this test's output
+        patch.object(logging.root, "level", logging.root.level),
         pytest.raises(SystemExit) as ended,
     ):
         main()

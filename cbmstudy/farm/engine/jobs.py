@@ -70,7 +70,7 @@ def _turn_into_failure(sim: Any, number: int) -> None:
         if task.stock and max(sim.spares[_first_spare(sim, task)], now) < job.arrival:
             job.arrival = _take_spare(sim, task, job.arrival)
         queues.remove(sim, job, ON_ORDER)
-        job.ready = max(job.arrival, now)
+        job.ready = min(job.ready, max(job.arrival, now))
         job.visit_at = min(job.visit_at, _visit_for(sim, job, job.ready, 0.0))
         queues.insert(sim, number, ON_ORDER)
         visits.note_order(sim, job)

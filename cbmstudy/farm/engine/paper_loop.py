@@ -31,12 +31,13 @@ def simulate_paper(
     sim = pointer_to(simulation)
     run, interval = sim.run, sim.rules.inspection_interval
     for replication in range(len(keys)):
-        tally, inspection = tallies[replication], 0
+        tally, inspection = tallies[replication], np.int64(0)
         start(sim, keys[replication], run.hour)
-        while (time := calendar.inspection_time(sim, inspection)) < tally.end:
-            run.now = time
+        while calendar.inspection_time(sim, inspection) < tally.end:
+            time = run.now = calendar.inspection_time(sim, inspection)
             book_inspection(tally, sim.rules, time)
-            if events.next_time(sim) <= time and (count := _inspect(sim, replace, rows)):
+            count = _inspect(sim, replace, rows)
+            if count:
                 parts, turbines = sim.parts, sim.turbines
                 step = send_crew(parts, turbines, sim.rules, tally, history, rows[:count], replace, time, inspection)
                 _after_visit(sim, rows[:count], step - interval)

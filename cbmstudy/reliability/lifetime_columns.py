@@ -9,6 +9,7 @@ from cbmstudy.errors import InputError
 from cbmstudy.reliability import names
 from cbmstudy.reliability.maintenance.content import holds_types_of_work
 from cbmstudy.reliability.maintenance.log import DAY
+from cbmstudy.reliability.maintenance.words import meaning
 from cbmstudy.reliability.records import age_unit
 from cbmstudy.tables import Column, Table
 from cbmstudy.tables.columns import name_key
@@ -132,6 +133,9 @@ def _days_between(table: Table, begin: str, finish: str) -> np.ndarray:
 def _are_jobs(table: Table, days: np.ndarray, date: str) -> bool:
     """Whether these lengths of time are those of jobs: days, in a log of years or among work orders."""
     days = days[~np.isnan(days)]
+    statuses = set(table.text("status", allow_missing=True)) if table.has("status") else set()
+    if {"failure", "suspension"} <= set(map(meaning, statuses)):
+        return False
     if 2 * len(days) < len(table) and not _has_orders(table):
         return False
     if len(days) and np.median(days) > _LONGEST_JOB:

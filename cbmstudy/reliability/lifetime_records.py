@@ -124,7 +124,7 @@ def _from_log(
     try:
         lives = in_ages(lives_from_log(log, settings, settings.merge_days, counts), unit)
     except InputError as error:
-        is_clear = table.has("order") or table.has("work_type") or not reason
+        is_clear = not reason or (any(log.turbine) and (table.has("order") or table.has("work_type")))
         raise error if is_clear else InputError(f"{error} {reason}") from None
     return _records(table, lives, settings, unit, from_log=True)
 

@@ -10,12 +10,17 @@ from cbmstudy.reliability.maintenance.words import each, meaning, plain
 from cbmstudy.tables import Table, TableSettings
 from cbmstudy.tables.columns import name_key
 
+_SIDES = ("left", "right", "tl", "tr")
+
 
 def with_status(table: Table, chosen: set[str]) -> Table:
     """Settle the roles that headers leave open: a column of failure modes, and a type of work as the status."""
     is_mode = table.has("component") and name_key(table.header("component")) in map(name_key, ("mode", *names.MODE))
     if is_mode and not table.has("mode"):  # the other modes' failures suspend a mode; they are not other parts
         table = table.with_role("mode", "component")
+    for role, other in (("lower", "upper"), ("upper", "lower")):  # alone, these may be flags or entry ages
+        if table.has(role) and role not in chosen and not table.has(other) and name_key(table.header(role)) in _SIDES:
+            table = table.with_role(None, role)
     if not table.has("status") and "status" not in chosen:
         types = [name for name in table.others if holds_types_of_work(table, name)]
         kinds = {meaning(text) for name in types for text in set(table.draft().text(name, allow_missing=True))}

@@ -20,6 +20,7 @@ def lives_from_ages(table: Table, unit: str | None, chosen: set[str], tallied: b
     """Return each row's `age`, `entry` and `last_sound` age in `unit`, and whether it `failed`."""
     high = age_column(table)
     low = "lower" if table.has("lower") and table.kind("lower") != "timestamps" else None
+    given_lower = low and table.header(low)
     own = age_unit(table, high) or unit or (age_unit(table, "entry") if table.has("entry") else None) or "days"
     age, entry, lower, sides = open_ended(table, high, unit or own), np.zeros(len(table)), None, censoring(table)
 
@@ -39,9 +40,13 @@ def lives_from_ages(table: Table, unit: str | None, chosen: set[str], tallied: b
     if low:
         lower = beside_the_age(low)
         table.require(~(age < lower), high, f"is below {table.header(low)!r}. Correct one of them.")
-        table.notes.append(
+        reading = (
             f"{table.path.name}: Took each failure to lie between {table.header(low)!r} and {table.header(high)!r}."
         )
+        if high == "age" and table.header(low) == given_lower and "lower" not in chosen:
+            table.warnings.append(f"{reading} If it happened at the latter, pass {table.option('lower', None)}.")
+        else:
+            table.notes.append(reading)
     else:
         table.require(~np.isnan(age), high, "holds no value. Fill it in, or delete the row.")
         table.require(

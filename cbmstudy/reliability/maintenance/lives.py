@@ -79,7 +79,9 @@ def _period(
 def _components(log: MaintenanceLog, settings: ObservationSettings) -> list[str]:
     table, failed = log.table, log.work == "failure"
     if not any(log.component):
-        table.notes.append(f"{table.path.name} names no components, so all its rows are taken to be of one.")
+        (table.warnings if settings.component or table.has("order") else table.notes).append(
+            f"{table.path.name} names no components, so all its rows are taken to be of one."
+        )
         return [""]
     table.drop(failed & (log.component == ""), "of failures that name no component")
     if settings.component:

@@ -137,13 +137,7 @@ def mark_unmonitored(farm: Entry, report: Report) -> None:
 def first_policy(farm: Entry) -> str:
     """Return the argument that chooses a policy which the farm can use, or "" for the default one."""
     parts = [part for *_, components in turbine_types(farm) for part in components.values()]
-    if "defaults" in farm or any(has_predictions(farm, part) for part in parts):
-        return ""
-    return (
-        "policy=age"
-        if any("preventive_cost" in part and "rate" not in part for part in parts)
-        else "policy=run_to_failure"
-    )
+    return "" if "defaults" in farm or any(map(is_replaced, parts)) else "policy=run_to_failure"
 
 
 def _plain(value: Any) -> Any:

@@ -11,6 +11,7 @@ from cbmstudy.farm.evaluators.numerical.evaluator import Numerical
 from cbmstudy.farm.evaluators.simulation.evaluator import Simulation
 from cbmstudy.farm.evaluators.state_grid import StateGrid
 from cbmstudy.farm.policies.base import InspectionPolicy, Policy
+from cbmstudy.farm.policies.planner.policy import Planner
 from cbmstudy.farm.policies.thresholds import Opportunistic, RunToFailure, TwoThreshold
 from cbmstudy.farm.policies.time_based import AgeReplacement, ConstantInterval
 from cbmstudy.farm.risk import failure_risk, turbine_risk
@@ -26,6 +27,7 @@ __all__ = [
     "InspectionPolicy",
     "Numerical",
     "Opportunistic",
+    "Planner",
     "Policy",
     "Project",
     "Rule",

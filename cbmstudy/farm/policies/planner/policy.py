@@ -1,0 +1,156 @@
+"""The planner's settings, and its rule for a farm."""
+
+import math
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from cbmstudy.contract import Dimension
+from cbmstudy.farm.engine.rule import Rule
+from cbmstudy.farm.logistics import CREW
+from cbmstudy.farm.policies.base import Policy
+from cbmstudy.farm.policies.planner import layout as at
+from cbmstudy.farm.policies.planner import tables
+from cbmstudy.farm.policies.planner.decision import decide
+from cbmstudy.farm.policies.planner.prices import (
+    VARIABLES,
+    PartPrices,
+    ResourcePrices,
+    best_age,
+    part_prices,
+    resource_prices,
+    working_share,
+)
+from cbmstudy.farm.spec import Farm
+from cbmstudy.settings import NonNegative, Positive
+
+_RANGE = 4.0  # each variable is searched from this factor below its starting value to this factor above
+
+
+class Planner(Policy):
+    """A part is due when its expected loss from failing passes `risk_limit`, in money per unit of time.
+
+    A visit then also stops other turbines: putting the next visit off is worth `visit_value` per unit of time, which
+    levels off at `visit_horizon`. `stop_value` and `stop_horizon` are the same for a turbine's next stop. The five are
+    those of the resource whose work costs most; the others' follow in proportion. None takes a value from the farm.
+    """
+
+    monitors: ClassVar[bool] = True
+
+    risk_limit: Positive | None = None
+    visit_value: NonNegative | None = None
+    visit_horizon: Positive | None = None
+    stop_value: NonNegative | None = None
+    stop_horizon: Positive | None = None
+    #: Whether it acts ahead of a rough season, and whether it fills a charter that is paid for anyway.
+    seasons: bool = True
+    charters: bool = True
+
+    def search_space(self, farm: Farm) -> Sequence[Dimension]:
+        dimensions = []
+        for name, start in self._starts(self._prices(farm)[1]).items():
+            unit = f"{farm.time_unit}s" if name.endswith("horizon") else farm.rate_unit
+            value = getattr(self, name)
+            if start > 0:
+                dimensions.append(Dimension(name, start / _RANGE, start * _RANGE, True, False, value, start, unit=unit))
+        return dimensions
+
+    def decision_rule(self, farm: Farm) -> Rule:
+        parts, resources = self._prices(farm)
+        given = {name: (getattr(self, name), start) for name, start in self._starts(resources).items()}
+        factors = {
+            name: value / start if start and value is not None else 1.0 for name, (value, start) in given.items()
+        }
+        first_component = at.HEADER + at.RESOURCE_ROW * len(resources)
+        rows = np.zeros(first_component + at.COMPONENT_ROW * len(parts))
+        rows[: at.HEADER] = len(resources), first_component, farm.rules_in_force == "paper"
+        blocks = [rows]
+        resource_rows = rows[at.HEADER : first_component].reshape(len(resources), -1)
+        for row, (name, prices) in zip(resource_rows, resources.items(), strict=True):
+            if prices:
+                self._fill_resource(row, blocks, farm, name, prices, factors)
+        for row, part in zip(rows[first_component:].reshape(len(parts), -1), parts, strict=True):
+            if part.component.is_replaceable and (prices := resources[part.resource]):
+                _fill_component(row, blocks, part, prices, factors)
+        memory = at.RESOURCE_MEMORY * len(resources) + at.PART_ROW * at.MOST_PARTS + at.SPAN_ROW * at.SPANS
+        memory += at.TURBINE_ROW * farm.turbine_count
+        return Rule(decide, np.concatenate(blocks), int(at.PART_MEMORY), int(memory), sums_predictions=True)
+
+    def _prices(self, farm: Farm) -> tuple[list[PartPrices], dict[str, ResourcePrices | None]]:
+        parts = part_prices(farm, self.charters)
+        return parts, {name: resource_prices(farm, parts, name) for name in farm.all_resources}
+
+    @staticmethod
+    def _starts(resources: dict[str, ResourcePrices | None]) -> dict[str, float]:
+        main = max(filter(None, resources.values()), key=lambda prices: prices.spend, default=None)
+        starts = {name: float(f"{main.settings[name]:.3g}") if main else 0.0 for name in VARIABLES}
+        return starts | ({} if starts["visit_value"] else {"visit_horizon": 0.0})
+
+    def _fill_resource(
+        self,
+        row: np.ndarray,
+        blocks: list[np.ndarray],
+        farm: Farm,
+        name: str,
+        prices: ResourcePrices,
+        factors: dict[str, float],
+    ) -> None:
+        resource, interval = farm.all_resources[name], farm.inspection_interval
+        settings = {key: value * factors[key] for key, value in prices.settings.items()}
+        row[[at.VISIT_VALUE, at.VISIT_HORIZON, at.STOP_VALUE, at.STOP_HORIZON]] = [
+            settings[key] for key in VARIABLES[1:]
+        ]
+        row[at.VISIT_COST] = prices.visit
+        own = [part for part in farm.all_components if part.is_replaceable and (part.resource or CREW) == name]
+        lead_time = max(part.lead_time or 0.0 for part in own)
+        if farm.rules_in_force == "paper":
+            # A part that is ordered is as good as replaced, unless failures within the lead time are billed.
+            row[at.MOBILISATION] = lead_time if farm.bill_lead_time_failures else 0.0
+            row[at.LOOK_AHEAD] = row[at.MOBILISATION] + interval / 2
+            row[at.NEXT_CHANCE] = max(interval if farm.monitor_during_lead_time else lead_time, interval) - interval / 2
+            return
+        if not resource.permanent:
+            row[at.WAIT], row[at.MOBILISATION] = resource.wait, resource.mobilisation_time
+        # Far enough ahead that every part can be there for the visit.
+        row[at.LOOK_AHEAD] = resource.response_time(lead_time) + interval
+        charter = resource.charter if self.charters and resource.count and not resource.permanent else 0.0
+        if charter:
+            share = working_share(farm, name)
+            row[at.CHARTER], row[at.CAPACITY] = charter / 2, charter * share * resource.teams
+            row[at.OVERTIME] = resource.day_rate / (24 * farm.hour) / share / resource.teams
+        daily_cost = settings["risk_limit"] + (prices.stops_per_visit - 1) * settings["stop_value"]
+        if self.seasons and (table := tables.season_table(farm, name, prices, daily_cost, charter)) is not None:
+            row[at.SEASON_TABLE], row[at.MOST_ADVANCE] = _append(blocks, table), table.max()
+
+
+def _fill_component(
+    row: np.ndarray, blocks: list[np.ndarray], part: PartPrices, prices: ResourcePrices, factors: dict[str, float]
+) -> None:
+    component, limit = part.component, prices.settings["risk_limit"] * factors["risk_limit"]
+    stop, visit = part.kind.turbine_cost or 0.0, part.visit / prices.stops_per_visit
+    spread = math.gamma(1 + 2 / component.shape) - math.gamma(1 + 1 / component.shape) ** 2
+    row[[at.LIFE_PRICE, at.RISK_LIMIT, at.PLANNED_COST]] = part.life_price, limit, part.planned
+    row[[at.SET_UP_COST, at.FAILURE_COST]] = stop + visit, part.failure + part.visit
+    row[[at.USUAL_LIFE, at.LIFE_SD]] = part.usual_life, component.scale * math.sqrt(max(spread, 1e-12))
+    if component.is_monitored:
+        row[at.BEST_EARLINESS] = math.log(max(limit / max(part.life_price, 1e-300), 1))
+        row[at.EXTRA_COST], row[at.DUE_AGE] = part.failure - part.planned, part.usual_life
+        row[[at.HIGHEST, at.WIDEST]] = tables.table_range(component)
+        row[at.TABLE] = _append(blocks, tables.due_table(component, row[at.EXTRA_COST], max(limit, 1e-300)))
+        return
+    # Its failure comes unannounced, and so brings a visit of its own.
+    due, _ = best_age(component, part.planned + stop + visit, part.failure + part.visit)
+    if due < math.inf:
+        due *= factors["risk_limit"] ** (1 / max(component.shape - 1, 1) / 2)
+    else:
+        row[at.USUAL_LIFE] = math.inf
+    wait = prices.settings["stop_horizon"] * factors["stop_horizon"] / 2
+    table, row[at.HIGHEST] = tables.waste_table(component, part.planned, part.failure + part.visit, due, wait)
+    row[at.DUE_AGE], row[at.TABLE] = due, _append(blocks, table)
+
+
+def _append(blocks: list[np.ndarray], table: np.ndarray) -> int:
+    """Return where the table starts."""
+    blocks.append(table)
+    return sum(map(len, blocks[:-1]))

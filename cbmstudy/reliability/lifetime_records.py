@@ -27,6 +27,7 @@ from cbmstudy.tables import Column, Table, read_table
 
 _TABLE_ROLES = {column.role for column in COLUMNS}
 _LOG_ONLY = {*LOG_ROLES, "system", "item"} - _TABLE_ROLES
+_AGE_ROLES = ("age", "entry", "lower", "upper", "removed")
 _FIRST_DAYS = ("install date", "installation date", "date installed", "installed", "installed on")
 _LOG_OPTIONS = ("installed", "systems", "merge_days", "renewal_values", "cancelled_values", "items", "where", "exclude")
 
@@ -98,11 +99,10 @@ def read_lifetimes(
 def _from_log(
     path: str | os.PathLike[str], settings: LifetimeSettings, counts: Mapping[str, int], reason: str
 ) -> LifetimeRecords:
+    given = {role: name for role, name in settings.columns.items() if name is not None}
+    idle = [role for role in given if role in _AGE_ROLES or (role == "installed" and given[role] == given.get("date"))]
     renamed = {"failure_date": "date", "installed": "commissioned"}
-    columns = {renamed.get(role, role): name for role, name in settings.columns.items()}
-    columns = {
-        role: name for role, name in columns.items() if role not in ("age", "entry", "removed") or name != "none"
-    }
+    columns = {renamed.get(role, role): name for role, name in given.items() if role not in idle}
     more = [
         Column("mode", (*names.MODE, "problem code"), required=False),
         Column("date", names.REMOVED),
@@ -119,6 +119,8 @@ def _from_log(
             f"{table.option('date', dated[0])}. If each row is one part's life, pass model.columns.installed=NAME and "
             "model.columns.removed=NAME."
         )
+    if keys := [f"model.columns.{role}" for role in idle if given[role] != "none"]:
+        table.warnings.append(f"{', '.join(keys)} had no effect on {table.path.name}, which is a log of work.")
     if reason:
         table.warnings.append(f"{table.path.name}: {reason}")
     try:

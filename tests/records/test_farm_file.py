@@ -47,6 +47,26 @@ def test_each_turbine_type_gets_its_own_life(analyse):
     Farm(**report.farm)
 
 
+def test_a_log_of_two_types_counts_each_types_turbines_that_never_appear(analyse):
+    start = pd.Timestamp("2005-01-01")
+    rows = [
+        f"{(start + pd.Timedelta(days=age)).date()},{kind[0].upper()}{number},{kind},Generator,Corrective\n"
+        for kind, ages in LIVES.items()
+        for number, age in enumerate(ages, 1)
+    ]
+    text = "".join(["Date,Turbine,Kind of machine,Component,Order type\n", *rows])
+    report = analyse("weibull", text, extend=MIXED, start="2005-01-01", end="2023-01-01")
+    days = (pd.Timestamp("2023-01-01") - start).days
+    for (kind, ages), count in zip(LIVES.items(), (50, 30), strict=True):
+        running = [days - age for age in ages] + [days] * (count - 4)
+        fit = fit_weibull(Lifetimes.of(ages + running, [True] * 4 + [False] * count))
+        assert (generators(report)[kind]["scale"], generators(report)[kind]["age"]) == (
+            pytest.approx(fit.scale),
+            running,
+        )
+    Farm(**report.farm)
+
+
 def test_a_pooled_life_goes_into_no_type_until_one_is_named(analyse):
     report = analyse("weibull", HOURS, extend=MIXED, component="generator")
     assert [part["scale"] for part in generators(report).values()] == [3300, 4200]

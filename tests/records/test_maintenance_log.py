@@ -117,6 +117,7 @@ def test_types_that_nothing_explains_are_asked_about(types):
     with pytest.raises(InputError, match=rf"'{types[1]}' \(3 rows\).*model\.failure_values"):
         work(text)
     assert list(work(text, failure_values=[types[1]]).work == "failure") == [False, True] * 3
+    assert list(work(text, where={"order type": [types[1]]}).work == "failure") == [False, True] * 3
 
 
 def test_pm01_is_not_taken_as_corrective_where_it_recurs_like_a_service():
@@ -181,3 +182,8 @@ STOPS = pd.DataFrame({"Date": ["2020-04-10", "2020-06-01", "2020-10-27"], "Turbi
 )
 def test_other_ways_to_say_which_rows_are_failures(table):
     assert lives(table.to_csv(index=False), component="gearbox") == LIVES[:3]
+
+
+def test_the_failures_of_one_mode_in_a_log_are_suspended_by_the_others():
+    text = STOPS.assign(Cause=["Wear", "Lightning", "Wear"]).to_csv(index=False)
+    assert [life[2:] for life in lives(text, mode="wear")] == [(100, "F"), (52, "S"), (148, "F"), (100, "R")]

@@ -51,6 +51,14 @@ def test_gearbox_takes_no_length_of_a_job_for_a_life(analyse, records, name):
     assert "model.columns" not in str(refusal.value)
 
 
+def test_a_forced_reading_of_labour_hours_is_doubted_and_the_advice_mends_it(records):
+    path = records / "work_orders_labour_hours.csv"
+    [warning] = read_lifetimes(path, LifetimeSettings(columns={"age": "Hours"})).warnings
+    assert "lengths of jobs" in warning and "model.columns.date" in warning
+    mended = read_lifetimes(path, LifetimeSettings(columns={"age": "Hours", "date": "Date"}, **OBSERVED))
+    assert fit_weibull(mended.groups["Gearbox"]).scale == pytest.approx(3307.216)
+
+
 def test_spares_forecasts_from_the_export_by_age(analyse, records):
     report = analyse("spares", records / "work_orders_sap.xlsx", component="gearbox", lead_time=52, **OBSERVED)
     assert fitted(report.metrics) == pytest.approx((3.306098, 3307.216 / 7), rel=1e-5)

@@ -47,6 +47,9 @@ def classify(
             work[letters], strict = None, True
         work[renewing] = "renewal"
         work[wanted] = "failure"
+        is_filtered = plain(table.header(role)) in map(plain, settings.where)
+        excluded = np.isin(each(plain, labels), [plain(value) for value in settings.exclude or ()])
+        work[(pd.isna(work) | (work == "exchange")) & (is_filtered | excluded)] = "preventive"
         _settle_unknown(table, role, labels, work, is_regular, strict or role == "work_type")
     work = np.where(renewing & (work != "failure"), "renewal", work).astype(object)
     _report(table, role, labels, work, settings)

@@ -156,8 +156,8 @@ class Report:
     outcome's, for an analysis that arrives at a decision of its own. Each group in `config`, such as `farm`, is
     recorded in place of the composed one, for a model that took its settings from elsewhere.
 
-    The rest lays out `report.html`. Its first screen has the headline, the paragraphs of `overview`, the
-    `key_figures` and the warnings; with an overview or key figures, `lines` move to the page's details. Then come
+    The rest lays out `report.html`. Its first screen has the headline, the paragraphs of `overview`, with the
+    `key_figures` after the first, and the warnings; with either, `lines` move to the page's details. Then come
     the printed tables that no section names, the `sections` in order, the figures that no section names, the
     assumptions, the appendices, and the other tables. `further_assumptions` are those that would crowd the terminal:
     they are on the page and in `result.json`. `columns[table][column]` gives readable headers, units and rounding,

@@ -22,18 +22,22 @@ Points = list[tuple[Params, Evaluation]]
 # A slice's steps, as shares of the way from the chosen value to each bound: closer together where it matters.
 _SLICE_STEPS = (0.06, 0.15, 0.3, 0.6, 1.0)
 _MOST_SURFACE_TRIALS = 2000
+_LONGEST_HELD = 40
 _SURFACE_EXCESS = (0, 0.01, 0.02, 0.04, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5)
 
 
 def around_the_optimum(settings: FarmSettings, outcome: Outcome) -> dict[str, Figure]:
-    """The cost surface over the first two variables, and a slice along each variable."""
-    slices = {dimension.name: _slice(settings, outcome, dimension) for dimension in outcome.searched}
+    """The cost surface over the first two variables, and a slice along each of the policy's."""
+    chosen = [dimension for dimension in outcome.searched if outcome.params.get(dimension.name) is not None]
+    own = {dimension.name for dimension in settings.policy.search_space(settings.farm)}
     figures = {}
-    if len(outcome.searched) > 1:
+    if len(chosen) > 1 and chosen[:2] == list(outcome.searched[:2]):
         with suppress(ValueError):  # too few trials to span a surface
             figures["cost_surface"] = _surface(settings.farm, outcome)
-    for dimension in outcome.searched:
-        figures[f"cost_vs_{dimension.name}"] = _slice_figure(settings.farm, outcome, dimension, slices[dimension.name])
+    for dimension in chosen:
+        if dimension.name in own:
+            points = _slice(settings, outcome, dimension)
+            figures[f"cost_vs_{dimension.name}"] = _slice_figure(settings.farm, outcome, dimension, points)
     return figures
 
 
@@ -46,7 +50,7 @@ def _slice(settings: FarmSettings, outcome: Outcome, dimension: Dimension) -> Po
             values.add(round(value) if dimension.integer else value)
     points: Points = []
     for value in sorted(values):
-        params = {**outcome.params, dimension.name: value}
+        params = {dimension.name: value}
         with suppress(InputError):  # such as d2 above d1
             points.append(
                 (params, settings.evaluator.evaluate(settings.farm, settings.policy.at(params), outcome.seed))
@@ -59,7 +63,9 @@ def _slice_figure(farm: Farm, outcome: Outcome, dimension: Dimension, points: Po
     figure, axes = new_figure()
     _band(axes, [params[name] for params, _ in points], [evaluation for _, evaluation in points], "cost")
     axes.plot(outcome.params[name], outcome.evaluation.metrics["cost_rate"], "*", markersize=14, label="chosen")
-    held = ", ".join(f"{other} = {value:.3g}" for other, value in outcome.params.items() if other != name)
+    others = {other: value for other, value in outcome.params.items() if other != name and value is not None}
+    held = ", ".join(f"{other} = {value:.3g}" for other, value in others.items())
+    held = held if len(held) <= _LONGEST_HELD else "the other settings as chosen"
     axes.set(title=f"Cost against {name}" + (f", at {held}" if held else ""), ylabel=_cost_label(farm))
     axes.set(xlabel=name + (f" ({dimension.unit})" if dimension.unit else ""), xscale=_scale(dimension))
     _cap(axes, outcome.evaluation.metrics["cost_rate"])
@@ -95,8 +101,8 @@ def _surface(farm: Farm, outcome: Outcome) -> Figure:
     axes.plot(x, y, "o", markersize=3, color="white", markeredgecolor="0.2", markeredgewidth=0.5, label="trial")
     best = outcome.params[across.name], outcome.params[up.name]
     axes.plot(*best, "*", markersize=15, color="C1", markeredgecolor="white", label="chosen")
-    others = f" ({outcome.searched[2].name} varies too)" if len(outcome.searched) > 2 else ""
-    axes.set(title=f"Cost over {across.name} and {up.name}, smoothed from the trials{others}")
+    others = " (others vary too)" if len(outcome.searched) > 2 else ""
+    axes.set_title(f"Cost over {across.name} and {up.name}, smoothed from the trials{others}", wrap=True)
     axes.set(xlabel=across.name, ylabel=up.name, xscale=_scale(across), yscale=_scale(up))
     axes.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()))
     axes.grid(False)

@@ -1,48 +1,71 @@
 """What a farm study tells its reader."""
 
-import pandas as pd
+from collections.abc import Sequence
 
-from cbmstudy.contract import Outcome, Report
+from cbmstudy.contract import KeyFigure, Outcome, Report, Section
+from cbmstudy.errors import InputError
 from cbmstudy.farm import ConstantInterval, Farm, Simulation
 from cbmstudy.farm.evaluators.metrics import COST_PARTS
+from cbmstudy.farm.inputs import uncertain_inputs
 from cbmstudy.farm.key_effects import keys_without_effect
-from cbmstudy.models.farm import figures
+from cbmstudy.models.farm import costs, figures, rules_text
+from cbmstudy.models.farm.budget import add_budget, add_parts_to_order
+from cbmstudy.models.farm.first_screen import add_first_screen
 from cbmstudy.models.farm.intervals import half_width
-from cbmstudy.models.farm.savings import add_savings
+from cbmstudy.models.farm.logistics import add_logistics
+from cbmstudy.models.farm.ranges import add_input_range
+from cbmstudy.models.farm.savings import Rival, add_savings
 from cbmstudy.models.farm.settings import FarmSettings
-from cbmstudy.models.farm.wording import amount, assumptions, busy_crew_warnings, interval, settings_text
+from cbmstudy.models.farm.side_runs import SideRuns, side_runs
+from cbmstudy.models.farm.tornado import add_tornado
+from cbmstudy.models.farm.wording import (
+    amount,
+    assumptions,
+    busy_crew_warnings,
+    interval,
+    money,
+    money_range,
+    settings_text,
+    weather_warnings,
+)
+from cbmstudy.study.history import SEARCH
 
 
 def farm_report(settings: FarmSettings, outcome: Outcome) -> Report:
-    farm, policy, metrics = settings.farm, settings.policy.at(outcome.params), outcome.evaluation.metrics
-    cost, spread = metrics["cost_rate"], half_width(outcome.evaluation)
-    chosen = settings_text(outcome.params, farm, policy)
-    verdict = "Nearest" if outcome.evaluation.shortfall > 0 else "Best"
-    subject = f"{verdict}: {chosen}, at" if outcome.trials else f"At {chosen}:" if chosen else "Cost:"
+    """`settings` hold the chosen farm, and the policy with all its variables set."""
+    farm, policy, metrics = settings.farm, settings.policy, outcome.evaluation.metrics
+    rules = settings.evaluator.rules(farm)
     report = Report(
-        headline=f"{subject} {amount(cost)} {farm.rate_unit}{interval(cost, spread)}",
-        assumptions=assumptions(farm, policy, settings.evaluator),
+        headline="",
+        assumptions=[
+            *assumptions(farm, policy, settings.evaluator),
+            *rules_text.billing_assumptions(farm, policy, rules, metrics),
+        ],
+        further_assumptions=rules_text.further_assumptions(farm, rules),
         warnings=[
-            *keys_without_effect(farm, settings.evaluator.rules(farm)),
+            *keys_without_effect(farm, rules),
+            *weather_warnings(farm),
             *busy_crew_warnings(farm, policy, metrics.get("visits_per_year", 0.0)),
         ],
         units=metric_units(farm),
     )
-    if spread:
-        report.metrics |= {"cost_rate_low": cost - spread, "cost_rate_high": cost + spread}
-    report.lines.append(
-        f"Per year: {amount(cost * farm.year)} {farm.currency}{interval(cost * farm.year, spread * farm.year)}"
-    )
+    _add_cost(report, settings, outcome)
+    rivals = add_savings(report, settings, outcome)
+    of_rivals = list(report.figures)
+    side = side_runs(settings, outcome, rivals)
+    if side and farm.project:
+        add_budget(report, side, side.of(policy))
+        add_parts_to_order(report, side, side.of(policy))
     _add_project(report, farm, outcome)
-    _add_split(report, farm, outcome)
+    costs.add_components(report, farm, outcome)
+    costs.add_cost_split(report, farm, outcome)
     _add_availability(report, settings, outcome)
-    add_savings(report, settings, outcome)
-    if outcome.searched:
-        report.figures = {**figures.around_the_optimum(settings, outcome), **report.figures}
-    if isinstance(settings.evaluator, Simulation) and not farm.project and not isinstance(policy, ConstantInterval):
-        report.figures["cost_vs_simulated_time"] = figures.convergence(farm, policy, settings.evaluator, outcome)
-    if outcome.evaluation.samples is not None:
-        report.details["replications"] = len(outcome.evaluation.samples)
+    _add_effects_of_inputs(report, settings, outcome, rivals, side)
+    costs.add_alternatives(report, farm, outcome, rivals)
+    add_logistics(report, farm, metrics, side.of(policy) if side else None)
+    rules_text.add_inputs(report, farm)
+    _add_search(report, settings, outcome, of_rivals)
+    add_first_screen(report, settings, outcome, rivals)
     return report
 
 
@@ -51,34 +74,43 @@ def metric_units(farm: Farm) -> dict[str, str]:
     units["cost_per_year"] = f"{farm.currency}/year"
     if farm.project:
         units["net_present_cost"] = farm.currency
-    if any(kind.rated_power for kind in farm.types.values()):
+    if any(kind.rated_power or kind.power_curve for kind in farm.types.values()):
         units["lost_energy_per_year"] = "MWh/year"
     return units
+
+
+def _add_cost(report: Report, settings: FarmSettings, outcome: Outcome) -> None:
+    farm, cost, spread = settings.farm, outcome.evaluation.metrics["cost_rate"], half_width(outcome.evaluation)
+    chosen = settings_text(outcome.params, farm, settings.policy)
+    verdict = "Nearest" if outcome.evaluation.shortfall > 0 else "Best"
+    subject = f"{verdict}: {chosen}, at" if outcome.trials else f"At {chosen}:" if chosen else "Cost:"
+    report.lines += [
+        f"{subject} {amount(cost)} {farm.rate_unit}{interval(cost, spread)}",
+        f"Per year: {_with_interval(cost * farm.year, spread * farm.year, farm)}",
+    ]
+    if spread:
+        report.metrics |= {"cost_rate_low": cost - spread, "cost_rate_high": cost + spread}
+    if outcome.evaluation.samples is not None:
+        report.details["replications"] = len(outcome.evaluation.samples)
+
+
+def _with_interval(value: float, spread: float, farm: Farm) -> str:
+    bounds = f" (95%: {money_range(value - spread, value + spread, farm)})" if spread else ""
+    return money(value, farm, spread) + bounds
 
 
 def _add_project(report: Report, farm: Farm, outcome: Outcome) -> None:
     metrics = outcome.evaluation.metrics
     if total := metrics.get("net_present_cost"):
         spread = half_width(outcome.evaluation) * total / metrics["cost_rate"]
-        quantiles = ", ".join(
-            f"P{percent} {amount(metrics[f'net_present_cost_p{percent}'])}" for percent in (10, 50, 90)
-        )
-        report.lines.append(f"Net present cost: {amount(total)} {farm.currency}{interval(total, spread)}; {quantiles}")
+        p10, p50, p90 = (money(metrics[f"net_present_cost_p{percent}"], farm) for percent in (10, 50, 90))
+        report.lines.append(f"Net present cost: {_with_interval(total, spread, farm)}; P10 {p10}, P50 {p50}, P90 {p90}")
         report.figures["net_present_cost"] = figures.present_cost_spread(farm, outcome.evaluation)
-
-
-def _add_split(report: Report, farm: Farm, outcome: Outcome) -> None:
-    metrics = outcome.evaluation.metrics
-    parts = {label: metrics[name] for name, label in COST_PARTS.items() if name in metrics}
-    if parts:
-        split = ", ".join(f"{label} {amount(cost, metrics['cost_rate'])}" for label, cost in parts.items())
-        report.lines.append(f"Split ({farm.rate_unit}): {split}")
-        report.tables["cost_split"] = pd.DataFrame({"part": list(parts), "cost_rate": list(parts.values())})
-    if "visits_per_year" in metrics:
-        report.lines.append(
-            "A year brings {failures_per_year:.3g} failures, {preventive_per_year:.3g} preventive replacements, "
-            "{turbine_stops_per_year:.3g} turbine stops and {visits_per_year:.3g} visits".format(**metrics)
+        text = (
+            f"The net present cost of the whole project is {money(total, farm, spread)}. By the luck of failures, it "
+            f"has 8 chances in 10 of lying between {p10} and {p90}. The cost a year is the level payment of that value."
         )
+        report.sections.append(Section("The whole project", [text], figures=["net_present_cost"]))
 
 
 def _add_availability(report: Report, settings: FarmSettings, outcome: Outcome) -> None:
@@ -86,8 +118,12 @@ def _add_availability(report: Report, settings: FarmSettings, outcome: Outcome) 
     timed = any(part.failure_duration or part.preventive_duration for part in settings.farm.all_components)
     energy = metrics.get("lost_energy_per_year")
     if "availability" in metrics and (floor or timed or energy is not None):
-        lost = "" if energy is None else f"; {amount(energy)} MWh are lost a year"
+        lost = "" if energy is None else f"; {amount(energy, digits=3)} MWh are lost a year"
         report.lines.append(f"Availability: {metrics['availability']:.3%}{lost}")
+        decimals = 1 if metrics["availability"] < 0.99 and not floor else 2
+        report.key_figures.append(
+            KeyFigure("Availability", f"{metrics['availability']:.{decimals}%}", f"of the time{lost}")
+        )
     if floor:
         report.metrics["feasible"] = float(outcome.evaluation.shortfall <= 0)
     if floor and outcome.evaluation.shortfall > 0:
@@ -96,3 +132,30 @@ def _add_availability(report: Report, settings: FarmSettings, outcome: Outcome) 
             f"{finding} model.min_availability = {floor:.3%}: this one gives {metrics['availability']:.3%}. "
             "Lower the floor, or try another policy."
         )
+
+
+def _add_effects_of_inputs(
+    report: Report, settings: FarmSettings, outcome: Outcome, rivals: Sequence[Rival], side: SideRuns | None
+) -> None:
+    is_uncertain = bool(uncertain_inputs(settings.farm))
+    if side is None:
+        if is_uncertain:
+            report.warnings.append("The inputs' uncertainty is left out: it needs evaluator=simulation.")
+        return
+    try:
+        if is_uncertain:
+            add_input_range(report, settings, outcome, rivals, side)
+        add_tornado(report, side, side.of(settings.policy), outcome.evaluation.metrics)
+    except InputError as error:  # the answer itself stands
+        report.warnings.append(
+            f"The effect of the inputs is missing, as a simulation with other values failed. {error}"
+        )
+
+
+def _add_search(report: Report, settings: FarmSettings, outcome: Outcome, of_rivals: Sequence[str]) -> None:
+    farm, policy, evaluator = settings.farm, settings.policy, settings.evaluator
+    plots = figures.around_the_optimum(settings, outcome)
+    if isinstance(evaluator, Simulation) and not farm.project and not isinstance(policy, ConstantInterval):
+        plots["cost_vs_simulated_time"] = figures.convergence(farm, policy, evaluator, outcome)
+    report.figures = {**plots, **report.figures}
+    report.sections.append(Section(SEARCH, [f"{report.lines[0]}."], figures=[*plots, *of_rivals], appendix=True))

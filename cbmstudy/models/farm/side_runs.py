@@ -1,0 +1,51 @@
+"""The simulations that a report adds to its study, and how much work they may take."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cbmstudy.contract import Outcome
+from cbmstudy.errors import InputError
+from cbmstudy.farm import Farm, Numerical, Policy, Simulation, StateGrid
+from cbmstudy.farm.evaluators.simulation.replications import Run, available_threads
+from cbmstudy.models.farm.savings import Rival
+from cbmstudy.models.farm.settings import FarmSettings
+
+_RIVAL_SEARCH = 10  # about the work of finding a rival's best settings, in evaluations
+
+
+@dataclass(frozen=True)
+class SideRuns:
+    """`study_work` is about the replications that the study itself has run; each analysis takes a share of it."""
+
+    simulation: Simulation
+    farm: Farm
+    seed: int
+    study_work: int
+
+    def of(self, policy: Policy) -> Run:
+        return self.simulation.run_of(self.farm, policy, self.seed)
+
+    @property
+    def threads(self) -> int:
+        return self.simulation.threads or available_threads()
+
+    def replications(self, share: float, least: int, most: int) -> int:
+        return min(max(int(share * self.study_work), least), most)
+
+
+def side_runs(settings: FarmSettings, outcome: Outcome, rivals: Sequence[Rival]) -> SideRuns | None:
+    """None where the simulator cannot stand in for the study's evaluator."""
+    farm, evaluator = settings.farm, settings.evaluator
+    if isinstance(evaluator, Simulation):
+        simulation = evaluator
+    elif type(evaluator) in (Numerical, StateGrid):
+        simulation, farm = Simulation(), farm.model_copy(update={"rules": evaluator.rules(farm)})
+    else:
+        return None
+    try:
+        simulation.check(farm, settings.policy)
+    except InputError:
+        return None
+    trials = sum(not trial.pruned for trial in outcome.trials)
+    evaluations = trials + outcome.effort * (1 + len(rivals)) + _RIVAL_SEARCH * len(rivals)
+    return SideRuns(simulation, farm, outcome.seed, evaluations * simulation.run_length(farm).replications)

@@ -11,10 +11,13 @@ from typing import Any
 
 import numba
 
+from cbmstudy.farm.jit_inner import INNER_PIPELINE
+
 # Without the GIL, so that a thread pool can use all cores. Without reference counting, which would double the cost
 # of a hot loop: kernels therefore allocate nothing, and are handed their scratch arrays.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-INLINE_OPTIONS: dict[str, Any] = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
+_INNER_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": INNER_PIPELINE}
+INLINE_OPTIONS: dict[str, Any] = {**_INNER_OPTIONS, "forceinline": True}
 _COMPILES = re.compile(rb"numba|farm\.jit|np\.dtype")
 
 
@@ -30,7 +33,7 @@ def inlined(function: Callable[..., Any]) -> Any:
 
 def internal(function: Callable[..., Any]) -> Any:
     """Like `inlined`, for a larger function that is called from several places."""
-    return numba.njit(**{**_OPTIONS, "no_cpython_wrapper": True})(function)
+    return numba.njit(**_INNER_OPTIONS, forceinline=False)(function)  # or it would inherit that from its caller
 
 
 def cached(function: Callable[..., Any]) -> Any:

@@ -16,12 +16,11 @@ from cbmstudy.farm.engine.state import (
     PLACED,
     PREVENTIVE,
     QUEUED,
+    ROUNDING,
     SERVICE,
     STRANDED,
 )
 from cbmstudy.farm.jit import inlined, internal
-
-_ROUNDING = 1e-12
 
 
 @inlined
@@ -161,7 +160,7 @@ def _visit_for(sim: Any, job: Any, arrival: float, date: float) -> float:
 @inlined
 def _not_before(date: float, time: float) -> float:
     """Jobs ordered a lead time ahead of one date must share its visit, however the subtraction was rounded."""
-    return date if time <= date * (1 + _ROUNDING) else time
+    return date if time <= date * (1 + ROUNDING) else time
 
 
 @inlined
@@ -183,7 +182,7 @@ def lead_time(sim: Any, task: Any) -> float:
 def _uses_stock(sim: Any, task: Any, date: float) -> bool:
     """Work that is planned a lead time ahead buys its own part, and leaves the spares for failures."""
     wanted = date - sim.resources[task.resource].wait
-    return task.stock > 0 and sim.run.now + task.lead_time > wanted + _ROUNDING * date
+    return task.stock > 0 and sim.run.now + task.lead_time > wanted + ROUNDING * date
 
 
 @inlined

@@ -8,6 +8,7 @@ from cbmstudy.farm.core.screen import Scratch
 from cbmstudy.farm.core.state import Rules, record
 
 NONE: Any = np.int64(-1)  # a plain -1 would compile each callee twice
+ROUNDING = 1e-12  # dates that differ by no more than this share are one date
 
 # The kinds of job, most urgent first. Each resource has a queue for each, and a list of the jobs still on order.
 FAILURE, PREVENTIVE, SERVICE, ON_ORDER = np.arange(4)

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from cbmstudy.farm.engine import events, ledger, queues
-from cbmstudy.farm.engine.state import LOG_LEAVE, LOG_VISIT, NONE, ON_ORDER
+from cbmstudy.farm.engine.state import LOG_LEAVE, LOG_VISIT, NONE, ON_ORDER, ROUNDING
 from cbmstudy.farm.jit import inlined, internal
 
 
@@ -88,7 +88,7 @@ def come(sim: Any, number: int) -> None:
 @internal
 def take_on_ready_jobs(sim: Any, number: int) -> None:
     first = sim.heads[number, ON_ORDER]
-    while first != NONE and sim.jobs[first].ready <= sim.run.now:
+    while first != NONE and sim.jobs[first].ready <= sim.run.now * (1 + ROUNDING):
         queues.remove(sim, sim.jobs[first], ON_ORDER)
         take_on(sim, first)
         first = sim.heads[number, ON_ORDER]

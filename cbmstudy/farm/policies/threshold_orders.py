@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from cbmstudy.farm.engine.rule import Rule
+from cbmstudy.farm.engine.state import ROUNDING
 from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.jit import cached, inlined, internal
 from cbmstudy.farm.logistics import CREW
@@ -16,7 +17,6 @@ _D1, _D2, _D3, _NOTICE = np.arange(4)
 # The memory of each resource: the visit that it has been called for now, and the last time that turbines were offered
 # one: at which inspection, and how far ahead it was.
 _VISIT, _OFFERED_AT, _OFFERED_AHEAD, _MEMORY = np.arange(4)
-_ROUNDING = 1e-12
 
 
 def rule(farm: Farm, d1: float, d2: float, d3: float) -> Rule:
@@ -59,7 +59,7 @@ def _note_visit(view: FarmView, resource: int, date: float) -> None:
 def _is_new_opportunity(view: FarmView, resource: int) -> bool:
     """Between two inspections the predictions stay, so a second visit with no more notice would draw no new work."""
     memory = view.farm_memory[_MEMORY * resource :]
-    ahead, slack = memory[_VISIT] - view.time, _ROUNDING * abs(view.time + 1)
+    ahead, slack = memory[_VISIT] - view.time, ROUNDING * abs(view.time + 1)
     if ahead + slack < view.parameters[_NOTICE + resource]:
         memory[_VISIT] = -math.inf
         return False
@@ -76,7 +76,7 @@ def _date_to_join(view: FarmView, turbine: int, part: int) -> float:
     visit, there = view.farm_memory[_MEMORY * resource + _VISIT], view.time + view.lead_time(turbine, part)
     if visit < 0:
         return math.inf
-    return visit if there <= visit * (1 + _ROUNDING) else view.next_visit(resource, there)
+    return visit if there <= visit * (1 + ROUNDING) else view.next_visit(resource, there)
 
 
 @internal

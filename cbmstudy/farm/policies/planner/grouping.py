@@ -7,6 +7,7 @@ day at first, and level off, since new parts come due too.
 
 import math
 
+from cbmstudy.farm.engine.state import ROUNDING
 from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.jit import inlined, internal
 from cbmstudy.farm.policies.planner import layout as at
@@ -22,7 +23,6 @@ from cbmstudy.farm.policies.planner.outlook import (
 _REACH = 2.5  # visit horizons: a turbine that can wait longer is not considered
 _STALE_MARGIN = 1.25  # on that reach, for an outlook that is not today's
 _ALWAYS, _NEVER = -1, at.SPANS
-_ROUNDING = 1e-12
 
 
 @inlined
@@ -104,7 +104,7 @@ def _can_join(view: FarmView, turbine: int, part: int, resource: int, date: floa
     component = view.component(turbine, part)
     if component.resource != resource or not component.replaceable or view.has_job(turbine, part):
         return False
-    latest = date * (1 + _ROUNDING) + of_resource(view, resource, at.CHARTER)
+    latest = date * (1 + ROUNDING) + of_resource(view, resource, at.CHARTER)
     return view.parameters[at.IS_PAPER] > 0 or view.time + view.lead_time(turbine, part) <= latest
 
 
@@ -119,7 +119,7 @@ def _appraise(
     for part in range(view.parts(turbine)):
         if view.has_job(turbine, part):
             if view.component(turbine, part).resource == resource:
-                stops_anyway |= abs(view.job_date(turbine, part) - date) <= _ROUNDING * date
+                stops_anyway |= abs(view.job_date(turbine, part) - date) <= ROUNDING * date
             stops_anyway |= view.parameters[at.IS_PAPER] > 0 and view.failed_at(turbine, part) == view.time
         elif _can_join(view, turbine, part, resource, date):
             known = view.memory(turbine, part)
@@ -164,7 +164,7 @@ def _appraise(
 
 @inlined
 def _is_due(view: FarmView, turbine: int, part: int, within: float) -> bool:
-    return time_to_due(view, turbine, part) <= within + _ROUNDING * view.time
+    return time_to_due(view, turbine, part) <= within + ROUNDING * view.time
 
 
 @inlined
@@ -196,4 +196,4 @@ def _order(view: FarmView, turbine: int, resource: int, date: float, cut: float)
         if _can_join(view, turbine, part, resource, date):
             needed, waste, _ = prospects(view, turbine, part, date - view.time)
             if needed <= cut or waste < 0:
-                view.order(turbine, part, max(date, view.time + view.lead_time(turbine, part) * (1 - _ROUNDING)))
+                view.order(turbine, part, max(date, view.time + view.lead_time(turbine, part) * (1 - ROUNDING)))

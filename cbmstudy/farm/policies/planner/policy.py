@@ -129,13 +129,14 @@ def _fill_component(
 ) -> None:
     component, limit = part.component, prices.settings["risk_limit"] * factors["risk_limit"]
     stop, visit = part.kind.turbine_cost or 0.0, part.visit / prices.stops_per_visit
+    unplanned = part.visit - visit  # a failure calls a visit that few others can share
     spread = math.gamma(1 + 2 / component.shape) - math.gamma(1 + 1 / component.shape) ** 2
     row[[at.LIFE_PRICE, at.RISK_LIMIT, at.PLANNED_COST]] = part.life_price, limit, part.planned
     row[[at.SET_UP_COST, at.FAILURE_COST]] = stop + visit, part.failure + part.visit
     row[[at.USUAL_LIFE, at.LIFE_SD]] = part.usual_life, component.scale * math.sqrt(max(spread, 1e-12))
     if component.is_monitored:
         row[at.BEST_EARLINESS] = math.log(max(limit / max(part.life_price, 1e-300), 1))
-        row[at.EXTRA_COST], row[at.DUE_AGE] = part.failure - part.planned, part.usual_life
+        row[at.EXTRA_COST], row[at.DUE_AGE] = part.failure - part.planned + unplanned, part.usual_life
         row[[at.HIGHEST, at.WIDEST]] = tables.table_range(component)
         row[at.TABLE] = _append(blocks, tables.due_table(component, row[at.EXTRA_COST], max(limit, 1e-300)))
         return

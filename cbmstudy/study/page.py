@@ -36,7 +36,7 @@ def study_page(report: Report, result: Result, pictures: Mapping[str, bytes]) ->
 
 def page(report: Report, pictures: Mapping[str, bytes], **others: Any) -> str:
     """`others` are the template's `kicker`, `warnings`, `command`, `lists` and `links`."""
-    sections = _joined(report)
+    sections = _joined(report, pictures)
     placed = {name for section in sections for name in section.tables}
     if loose := [name for name in pictures if not any(name in section.figures for section in sections)]:
         sections.append(Section("Figures", figures=loose))
@@ -61,14 +61,14 @@ def page(report: Report, pictures: Mapping[str, bytes], **others: Any) -> str:
     )
 
 
-def _joined(report: Report) -> list[Section]:
+def _joined(report: Report, pictures: Mapping[str, bytes]) -> list[Section]:
     """One section of each title, with the tables and figures that the report has."""
     by_title: dict[str, Section] = {}
     for section in report.sections:
         joined = by_title.setdefault(section.title, Section(section.title, appendix=section.appendix))
         joined.text += section.text
         joined.tables += [name for name in section.tables if name in report.tables and name not in joined.tables]
-        joined.figures += [name for name in section.figures if name in report.figures and name not in joined.figures]
+        joined.figures += [name for name in section.figures if name in pictures and name not in joined.figures]
     return [section for section in by_title.values() if section.text or section.tables or section.figures]
 
 

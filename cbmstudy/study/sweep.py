@@ -10,6 +10,7 @@ from cbmstudy.plotting import figure_style, png
 from cbmstudy.study.files import write_atomically, write_csv
 from cbmstudy.study.result import RESULT_FILE, Result, load_result
 from cbmstudy.study.sweep_figure import sweep_figure
+from cbmstudy.study.sweep_report import save_sweep_report
 from cbmstudy.study.terminal import printable, text_table
 from cbmstudy.study.tracking.labels import SWEEP_TAG
 from cbmstudy.study.tracking.saved import how_to_browse
@@ -18,7 +19,7 @@ _MOST_ROWS = 100
 
 
 def summarize_sweep(folder: Path) -> tuple[str, int]:
-    """Write `summary.csv` and `summary.png`. Return the text to print, and the number of failed jobs."""
+    """Write the summary and `report.html`. Return the text to print, and the number of failed jobs."""
     started = (folder / "multirun.yaml").stat().st_mtime  # an earlier sweep may have used the same folder
     records = [file for file in folder.rglob("job.json") if file.stat().st_mtime >= started]
     jobs = [{**json.loads(file.read_bytes()), "folder": file.parent} for file in records]
@@ -45,12 +46,13 @@ def summarize_sweep(folder: Path) -> tuple[str, int]:
     shown = dict.fromkeys(["job", *swept, *(name for name in params if name not in repeated), *metrics, *errors])
     notes += _warnings(results)
 
-    files = "summary.csv"
+    files, picture = "report.html, summary.csv", None
     if swept and metrics:
         with figure_style():
             figure = sweep_figure(table[table["error"].isna()], swept, metrics, first.units, first.config["sweep"]["x"])
-            write_atomically(folder / "summary.png", png(figure))
+            write_atomically(folder / "summary.png", picture := png(figure))
         files += ", summary.png"
+    save_sweep_report(folder, table, swept, list(shown), results, notes, picture)
     notes.append(f"Files:  {folder}  ({files}, and a folder for each job)")
     if first.tracking_uri:
         notes.append(f"MLflow: {how_to_browse(first.tracking_uri, folder, first.tracking_view)}")

@@ -1,28 +1,35 @@
 """Each policy at its own optimum, ranked on common random numbers."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
 from itertools import product
+from pathlib import Path
 from typing import Annotated, Any
 
-import pandas as pd
 from pydantic import Field
 
 from cbmstudy import registry
-from cbmstudy.contract import Evaluation, Model, Outcome, Params, Report
+from cbmstudy.contract import Model, Outcome, Report
 from cbmstudy.errors import InputError, suggest
-from cbmstudy.farm import Farm, Policy
-from cbmstudy.farm.evaluators.metrics import COST_PARTS
+from cbmstudy.farm import Farm, Planner, RunToFailure, Simulation, site
+from cbmstudy.farm.key_effects import keys_without_effect
 from cbmstudy.farm.quantities import Share
-from cbmstudy.models.compare.figures import monitoring_figure, ranking_figure
+from cbmstudy.models.compare import worth
+from cbmstudy.models.compare.entrants import Entrant, search, workload
+from cbmstudy.models.compare.figures import ranking_figure
+from cbmstudy.models.compare.ranking import ranked, ranking_report
+from cbmstudy.models.farm import cautions
+from cbmstudy.models.farm.answer import NOTHING_TO_SEARCH
+from cbmstudy.models.farm.evaluation import handles, has_replaceable_part
 from cbmstudy.models.farm.first_format import as_in_first_format
-from cbmstudy.models.farm.intervals import half_width, saving
 from cbmstudy.models.farm.model import FarmModel
-from cbmstudy.models.farm.report import metric_units
 from cbmstudy.models.farm.settings import FarmSettings, RegisteredEvaluator
-from cbmstudy.models.farm.wording import amount, assumptions, interval, saving_text, settings_text
+from cbmstudy.models.farm.unused_keys import evaluator_keys_without_effect
+from cbmstudy.models.farm.wording import assumptions, weather_warnings
 from cbmstudy.settings import Settings, validate
 
 _MOST_LEVELS = 10
+_RELEASED = {"opportunistic", "two_threshold", "constant_interval", "age", "run_to_failure"}
+_CARRIED_OVER_SHARE = 0.04  # of a search's work
 
 
 class CompareSettings(Settings):
@@ -32,18 +39,6 @@ class CompareSettings(Settings):
     min_availability: float | None = Field(None, gt=0, le=1)
     prediction_sd: list[Annotated[float, Field(ge=1e-6, le=1)]] = Field(default_factory=list, max_length=_MOST_LEVELS)
     error_persistence: list[Share] = Field(default_factory=list, max_length=_MOST_LEVELS)
-
-
-@dataclass(frozen=True)
-class Entrant:
-    name: str
-    policy: Policy
-    params: Params
-    evaluation: Evaluation
-
-    @property
-    def cost(self) -> float:
-        return self.evaluation.metrics["cost_rate"]
 
 
 class CompareModel(Model[CompareSettings]):
@@ -56,103 +51,116 @@ class CompareModel(Model[CompareSettings]):
 
     def __init__(self, settings: CompareSettings) -> None:
         super().__init__(settings)
-        self._models = {name: self._model(name, settings.farm) for name in settings.policies}
+        self._models: dict[str, FarmModel] = {}
+        self._notes: list[str] = []
+        for name in dict.fromkeys(settings.policies):
+            self._enter(name)
+        if not has_replaceable_part(settings.farm):
+            self._models, self._notes = (
+                {"run_to_failure": FarmModel(self._settings_of("run_to_failure"))},
+                [NOTHING_TO_SEARCH],
+            )
+        elif len(self._models) < 2:
+            raise InputError(" ".join(["model.policies: a comparison needs two policies.", *self._notes]))
+        self._levels = list(product(settings.prediction_sd, settings.error_persistence))
 
-    def _model(self, name: str, farm: Farm) -> FarmModel:
+    def _enter(self, name: str) -> None:
         if name not in (known := {plugin.name for plugin in registry.installed("policy")}):
             raise InputError(f"model.policies: {name} is not a policy. {suggest(name, known)}")
-        values = {key: getattr(self.settings, key) for key in ("evaluator", "min_availability")}
+        farm, evaluator = self.settings.farm, self.settings.evaluator
         try:
-            return FarmModel(validate(FarmSettings, {**values, "farm": farm, "policy": {"name": name}}))
+            settings = self._settings_of(name)
+            settings.policy.check(farm)
+            is_optional = name == "planner" or set(self.settings.policies) - {"planner"} == _RELEASED
+            if is_optional and not isinstance(evaluator, Simulation) and not handles(evaluator, farm, settings.policy):
+                self._notes.append(f"{name} is left out, since this evaluator cannot run it. evaluator=simulation can.")
+            else:
+                self._models[name] = FarmModel(settings)
         except InputError as error:
             raise InputError(f"{error}\nOr leave {name} out of model.policies.") from None
 
+    def _settings_of(self, name: str) -> FarmSettings:
+        policy: dict[str, Any] = {"name": name}
+        if name == "age" and self.settings.evaluator.rules(self.settings.farm) == "operations":
+            policy |= {"per_component": True, "window": None}
+        values = {key: getattr(self.settings, key) for key in ("farm", "evaluator", "min_availability")}
+        return validate(FarmSettings, {**values, "policy": policy})
+
+    def data_files(self) -> Mapping[str, Path]:
+        return site.data_files(self.settings.farm)
+
     def report(self, outcome: Outcome) -> Report:
-        farm = self.settings.farm
-        optima = {name: outcome.optimize(name, model) for name, model in self._models.items()}
-        effort = max(optimum.effort for optimum in optima.values())
-        ranked = sorted(
-            (_entrant(name, self._models[name], optimum, effort) for name, optimum in optima.items()),
-            key=lambda entrant: (max(entrant.evaluation.shortfall, 0), entrant.cost),
-        )
-        best, second = ranked[:2]
-        chosen = settings_text(best.params, farm, best.policy)
-        table = pd.DataFrame([self._row(entrant, best) for entrant in ranked])
-        table.insert(0, "rank", range(1, len(table) + 1))
-        lead = saving_text(saving(best.evaluation, second.evaluation), best.cost, farm.rate_unit)
-        monitor = next((entrant for entrant in ranked if entrant.policy.monitors), None)
-        report = Report(
-            headline=f"Best: {best.name}{f' ({chosen})' if chosen else ''}, at {amount(best.cost)} {farm.rate_unit}"
-            f"{interval(best.cost, half_width(best.evaluation))}",
-            lines=[f"Against {second.name}, the next best: {lead}"],
-            params={"policy": best.name, **best.params},
-            metrics={**best.evaluation.metrics, **{f"cost_rate.{entrant.name}": entrant.cost for entrant in ranked}},
-            units=metric_units(farm),
-            assumptions=assumptions(farm, (monitor or best).policy, self.settings.evaluator),
-            warnings=[f"{name}: {warning}" for name, optimum in optima.items() for warning in optimum.warnings],
-            tables={"ranking": table.drop(columns=list(COST_PARTS), errors="ignore"), "ranking_in_parts": table},
-            printed=["ranking"],
-            figures={"ranking": ranking_figure(farm, table)},
-        )
-        if missing := [entrant.name for entrant in ranked if entrant.evaluation.shortfall > 0]:
-            who = "No policy meets" if len(missing) == len(ranked) else f"{', '.join(missing)}: no setting meets"
-            report.warnings.insert(0, f"{who} model.min_availability. Those that miss it are ranked by how far.")
-        calendar = next((item for item in ranked if not item.policy.monitors and item.params), None)
-        if monitor and calendar:
-            self._add_monitoring_worth(report, outcome, monitor, calendar, effort)
+        farm, work = self.settings.farm, {name: workload(model) for name, model in self._models.items()}
+        monitors = [model for model in self._models.values() if model.settings.policy.uses_monitoring(farm)]
+        done, row = 0.0, min(map(_row_workload, monitors), default=0.0)
+        entrants: list[Entrant] = []
+        for name in sorted(work, key=work.__getitem__):  # the quick ones first, for an early ranking
+            entrants.append(search(name, self._models[name], outcome))
+            done += work[name]
+            outcome.progress(done, sum(work.values()) + row * len(self._levels))
+            if 1 < len(entrants) < len(work):
+                outcome.publish(self._interim(entrants))
+        effort = max(entrant.answer.outcome.effort for entrant in entrants)
+        order = ranked([entrant.at_effort(effort) for entrant in entrants])
+        report = self._ranking(order)
+        report.figures["ranking"] = ranking_figure(farm, report.tables["ranking_in_parts"])
+        report.sections[0].figures.append("ranking")
+        monitor = next((entrant for entrant in order if entrant.monitors), None)
+        rival = monitor and self._best_without_monitoring(order, outcome, effort)
+        if not monitor or not rival:
+            return report
+        worth.add_worth_today(report, farm, monitor, rival)
+        if self._levels:
+            outcome.publish(report)
+        for planner in (item for item in order if isinstance(item.model.settings.policy, Planner)):
+            worth.add_yardstick(report, farm, planner)
+        if self._levels:
+            monitor = worth.policy_for_table(order)
+            row = _row_workload(monitor.model)
+            total, rows = done + row * len(self._levels), iter(range(1, len(self._levels) + 1))
+            worth.add_worth_table(
+                report,
+                outcome,
+                (monitor, rival),
+                self._levels,
+                lambda: outcome.progress(done + row * next(rows), total),
+            )
         return report
 
-    def _row(self, entrant: Entrant, best: Entrant) -> dict[str, Any]:
-        metrics, extra = entrant.evaluation.metrics, saving(best.evaluation, entrant.evaluation)
-        shown = ("availability", "net_present_cost", *COST_PARTS)
-        return {
-            "policy": entrant.name,
-            "settings": settings_text(entrant.params, self.settings.farm, entrant.policy),
-            "cost_rate": entrant.cost,
-            "plus_minus": half_width(entrant.evaluation),
-            "above_best": extra.amount,
-            "paired_plus_minus": extra.half_width,
-            **{name: metrics[name] for name in shown if name in metrics},
-        }
+    def _interim(self, entrants: list[Entrant]) -> Report:
+        report = self._ranking(ranked(entrants))
+        waiting = ", ".join(name for name in self._models if name not in {entrant.name for entrant in entrants})
+        report.headline = f"So far: {report.headline}"
+        report.warnings.insert(0, f"Not yet searched, and so not ranked: {waiting}.")
+        return report
 
-    def _add_monitoring_worth(
-        self, report: Report, outcome: Outcome, monitor: Entrant, calendar: Entrant, effort: int
-    ) -> None:
-        farm = self.settings.farm
-        today = saving(monitor.evaluation, calendar.evaluation)
-        report.metrics["monitoring_worth"], report.units["monitoring_worth"] = today.amount, farm.rate_unit
-        report.lines.append(
-            f"Monitoring ({monitor.name}) against the best time-based policy ({calendar.name}): "
-            f"{saving_text(today, monitor.cost, farm.rate_unit)}"
-        )
-        rows = []
-        for sd, persistence in product(self.settings.prediction_sd, self.settings.error_persistence):
-            model = self._model(monitor.name, _with_predictions(farm, sd, persistence))
-            name = f"{monitor.name} sd {sd:g} persistence {persistence:g}"
-            optimum = outcome.optimize(name, model)
-            report.warnings += [f"{name}: {warning}" for warning in optimum.warnings]
-            entrant = _entrant(name, model, optimum, effort)
-            saved = saving(entrant.evaluation, calendar.evaluation)
-            rows.append(
-                {"prediction_sd": sd, "error_persistence": persistence, **entrant.params, "cost_rate": entrant.cost}
-                | {"saving": saved.amount, "paired_plus_minus": saved.half_width}
-                | ({"feasible": entrant.evaluation.shortfall <= 0} if self.settings.min_availability else {})
-            )
-        if rows:
-            table = report.tables["monitoring_worth"] = pd.DataFrame(rows)
-            report.printed.append("monitoring_worth")
-            report.figures["monitoring_worth"] = monitoring_figure(farm, table, monitor.name, calendar.name)
+    def _ranking(self, order: list[Entrant]) -> Report:
+        farm, evaluator = self.settings.farm, self.settings.evaluator
+        report = ranking_report(farm, order)
+        report.lines += self._notes
+        report.overview += self._notes
+        described = next((entrant for entrant in order if entrant.monitors), order[0])
+        report.assumptions += assumptions(farm, described.answer.settings.policy, evaluator)
+        report.warnings[:0] = [
+            *(cautions.unequal_rules_warnings(farm, evaluator) if len(order) > 1 else []),
+            *cautions.applied_rules_warnings(farm, evaluator),
+            *cautions.backlog_warnings(farm, order[0].evaluation.metrics),
+            *keys_without_effect(farm, evaluator.rules(farm)),
+            *weather_warnings(farm),
+            *evaluator_keys_without_effect(farm, [item.settings.policy for item in self._models.values()], evaluator),
+        ]
+        return report
+
+    def _best_without_monitoring(self, order: list[Entrant], outcome: Outcome, effort: int) -> Entrant | None:
+        """Run to failure is always a choice, whether or not it is among the policies."""
+        rivals = [entrant for entrant in order if not entrant.monitors]
+        if "run_to_failure" not in self._models and handles(
+            self.settings.evaluator, self.settings.farm, RunToFailure()
+        ):
+            model = FarmModel(self._settings_of("run_to_failure"))
+            rivals.append(search("run_to_failure", model, outcome).at_effort(effort))
+        return ranked(rivals)[0] if rivals else None
 
 
-def _entrant(name: str, model: FarmModel, optimum: Outcome, effort: int) -> Entrant:
-    """All entrants get the same effort, so that every replication has its pair."""
-    evaluation = model.evaluate(optimum.params, optimum.seed, effort)
-    return Entrant(name, model.settings.policy.at(optimum.params), optimum.params, evaluation)
-
-
-def _with_predictions(farm: Farm, sd: float, persistence: float) -> Farm:
-    values = farm.model_dump()
-    for kind in (values["turbine_types"] or {"": values}).values():
-        for component in kind["components"].values():
-            component.update(prediction_sd=sd, error_persistence=persistence)
-    return Farm.model_validate(values)
+def _row_workload(model: FarmModel) -> float:
+    return workload(model) * (_CARRIED_OVER_SHARE if isinstance(model.settings.policy, Planner) else 1)

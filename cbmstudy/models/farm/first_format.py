@@ -14,6 +14,8 @@ def as_in_first_format(config: dict[str, Any]) -> dict[str, Any]:
     if not isinstance(farm, dict) or not isinstance(evaluator, dict):
         return config
     farm["rules"] = farm.get("rules") or "paper"
+    if isinstance(policies := config["model"].get("policies"), list):  # a comparison of that time had no planner
+        config["model"]["policies"] = [name for name in policies if name != "planner"]
     if evaluator.get("name") == "simulation":
         with suppress(ValidationError):  # the study's own validation words it
             for key, value in first_format_run_length(Farm.model_validate(farm)).items():

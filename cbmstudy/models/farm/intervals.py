@@ -1,7 +1,9 @@
 """95% intervals of sampled costs, and of the difference between two policies on the same random numbers."""
 
+import math
 from dataclasses import dataclass
 
+import numpy as np
 from scipy.special import stdtrit
 
 from cbmstudy.contract import Evaluation
@@ -30,9 +32,16 @@ def saving(chosen: Evaluation, rival: Evaluation) -> Saving:
     ratio, per_rival = (ours / theirs, 1 / theirs) if theirs else (1.0, 0.0)
     if chosen.samples is None or rival.samples is None:
         return Saving(theirs - ours, 0.0, 0.0, 1 - ratio, 0.0)
-    # Replications pair by their index, so of two efforts the smaller sets the interval.
-    pairs = min(len(chosen.samples), len(rival.samples))
-    our_samples, their_samples = chosen.samples[:pairs], rival.samples[:pairs]
-    difference = Evaluation(samples=their_samples - our_samples)
-    linearized = Evaluation(samples=(ratio * their_samples - our_samples) * per_rival)  # the delta method
-    return Saving(theirs - ours, difference.standard_error, half_width(difference), 1 - ratio, half_width(linearized))
+    error, freedom = _error_of_difference(rival.samples, chosen.samples)
+    share_error, _ = _error_of_difference(ratio * rival.samples, chosen.samples)  # the delta method
+    width = float(stdtrit(freedom, 0.975)) if freedom else 0.0
+    return Saving(theirs - ours, error, width * error, 1 - ratio, width * share_error * abs(per_rival))
+
+
+def _error_of_difference(first: np.ndarray, second: np.ndarray) -> tuple[float, int]:
+    """Of two means, and its degrees of freedom. Replications pair by their index, and one side may have more."""
+    fewer, more = sorted((first, second), key=len)
+    if len(fewer) < 2:
+        return 0.0, 0
+    paired = (fewer - more[: len(fewer)]).var(ddof=1) / len(more)
+    return math.sqrt(paired + fewer.var(ddof=1) * (1 / len(fewer) - 1 / len(more))), len(fewer) - 1

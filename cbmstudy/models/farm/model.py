@@ -7,10 +7,20 @@ from typing import Any
 
 from cbmstudy.contract import Dimension, Evaluation, Model, Outcome, Params, Report
 from cbmstudy.errors import InputError
-from cbmstudy.farm import Simulation, site
+from cbmstudy.farm import RunToFailure, Simulation, site
+from cbmstudy.models.farm import cautions
+from cbmstudy.models.farm.answer import Answer, record, settle
+from cbmstudy.models.farm.evaluation import evaluate, has_replaceable_part, lighter
 from cbmstudy.models.farm.first_format import as_in_first_format
+from cbmstudy.models.farm.neighbours import add_neighbours
+from cbmstudy.models.farm.predictions import add_cost_if_errors_persist
 from cbmstudy.models.farm.report import farm_report
 from cbmstudy.models.farm.settings import FarmSettings
+from cbmstudy.models.farm.unused_keys import evaluator_keys_without_effect, policy_keys_without_effect
+from cbmstudy.models.farm.vary import Variation
+
+_PREVIEW_SHARE = 1 / 8
+_LEAST_PREVIEW = 4
 
 
 class FarmModel(Model[FarmSettings]):
@@ -23,30 +33,75 @@ class FarmModel(Model[FarmSettings]):
 
     def __init__(self, settings: FarmSettings) -> None:
         super().__init__(settings)
-        farm, policy, evaluator = settings.farm, settings.policy, settings.evaluator
-        policy.check(farm)
-        evaluator.check(farm, policy)
+        self.variation = Variation(settings.farm, settings.vary)
+        farms = self.variation.corners()
+        settings.policy.check(farms[-1])
+        self._policy = settings.policy if has_replaceable_part(farms[-1]) else RunToFailure()
+        evaluator = settings.evaluator
+        for farm in farms:
+            evaluator.check(farm, self._policy)
         if settings.min_availability and not isinstance(evaluator, Simulation):
             raise InputError("model.min_availability: only a simulation gives availability. Use evaluator=simulation.")
+        self._farm = settings.farm if settings.farm.rules_in_force == farms[0].rules_in_force else farms[0]
+        self.policy_variables = self._policy.search_space(self._farm)
         # A point whose replications are given is evaluated with exactly those.
         is_point = all(dimension.value is not None for dimension in self.search_space())
         is_sized = isinstance(evaluator, Simulation) and evaluator.replications is not None
-        self.max_effort = 1 if is_point and is_sized else evaluator.max_effort(farm, policy)
+        if self.variation.keys and isinstance(evaluator, Simulation):  # every farm must meet the same random numbers
+            length = evaluator.run_length(self._farm)
+            horizon = None if farms[0].project else length.horizon
+            evaluator = evaluator.model_copy(update={"replications": length.replications, "horizon": horizon})
+        self._evaluator = evaluator
+        self.max_effort = (
+            1 if is_point and is_sized else min(evaluator.max_effort(farm, self._policy) for farm in farms)
+        )
 
     def search_space(self) -> Sequence[Dimension]:
-        return self.settings.policy.search_space(self.settings.farm)
+        return [*self.policy_variables, *(key.dimension for key in self.variation.keys)]
 
     def data_files(self) -> Mapping[str, Path]:
         return site.data_files(self.settings.farm)
 
+    def settings_at(self, params: Params) -> FarmSettings:
+        """The settings of one point: its farm, and its policy with the variables set."""
+        varied = {key.name for key in self.variation.keys}
+        policy = self._policy.at({name: value for name, value in params.items() if name not in varied})
+        chosen = {"farm": self.variation.farm_at(params), "policy": policy, "evaluator": self._evaluator, "vary": {}}
+        return self.settings.model_copy(update=chosen)
+
     def evaluate(self, params: Params, seed: int, effort: int = 1) -> Evaluation:
-        settings = self.settings
-        evaluation = settings.evaluator.evaluate(settings.farm, settings.policy.at(params), seed, effort)
-        if settings.min_availability is None:
-            return evaluation
-        shortfall = settings.min_availability - evaluation.metrics["availability"]
-        return replace(evaluation, shortfall=shortfall, shortfall_se=evaluation.metrics.get("availability_se", 0.0))
+        settings = self.settings_at(params)
+        return evaluate(settings, settings.policy, seed, effort)
+
+    def preview(self, params: Params, seed: int) -> Evaluation | None:
+        settings = self.settings_at(params)
+        few = lighter(settings, _PREVIEW_SHARE, _LEAST_PREVIEW)
+        # A trial that goes on repeats these replications, so they must be a small part of it.
+        if lighter(settings, 0, 3 * _LEAST_PREVIEW - 1) is settings:
+            return None
+        return evaluate(few, few.policy, seed)
+
+    def answer(self, outcome: Outcome) -> Answer:
+        """Take the last steps that a general search cannot."""
+        return settle(self, self.settings_at, self.policy_variables, self.variation.keys, outcome)
 
     def report(self, outcome: Outcome) -> Report:
-        chosen = self.settings.model_copy(update={"policy": self.settings.policy.at(outcome.params)})
-        return farm_report(chosen, outcome)
+        answer = self.answer(outcome)
+        chosen, farm = answer.settings, answer.settings.farm
+        report = farm_report(chosen, answer.of_policy)
+        record(report, answer, outcome)
+        add_cost_if_errors_persist(report, chosen, answer.outcome)
+        if keys := self.variation.keys:
+            report.config["farm"] = self.variation.values_at(answer.outcome.params)
+            report.details["varied"] = [key.name for key in keys]
+            model = FarmModel(self.settings.model_copy(update={"policy": chosen.policy}))
+            params = {key.name: answer.outcome.params[key.name] for key in keys}
+            add_neighbours(report, model, farm, keys, replace(answer.outcome, params=params))
+            report.warnings += cautions.free_downtime_warnings(chosen, [key.name for key in keys])
+        report.warnings += [
+            *cautions.backlog_warnings(farm, answer.outcome.evaluation.metrics),
+            *cautions.applied_rules_warnings(farm, chosen.evaluator),
+            *policy_keys_without_effect(farm, self.settings.policy),
+            *evaluator_keys_without_effect(farm, [self.settings.policy], chosen.evaluator),
+        ]
+        return report

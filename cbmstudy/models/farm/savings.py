@@ -3,12 +3,17 @@
 from dataclasses import dataclass
 
 from cbmstudy.contract import Evaluation, Outcome, Report
-from cbmstudy.farm import ConstantInterval, Policy, RunToFailure
+from cbmstudy.farm import ConstantInterval, Farm, Policy, RunToFailure
 from cbmstudy.models.farm import figures
-from cbmstudy.models.farm.baselines import handles, interval_curve
+from cbmstudy.models.farm.baselines import interval_curve
+from cbmstudy.models.farm.cautions import unequal_rules_warnings
+from cbmstudy.models.farm.evaluation import evaluate, handles, has_replaceable_part
 from cbmstudy.models.farm.intervals import saving
+from cbmstudy.models.farm.never import is_never
 from cbmstudy.models.farm.settings import FarmSettings
 from cbmstudy.models.farm.wording import amount, saving_text
+
+_MUCH_EFFORT = 8
 
 
 @dataclass(frozen=True)
@@ -24,33 +29,73 @@ class Rival:
 def add_savings(report: Report, settings: FarmSettings, outcome: Outcome) -> list[Rival]:
     """Add a line and the metrics for each rival, and return the rivals, cheapest first. There may be none."""
     farm, evaluator, cost = settings.farm, settings.evaluator, outcome.evaluation.metrics["cost_rate"]
-    entries: list[tuple[str, str, Policy]] = []
+    if not has_replaceable_part(farm):
+        return []
+    rivals = []
+    if not isinstance(settings.policy, RunToFailure) and handles(evaluator, farm, RunToFailure()):
+        evaluation, _ = _against(settings, RunToFailure(), outcome)
+        rivals.append(Rival("run_to_failure", "run to failure", RunToFailure(), evaluation))
     is_the_baseline = isinstance(settings.policy, ConstantInterval) and outcome.trials
     if not is_the_baseline and handles(evaluator, farm, ConstantInterval()):
-        curve = interval_curve(farm, evaluator, outcome.seed)
-        report.metrics["constant_interval_t_ci"] = curve.best
-        label = f"the best constant interval, {amount(curve.best)} {farm.time_unit}s"
-        entries.append(("constant_interval", label, ConstantInterval(t_ci=curve.best)))
-        report.figures["cost_vs_t_ci"] = figures.cost_against_interval(farm, curve, cost)
-    if not isinstance(settings.policy, RunToFailure) and handles(evaluator, farm, RunToFailure()):
-        entries.append(("run_to_failure", "run to failure", RunToFailure()))
-    rivals = [
-        Rival(name, label, policy, evaluator.evaluate(farm, policy, outcome.seed, outcome.effort))
-        for name, label, policy in entries
-    ]
+        if best := _best_interval(report, settings, outcome):
+            rivals.append(best)
+        else:
+            report.lines.append("No constant interval is cheaper than run to failure.")
+            never = rivals[0].evaluation if rivals else outcome.evaluation
+            _add_metrics(report, farm, "constant_interval", outcome.evaluation, never)
     rivals.sort(key=lambda rival: rival.evaluation.metrics["cost_rate"])
     for rival in rivals:
-        name, saved, theirs = (
-            rival.name,
-            saving(outcome.evaluation, rival.evaluation),
-            rival.evaluation.metrics["cost_rate"],
-        )
-        report.lines.append(f"Against {rival.label} ({amount(theirs)}): {saving_text(saved, cost, farm.rate_unit)}")
-        report.metrics |= {
-            f"{name}_cost_rate": theirs,
-            f"saving_vs_{name}": saved.amount,
-            f"saving_vs_{name}_se": saved.standard_error or None,
-            f"saving_vs_{name}_percent": 100 * saved.share,
-        }
-        report.units |= dict.fromkeys([f"{name}_cost_rate", f"saving_vs_{name}"], farm.rate_unit)
+        saved = saving_text(saving(outcome.evaluation, rival.evaluation), cost, farm.rate_unit)
+        misses = "; it misses model.min_availability" if rival.evaluation.shortfall > 0 else ""
+        theirs = amount(rival.evaluation.metrics["cost_rate"])
+        report.lines.append(f"Against {rival.label} ({theirs}{misses}): {saved}")
+        _add_metrics(report, farm, rival.name, outcome.evaluation, rival.evaluation)
+    if rivals:
+        report.warnings += unequal_rules_warnings(farm, evaluator)
     return rivals
+
+
+def schedule_text(farm: Farm, policy: ConstantInterval) -> str:
+    """For example: 1,460 days, from today."""
+    unit, t_ci, first = f"{farm.time_unit}s", policy.parameters()[0], policy.first_date
+    if not farm.project or policy.first_block is None:
+        return f"{amount(t_ci)} {unit}"
+    if first + t_ci >= farm.project.life:
+        return f"one block {f'in {amount(first)} {unit}' if first else 'today'}"
+    return f"{amount(t_ci)} {unit}, {f'first in {amount(first)} {unit}' if first else 'from today'}"
+
+
+def _against(settings: FarmSettings, policy: Policy, outcome: Outcome) -> tuple[Evaluation, int]:
+    """Where a study takes much effort, a quarter of it does for a rival, unless the two then lie close."""
+    if outcome.effort >= _MUCH_EFFORT and not settings.min_availability:
+        effort = outcome.effort // 4
+        evaluation = evaluate(settings, policy, outcome.seed, effort)
+        saved = saving(outcome.evaluation, evaluation)
+        if abs(saved.amount) > 2 * saved.half_width:
+            return evaluation, effort
+    return evaluate(settings, policy, outcome.seed, outcome.effort), outcome.effort
+
+
+def _best_interval(report: Report, settings: FarmSettings, outcome: Outcome) -> Rival | None:
+    """None where the best is never to replace."""
+    farm, curve = settings.farm, interval_curve(settings, outcome.seed)
+    evaluation, effort = _against(settings, curve.policy, outcome)
+    if is_never(settings, curve.policy, evaluation, outcome.seed, effort):
+        return None
+    report.metrics |= {"constant_interval_t_ci": curve.best, "constant_interval_first_block": curve.first_block}
+    if len(curve.intervals) > 1:
+        cost = outcome.evaluation.metrics["cost_rate"]
+        report.figures["cost_vs_t_ci"] = figures.cost_against_interval(farm, curve, cost)
+    label = f"the best constant interval, {schedule_text(farm, curve.policy)}"
+    return Rival("constant_interval", label, curve.policy, evaluation)
+
+
+def _add_metrics(report: Report, farm: Farm, name: str, chosen: Evaluation, rival: Evaluation) -> None:
+    saved = saving(chosen, rival)
+    report.metrics |= {
+        f"{name}_cost_rate": rival.metrics["cost_rate"],
+        f"saving_vs_{name}": saved.amount,
+        f"saving_vs_{name}_se": saved.standard_error or None,
+        f"saving_vs_{name}_percent": 100 * saved.share,
+    }
+    report.units |= dict.fromkeys([f"{name}_cost_rate", f"saving_vs_{name}"], farm.rate_unit)

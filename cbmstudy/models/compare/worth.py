@@ -1,0 +1,136 @@
+"""What monitoring is worth: today, with predictions of other qualities, and with near-perfect ones."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from cbmstudy.contract import Column, KeyFigure, Outcome, Report, Section
+from cbmstudy.farm import Farm, Planner
+from cbmstudy.models.compare.entrants import Entrant, search
+from cbmstudy.models.compare.figures import monitoring_figure
+from cbmstudy.models.compare.ranking import difference_text
+from cbmstudy.models.farm.answer import Answer
+from cbmstudy.models.farm.evaluation import standing
+from cbmstudy.models.farm.intervals import half_width, saving
+from cbmstudy.models.farm.model import FarmModel
+from cbmstudy.models.farm.predictions import with_predictions
+from cbmstudy.models.farm.wording import amount, interval, money
+from cbmstudy.study.convergence import TRIALS_PER_VARIABLE
+from cbmstudy.study.seeds import derive_seed
+
+_NEAR_PERFECT_SD = 0.01
+_TABLE_EFFORT = 2
+_CLOSE = 0.02
+_TITLE = "What monitoring is worth"
+
+
+def add_worth_today(report: Report, farm: Farm, monitor: Entrant, rival: Entrant) -> None:
+    today, name = saving(monitor.evaluation, rival.evaluation), _name(rival)
+    report.metrics["monitoring_worth"], report.units["monitoring_worth"] = today.amount, farm.rate_unit
+    text = difference_text(monitor, rival, farm.rate_unit)
+    report.lines.insert(2, f"Monitoring ({monitor.name}) against the cheapest policy without it ({name}): {text}")
+    label = "run to failure" if rival.never_acts else rival.label
+    if today.amount <= today.half_width:
+        report.lines.insert(3, "Monitoring saves nothing on this farm.")
+        report.overview.append(f"Monitoring saves nothing on this farm: {label} does as well without it.")
+        return
+    report.overview.append(f"Against {label}, the cheapest policy without monitoring, {monitor.label} costs {text}.")
+    yearly = money(today.amount * farm.year, farm, (today.half_width + today.amount / 100) * farm.year)
+    report.key_figures.append(KeyFigure("Monitoring saves a year", yearly, f"against {label}"))
+
+
+def add_yardstick(report: Report, farm: Farm, planner: Entrant) -> None:
+    sharp = with_predictions(farm, prediction_sd=_NEAR_PERFECT_SD, early_prediction_sd=None)
+    evaluation = _carried_over(planner, sharp, planner.answer.outcome.effort).evaluation
+    cost = report.metrics["near_perfect_cost_rate"] = evaluation.metrics["cost_rate"]
+    report.units["near_perfect_cost_rate"] = farm.rate_unit
+    sentence = (
+        f"With near-perfect predictions (prediction_sd = {_NEAR_PERFECT_SD}) the planner costs {amount(cost)} "
+        f"{farm.rate_unit}{interval(cost, half_width(evaluation))}. That is a yardstick for better predictions, "
+        "not a bound: other settings or another policy could cost less."
+    )
+    report.lines.insert(3, sentence)
+    report.sections.append(Section(_TITLE, [sentence]))
+
+
+def policy_for_table(order: Sequence[Entrant]) -> Entrant:
+    """The best that monitors; or the planner, which needs no further search, if it is about as good."""
+    best, *others = (entrant for entrant in order if entrant.monitors)
+    for entrant in others:
+        is_close = entrant.cost <= (1 + _CLOSE) * best.cost and entrant.evaluation.shortfall <= 0
+        if is_close and isinstance(entrant.model.settings.policy, Planner):
+            return entrant
+    return best
+
+
+def add_worth_table(
+    report: Report,
+    outcome: Outcome,
+    entrants: tuple[Entrant, Entrant],
+    levels: Sequence[tuple[float, float]],
+    advance: Callable[[], None],
+) -> None:
+    """`entrants` are the best policy with monitoring, and the best without."""
+    monitor, rival = entrants
+    farm, is_planner, rows = monitor.model.settings.farm, isinstance(monitor.model.settings.policy, Planner), []
+    effort = min(_TABLE_EFFORT, rival.answer.outcome.effort) if is_planner else rival.answer.outcome.effort
+    rival = rival.at_effort(effort)
+    for sd, persistence in levels:
+        other = with_predictions(farm, prediction_sd=sd, error_persistence=persistence)
+        if is_planner:
+            entrant = _carried_over(monitor, other, effort)
+        else:
+            model, label = _on_farm(monitor.model, other), f"{monitor.name} sd {sd:g} persistence {persistence:g}"
+            entrant = search(monitor.name, model, outcome, label, TRIALS_PER_VARIABLE * len(model.search_space()))
+            report.warnings += [f"{label}: {warning}" for warning in entrant.answer.outcome.warnings]
+        entrant = entrant.at_effort(effort)
+        saved = saving(entrant.evaluation, rival.evaluation)
+        rows.append(
+            {"prediction_sd": sd, "error_persistence": persistence, **entrant.params, "cost_rate": entrant.cost}
+            | {"saving": saved.amount, "paired_plus_minus": saved.half_width}
+            | ({"feasible": entrant.evaluation.shortfall <= 0} if monitor.model.settings.min_availability else {})
+        )
+        advance()
+    how = "its settings carried over" if is_planner else "searched again"
+    text = f"The saving of {monitor.label}, {how}, against {_name(rival)}, if all predictions had each quality."
+    table = pd.DataFrame(rows)
+    report.figures["monitoring_worth"] = monitoring_figure(farm, table, monitor.name, _name(rival))
+    report.tables["monitoring_worth"], report.columns["monitoring_worth"] = table, _columns(farm, table)
+    report.printed.append("monitoring_worth")
+    report.sections.append(Section(_TITLE, [text], ["monitoring_worth"], ["monitoring_worth"]))
+
+
+def _columns(farm: Farm, table: pd.DataFrame) -> dict[str, Column]:
+    columns = {
+        "prediction_sd": Column("Prediction error (sd)", digits=2),
+        "error_persistence": Column("Its persistence", digits=2),
+        "cost_rate": Column("Cost", farm.rate_unit),
+        "saving": Column("Saving", farm.rate_unit, error="paired_plus_minus"),
+        "paired_plus_minus": Column("± (paired)", digits=2),
+    }
+    return columns | ({"feasible": Column("Meets the floor")} if "feasible" in table else {})
+
+
+def _name(entrant: Entrant) -> str:
+    return "run_to_failure" if entrant.never_acts else entrant.name
+
+
+def _on_farm(model: FarmModel, farm: Farm) -> FarmModel:
+    return FarmModel(model.settings.model_copy(update={"farm": farm}))
+
+
+def _carried_over(planner: Entrant, farm: Farm, effort: int) -> Entrant:
+    """The planner's settings follow from the farm, so it needs no new search: the better of those that follow from
+    the other farm, and of those moved as far as the search moved them here."""
+    model, outcome = _on_farm(planner.model, farm), planner.answer.outcome
+    starts = {item.name: item.start for item in planner.model.search_space() if item.start}
+    factors = {name: (planner.params.get(name) or start) / start for name, start in starts.items()}
+    derived = {item.name: item.start or 0.0 for item in model.search_space()}
+    moved = {name: start * factors.get(name, 1.0) for name, start in derived.items()}
+    seed, params = derive_seed(outcome.seed, "carried over"), derived
+    if moved != derived:
+        params = min(moved, derived, key=lambda point: standing(model.evaluate(point, seed)))
+    evaluation = model.evaluate(params, outcome.seed, effort)
+    carried = replace(outcome, params=params, evaluation=evaluation, effort=effort, warnings=[])
+    return Entrant(planner.name, model, Answer(model.settings_at(params), carried, []))

@@ -1,88 +1,135 @@
 """One day's decision, by the same code that the simulator calls at each inspection."""
 
+import datetime
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from cbmstudy.farm.policies.base import InspectionPolicy
-from cbmstudy.farm.risk import failure_risk, turbine_risk
+from cbmstudy.farm.orders.engine_asker import EngineAsker
+from cbmstudy.farm.orders.moment import Asker, Moment, PaperAsker, risk_of
+from cbmstudy.farm.orders.outlook import look_ahead, most_questions
+from cbmstudy.farm.orders.parts import KnownPart, PartState, known_parts
+from cbmstudy.farm.orders.reasons import Reason, lateness, reasons
+from cbmstudy.farm.orders.sizing import farm_for
+from cbmstudy.farm.orders.visits import Visit, group_visits
+from cbmstudy.farm.policies.base import InspectionPolicy, Policy
+from cbmstudy.farm.policies.planner.policy import Planner
+from cbmstudy.farm.risk import turbine_risk
 from cbmstudy.farm.spec import Farm
 
-
-@dataclass(frozen=True)
-class PartState:
-    """A part today. `turbine_type` may be left out in a uniform farm, and `prediction_sd` to use the farm's."""
-
-    turbine: str
-    component: str
-    age: float
-    predicted_life: float
-    failed: bool = False
-    turbine_type: str | None = None
-    prediction_sd: float | None = None
+#: "abandon" is for a failure whose part cannot come before the project ends.
+Action = Literal["failure", "preventive", "on order", "abandon", "keep"]
 
 
 @dataclass(frozen=True)
 class PartWork:
-    """`risk` is None for a part that has failed already."""
+    """`risk` is None for a part that has failed, is on order or fails at random. `remaining_life` has the 5%, 50% and
+    95% points. `visit_in` is the time to its job; for a kept part, to the one that it is likely to get."""
 
     part: PartState
     risk: float | None
-    action: Literal["failure", "preventive", "keep"]
+    action: Action
     cost: float
+    reason: Reason
+    remaining_life: tuple[float, ...] | None
+    visit_in: float | None
 
 
 @dataclass(frozen=True)
 class WorkOrder:
-    """`turbine_costs` holds the turbines that stop for preventive work alone."""
+    """`later` are the visits that would follow `within` that time if no prediction changed, each with its order's."""
 
     parts: tuple[PartWork, ...]
     turbine_risks: dict[str, float]
-    turbine_costs: dict[str, float]
-    visit_cost: float
+    visits: list[Visit]
+    later: list[tuple[float, Visit]]
+    within: float
 
     @property
     def send_crew(self) -> bool:
-        return any(work.action != "keep" for work in self.parts)
+        return any(visit.new for visit in self.visits)
+
+    @property
+    def turbine_costs(self) -> dict[str, float]:
+        """Of the turbines that stop for preventive work alone."""
+        costs: dict[str, float] = {}
+        for turbine, cost in (stop for visit in self.visits for stop in visit.stops.items()):
+            costs[turbine] = costs.get(turbine, 0.0) + cost
+        return costs
+
+    @property
+    def visit_cost(self) -> float:
+        return sum(visit.cost for visit in self.visits)
 
     @property
     def cost(self) -> float:
         return sum(work.cost for work in self.parts) + sum(self.turbine_costs.values()) + self.visit_cost
 
 
-def plan_work(farm: Farm, policy: InspectionPolicy, parts: Sequence[PartState]) -> WorkOrder:
-    """Decide what to replace. Each part names a component of the farm, once; parts left out count as riskless."""
-    types = farm.types
-    kinds = {part.turbine: types[part.turbine_type or next(iter(types))] for part in parts}
-    rows = {turbine: row for row, turbine in enumerate(kinds)}
-    cells = [(rows[part.turbine], list(kinds[part.turbine].components).index(part.component)) for part in parts]
-    components = [kinds[part.turbine].components[part.component] for part in parts]
+def plan_work(farm: Farm, policy: Policy, parts: Sequence[PartState], today: datetime.date | None = None) -> WorkOrder:
+    """Decide what to order. Each part names a component of the farm, once; parts left out count as riskless.
 
-    shape = len(rows), max(len(kind.components) for kind in types.values())
-    risk, age, failed, replace = np.zeros(shape), np.zeros(shape), np.zeros(shape, bool), np.zeros(shape, bool)
-    for part, component, cell in zip(parts, components, cells, strict=True):
-        age[cell], failed[cell] = part.age, part.failed
-        if policy.monitors and not part.failed:
-            sd = part.prediction_sd or component.prediction_sd
-            if sd is None:
-                policy.check(farm)
-            risk[cell] = failure_risk(float(part.age), float(part.predicted_life), sd, component.lead_time)
-    policy.decision()(risk, age, failed, np.array(policy.parameters()), replace)
+    Today is time 0, so the project's `life` is what is left of it. The date sets the season.
+    """
+    known = known_parts(farm, parts)
+    if any(part.component.is_monitored and not (part.forecasts or _has_job(part)) for part in known):
+        policy.check(farm)
+    asker = _asker(farm, policy, known, today or datetime.date.today())
+    booked = np.array([part.state.due_in if part.state.on_order else math.nan for part in known], float)
+    ages, failed = np.array([part.age for part in parts], float), np.array([part.failed for part in parts])
+    moment = Moment(0.0, ages, failed, booked, np.zeros(len(parts), bool))
+    dates = asker.ask(moment)
+    visits = group_visits(farm, known, dates)
+    risks, lives = zip(*(_prospects(farm, policy, part) for part in known), strict=True)
+    why = reasons(known, visits, lateness(farm, policy, asker, known, dates, np.nan_to_num(np.array(risks, float))))
+    outlook = look_ahead(farm, asker, known, moment, dates, policy.monitors)
 
-    work = []
-    for part, component, cell in zip(parts, components, cells, strict=True):
-        if part.failed:
-            work.append(PartWork(part, None, "failure", component.failure_cost))
-        elif replace[cell]:
-            work.append(PartWork(part, float(risk[cell]), "preventive", component.preventive_cost))
-        else:
-            work.append(PartWork(part, float(risk[cell]), "keep", 0.0))
-    stopped = [item.part.turbine for item in work if item.action == "preventive"]
-    return WorkOrder(
-        parts=tuple(work),
-        turbine_risks={turbine: turbine_risk(risk[row]) for turbine, row in rows.items()},
-        turbine_costs={name: kinds[name].turbine_cost or 0.0 for name in stopped if not failed[rows[name]].any()},
-        visit_cost=farm.visit_cost if stopped or failed.any() else 0.0,
-    )
+    work, by_turbine = [], dict[str, list[float]]()
+    for index, part in enumerate(known):
+        action, cost = _action(part, dates[index])
+        date = outlook.visit[index] if action == "keep" else dates[index]
+        visit_in = float(date) if np.isfinite(date) else None
+        work.append(PartWork(parts[index], risks[index], action, cost, why[index], lives[index], visit_in))
+        by_turbine.setdefault(part.state.turbine, []).append(risks[index] or 0.0)
+    later = [(float(outlook.ordered[visit.new].min()), visit) for visit in group_visits(farm, known, outlook.visit)]
+    totals = {turbine: turbine_risk(np.array(own)) for turbine, own in by_turbine.items()}
+    return WorkOrder(tuple(work), totals, visits, later, outlook.within)
+
+
+def _has_job(part: KnownPart) -> bool:
+    return part.state.failed or part.state.on_order
+
+
+def _asker(farm: Farm, policy: Policy, parts: Sequence[KnownPart], today: datetime.date) -> Asker:
+    if farm.rules_in_force == "paper" and isinstance(policy, InspectionPolicy):
+        return PaperAsker(farm, policy, parts)
+    if isinstance(policy, Planner) or not policy.monitors:
+        policy.check(farm_for(farm, parts))
+    asker = EngineAsker(farm, policy, parts, today.isoformat(), most_questions(farm, parts))
+    if not isinstance(policy, Planner):  # it reads all predictions at once, and must not sleep through today's
+        asker.replay()
+    return asker
+
+
+def _action(part: KnownPart, date: float) -> tuple[Action, float]:
+    if part.state.on_order:
+        return "on order", 0.0
+    if part.state.failed:
+        return ("failure", part.component.failure_cost) if date < math.inf else ("abandon", 0.0)
+    return ("keep", 0.0) if math.isnan(date) else ("preventive", part.component.preventive_cost)
+
+
+def _prospects(farm: Farm, policy: Policy, part: KnownPart) -> tuple[float | None, tuple[float, ...] | None]:
+    """Its risk as the policy sees it, and its remaining life. A part on order may come without an age."""
+    age, horizon = part.state.age, farm.risk_horizon(part.component)
+    if part.state.failed or part.component.rate or (part.state.on_order and not age):
+        return None, None
+    life = part.life()
+    remaining = tuple(max(life.quantile(share) - age, 0.0) for share in (0.05, 0.5, 0.95))
+    if part.state.on_order:
+        return None, remaining
+    is_fused = isinstance(policy, Planner) and part.forecasts
+    return life.chance_by(age + horizon) if is_fused else risk_of(part, age, horizon), remaining

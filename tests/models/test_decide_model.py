@@ -123,7 +123,7 @@ def test_the_example_sends_a_crew():
     [
         (WORKED, (), "needs d1 and d2"),
         (WORKED, (*PUBLISHED, "model.d1=0.2"), "differ"),
-        (WORKED, ("policy=age",), "goes by the calendar"),
+        (WORKED, ("policy=age",), "needs age"),
         (WORKED, ("model.result=other.json",), "from model=weibull"),
         (WORKED.replace("gearbox", "gaerbox"), PUBLISHED, "row 4.*Did you mean gearbox"),
         (WORKED.replace("T2", "T1"), PUBLISHED, "row 6.*twice"),

@@ -1,27 +1,23 @@
-"""The work order: whether to send a crew, to which turbines, for which parts, and at what cost."""
+"""The work order: what to order today, for which visits, why, and at what cost."""
 
 from collections import Counter
-from typing import Any
-
-import numpy as np
-import pandas as pd
-from matplotlib.figure import Figure
 
 from cbmstudy import examples
-from cbmstudy.contract import Model, Outcome, Report
+from cbmstudy.contract import KeyFigure, Model, Outcome, Report, Section
 from cbmstudy.farm import Farm
 from cbmstudy.farm.work_order import PartWork, WorkOrder, plan_work
+from cbmstudy.models.decide import cautions, sheets, wording
+from cbmstudy.models.decide.figure import life_figure, risk_figure
 from cbmstudy.models.decide.parts import read_parts
 from cbmstudy.models.decide.settings import DecideSettings, choose_basis
-from cbmstudy.plotting import new_figure
+from cbmstudy.models.decide.timeline import Timeline, from_today
 
-_MOST_TURBINES_SHOWN = 30
+_MOST_VISITS_SHOWN = 6
 _MOST_RISK_METRICS = 400
-_ACTIONS = {"failure": "replace (failed)", "preventive": "replace", "keep": "keep"}
 
 
 class DecideModel(Model[DecideSettings]):
-    """Apply a policy to today's predictions, with the simulator's own decision code."""
+    """Apply a policy to today's parts, with the simulator's own decision code."""
 
     schema = DecideSettings
     groups = ("farm", "policy")
@@ -29,105 +25,70 @@ class DecideModel(Model[DecideSettings]):
 
     def report(self, outcome: Outcome) -> Report:
         settings, basis = self.settings, choose_basis(self.settings, outcome.overridden)
-        farm, thresholds = basis.farm, basis.policy.model_dump()
         example = examples.FOLDER / ("inspections.csv" if settings.trained else "predictions.csv")
-        parts, table = read_parts(settings.data or example, settings, farm)
-        order = plan_work(farm, basis.policy, parts)
-        jobs = _jobs(order)
+        listed = read_parts(settings.data or example, settings, basis.farm, basis.policy)
+        timeline = Timeline(listed.today, 24 * basis.farm.hour)
+        farm, policy, of_time = from_today(basis.farm, basis.policy, listed.parts, timeline)
+        order = plan_work(farm, policy, listed.parts, listed.today)
+        jobs, chosen = _jobs(order), {"name": basis.policy_name, **basis.policy.model_dump()}
 
-        report = Report(_headline(order, jobs, farm), warnings=[*table.warnings, *basis.warnings])
-        report.assumptions = [examples.EXAMPLE_NOTE] * (settings.data is None) + basis.assumptions
-        report.lines += [_job_line(order, turbine, work) for turbine, work in list(jobs.items())[:_MOST_TURBINES_SHOWN]]
-        if len(jobs) > _MOST_TURBINES_SHOWN:
-            report.lines.append(f"... and {len(jobs) - _MOST_TURBINES_SHOWN:,} more turbines in work_order.csv.")
-        costs = _costs(order)
-        if order.send_crew:
-            report.lines.append(
-                f"Cost: {' + '.join(f'{item} {_money(cost, farm)}' for item, cost in costs.items() if cost)}."
-            )
-        values = "".join(
-            f", {key} = {value:.5g}" for key, value in thresholds.items() if isinstance(value, int | float)
-        )
-        report.lines += [f"Policy {basis.policy_name}{values}. A risk is the chance to fail within the lead time."]
-        report.lines += table.notes
-
-        rows = _rows(order)
-        headers = {name: f"{name} ({farm.time_unit}s)" for name in ("age", "predicted_life")}
-        report.tables["work_order"] = pd.DataFrame(rows).replace({"action": _ACTIONS}).rename(columns=headers)
-        report.tables["costs"] = pd.DataFrame({"item": [*costs, "total"], "cost": [*costs.values(), order.cost]})
-        report.printed.append("work_order")
-        report.figures["risks"] = _risk_figure(order, jobs, thresholds)
-        report.metrics |= _metrics(order, jobs)
-        report.units["work_cost"] = farm.currency
+        report = Report(wording.headline(order, jobs, farm), config={"farm": basis.farm_keys, "policy": chosen})
+        report.warnings = [*listed.table.warnings, *basis.warnings, *cautions.warnings(basis.farm, order)]
+        report.assumptions = [examples.EXAMPLE_NOTE] if settings.data is None else []
+        report.assumptions += [*basis.assumptions, cautions.basis_line(farm, chosen, timeline), *of_time]
+        report.assumptions += cautions.assumptions(farm, policy, order)
+        report.further_assumptions = [*cautions.further_assumptions(farm, policy), *listed.table.notes]
         report.details = {
-            "policy": {"name": basis.policy_name, **thresholds},
+            "policy": chosen,
             "send_crew": order.send_crew,
             "replace": {turbine: [item.part.component for item in work] for turbine, work in jobs.items()},
-            "parts": rows,
+            "date": listed.today.isoformat(),
         }
+        sheets.add_tables(report, order, farm, timeline)
+        _lay_out(report, order, farm, timeline, policy.monitors)
+        report.lines += listed.table.notes
+        report.figures["risks"] = risk_figure(order, jobs, chosen)
+        if lives := life_figure(order, farm.time_unit):
+            report.figures["remaining_lives"] = lives
+        report.metrics |= _metrics(order, jobs)
+        report.units |= {"work_cost": farm.currency, "next_visit_in": f"{farm.time_unit}s"}
         return report
 
 
 def _jobs(order: WorkOrder) -> dict[str, list[PartWork]]:
-    """Return the replacements of each turbine that gets any: failed parts first, then the riskiest."""
+    """Return the new jobs of each turbine that gets any: failed parts first, then the riskiest."""
     jobs: dict[str, list[PartWork]] = {}
-    for item in sorted(order.parts, key=_urgency):
-        if item.action != "keep":
+    for item in sorted(order.parts, key=sheets.urgency):
+        if item.action in ("failure", "preventive"):
             jobs.setdefault(item.part.turbine, []).append(item)
     return jobs
 
 
-def _urgency(item: PartWork) -> tuple[bool, float]:
-    return item.action == "keep", -2 if item.risk is None else -item.risk
-
-
-def _money(amount: float, farm: Farm) -> str:
-    number = f"{amount:,.2f}".removesuffix(".00")
-    return f"{farm.currency}{number}" if len(farm.currency) == 1 else f"{number} {farm.currency}"
-
-
-def _headline(order: WorkOrder, jobs: dict[str, list[PartWork]], farm: Farm) -> str:
-    if not order.send_crew:
-        riskiest = max(order.turbine_risks, key=order.turbine_risks.__getitem__)
-        risk = order.turbine_risks[riskiest]
-        return "Send no crew today." + (f" The highest risk is {risk:.3g}, at {riskiest}." if risk else "")
-    count = sum(map(len, jobs.values()))
-    where = " and ".join(jobs) if len(jobs) < 3 else f"{len(jobs):,} turbines"
-    return f"Send a crew: replace {count:,} part{'s' * (count > 1)} on {where}, for {_money(order.cost, farm)}."
-
-
-def _job_line(order: WorkOrder, turbine: str, work: list[PartWork]) -> str:
-    parts = ", ".join(
-        f"{item.part.component} ({'failed' if item.risk is None else f'{item.risk:.3g}'})" for item in work
-    )
-    return f"{turbine} (risk {order.turbine_risks[turbine]:.6g}): replace {parts}."
-
-
-def _costs(order: WorkOrder) -> dict[str, float]:
-    return {
-        "failed parts": sum(item.cost for item in order.parts if item.action == "failure"),
-        "preventive parts": sum(item.cost for item in order.parts if item.action == "preventive"),
-        "turbine stops": sum(order.turbine_costs.values()),
-        "crew visit": order.visit_cost,
-    }
-
-
-def _rows(order: WorkOrder) -> list[dict[str, Any]]:
-    """List every part, turbine by turbine, the most urgent first."""
-    ranked = sorted(order.parts, key=_urgency)
-    place = {turbine: number for number, turbine in enumerate(dict.fromkeys(item.part.turbine for item in ranked))}
-    return [
-        {
-            "turbine": item.part.turbine,
-            "component": item.part.component,
-            "action": item.action,
-            "age": (item.part.age or None) if item.part.failed else item.part.age,
-            "predicted_life": None if item.part.failed else item.part.predicted_life,
-            "risk": item.risk,
-            "turbine_risk": order.turbine_risks[item.part.turbine],
-            "cost": item.cost,
-        }
-        for item in sorted(ranked, key=lambda item: place[item.part.turbine])
+def _lay_out(report: Report, order: WorkOrder, farm: Farm, timeline: Timeline, monitors: bool) -> None:
+    visits = sorted(order.visits, key=lambda visit: not visit.new)
+    report.overview = [wording.visit_line(order, visit, timeline) for visit in visits[:_MOST_VISITS_SHOWN]]
+    if len(visits) > _MOST_VISITS_SHOWN:
+        report.overview.append(f"visits.csv has {wording.counted(len(visits) - _MOST_VISITS_SHOWN, 'more visit')}.")
+    costs = " + ".join(f"{item} {wording.money(cost, farm)}" for item, cost in sheets.costs(order).items() if cost)
+    ahead = wording.next_visit_line(order, timeline, monitors)
+    kept = wording.counted(sum(item.action == "keep" for item in order.parts), "part")
+    report.lines = [*report.overview, *([f"Cost: {costs}."] if costs else []), ahead]
+    report.key_figures = [KeyFigure("Today's order", wording.money(order.cost, farm), timeline.on(0))]
+    if order.send_crew:
+        report.key_figures.append(KeyFigure("Its first visit", timeline.on(visits[0].time), visits[0].resource))
+    if order.later:
+        visit = order.later[0][1]
+        note = f"{visit.resource}, {wording.counted(len(visit.new), 'part')}"
+        report.key_figures.append(KeyFigure("Likely next visit", timeline.about(visit.time), note))
+    if "actions" in report.tables:
+        report.printed.append("actions")
+    if "kept_parts" in report.tables:
+        ahead += f" Kept today: {kept}, listed under Details with their remaining lives."
+        report.lines.append(f"Kept today: {kept}. kept_parts.csv has their remaining lives.")
+    report.sections = [
+        Section("Visits and cost", tables=["visits", "costs"] if order.visits else []),
+        Section("What comes next", [ahead], ["next_visits"]),
+        Section("Remaining lives and risks", figures=["remaining_lives", "risks"]),
     ]
 
 
@@ -141,32 +102,8 @@ def _metrics(order: WorkOrder, jobs: dict[str, list[PartWork]]) -> dict[str, flo
         "turbines_visited": len(jobs),
         "preventive_replacements": actions["preventive"],
         "failure_replacements": actions["failure"],
+        "parts_on_order": actions["on order"],
+        "next_visit_in": order.later[0][1].time if order.later else None,
         "highest_risk": max(order.turbine_risks.values()),
         **(risks if len(risks) <= _MOST_RISK_METRICS else {}),
     }
-
-
-def _risk_figure(order: WorkOrder, jobs: dict[str, list[PartWork]], thresholds: dict[str, Any]) -> Figure:
-    turbines = sorted(order.turbine_risks, key=lambda name: (name not in jobs, -order.turbine_risks[name]))
-    row = {name: number for number, name in enumerate(turbines[:_MOST_TURBINES_SHOWN])}
-    limits = {key: thresholds[key] for key in ("d1", "d3", "d2") if key in thresholds}
-    floor = min([*limits.values(), 1e-4]) / 1000
-    figure, axes = new_figure(size=(7.5, 2.2 + 0.28 * len(row)))
-    axes.set(xscale="log", xlim=(floor / 2, 2), ylim=(len(row) - 0.4, -0.6), title="Today's risks")
-    styles = {
-        "keep": ("o", "C0", "part kept"),
-        "preventive": ("o", "C1", "part replaced"),
-        "failure": ("X", "C3", "failed"),
-    }
-    for action, (marker, colour, label) in styles.items():
-        if items := [item for item in order.parts if item.action == action and item.part.turbine in row]:
-            risks = np.maximum([1 if item.risk is None else item.risk for item in items], floor)
-            axes.plot(risks, [row[item.part.turbine] for item in items], marker, color=colour, label=label)
-    totals = np.maximum([order.turbine_risks[name] for name in row], floor)
-    axes.plot(totals, list(row.values()), "|", color="black", markersize=14, markeredgewidth=1.5, label="whole turbine")
-    for (key, value), dashes in zip(limits.items(), ("--", ":", "-."), strict=False):
-        axes.axvline(value, color="C6", linestyle=dashes, linewidth=1, label=f"{key} = {value:.3g}")
-    axes.set_yticks(list(row.values()), [name[:30] for name in row])
-    axes.set_xlabel(f"Chance to fail within the lead time (smaller ones are drawn at {floor:.1g})")
-    figure.legend(loc="outside lower center", ncols=4)
-    return figure

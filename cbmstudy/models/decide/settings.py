@@ -1,6 +1,7 @@
-"""Which farm and which thresholds a decision uses."""
+"""Which farm and which policy a decision uses."""
 
-from collections.abc import Sequence
+import datetime
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,10 +9,10 @@ from pydantic import Field, field_validator
 
 from cbmstudy import registry
 from cbmstudy.errors import InputError
-from cbmstudy.farm import Farm, InspectionPolicy, Policy
+from cbmstudy.farm import Farm, InspectionPolicy, Planner, Policy
 from cbmstudy.farm.policies.thresholds import Threshold
+from cbmstudy.models.decide.study import Study, read_study, under_rules, with_overrides
 from cbmstudy.settings import validate
-from cbmstudy.study.result import Result, load_result
 from cbmstudy.tables import TableSettings
 
 _DEFAULT_POLICY = "two_threshold"
@@ -19,8 +20,8 @@ _PUBLISHED = {"d1": 0.1585, "d2": 3.4145e-6}
 
 
 class DecideSettings(TableSettings):
-    farm: Farm
-    #: Validated once the thresholds from every source are in it.
+    #: Both are validated once the keys from every source are in them.
+    farm: dict[str, Any]
     policy: dict[str, Any]
     result: str | None = None
     d1: Threshold | None = None
@@ -28,11 +29,25 @@ class DecideSettings(TableSettings):
     d3: Threshold | None = None
     trained: tuple[str, ...] = ()
     error_mean: float = Field(0, gt=-1, lt=1)
+    date: datetime.date | None = None
+
+    @field_validator("farm", mode="before")
+    @classmethod
+    def _accept_a_farm(cls, value: Any) -> Any:
+        return value.model_dump(exclude_unset=True) if isinstance(value, Farm) else value
 
     @field_validator("trained", mode="before")
     @classmethod
     def _accept_one_path(cls, value: Any) -> Any:
         return value if isinstance(value, list | tuple) else [] if value is None else [value]
+
+    @field_validator("date", mode="before")
+    @classmethod
+    def _a_date(cls, value: Any) -> Any:
+        try:
+            return None if value is None else datetime.datetime.fromisoformat(str(value)).date()
+        except ValueError:
+            raise ValueError(f"{value!r} is not a date. Write the year, month and day, as in 2027-04-01.") from None
 
 
 @dataclass
@@ -40,85 +55,80 @@ class Basis:
     """The farm and the policy, with what the user should know of where they came from."""
 
     farm: Farm
-    policy: InspectionPolicy
+    farm_keys: dict[str, Any]
+    policy: Policy
     policy_name: str
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
 def choose_basis(settings: DecideSettings, overridden: Sequence[str]) -> Basis:
-    """Thresholds that are given directly replace those of `model.result`, and so does a farm that is chosen."""
+    """Settings that are given directly replace those of `model.result`, and so does a farm that is chosen."""
     given = {key: value for key, value in settings.policy.items() if value is not None}
     name = given.pop("name", _DEFAULT_POLICY)
     for key, value in {"d1": settings.d1, "d2": settings.d2, "d3": settings.d3}.items():
         if value is not None and given.setdefault(key, value) != value:
             raise InputError(f"model.{key} and policy.{key} differ. Give only one of them.")
-    farm, assumptions, warnings = settings.farm, list[str](), list[str]()
-    is_default_farm = "farm" not in overridden
-    result = load_result(settings.result) if settings.result else None
-    if result:
-        earlier, studied = _studied(result, str(settings.result))
-        earlier_name = earlier.pop("name", _DEFAULT_POLICY)
-        name = name if "policy" in overridden else earlier_name
-        known = registry.load("policy", name, Policy).model_fields
-        given = {key: value for key, value in earlier.items() if name == earlier_name or key in known} | given
-        if studied is not None and is_default_farm:
-            farm, is_default_farm = _with_overrides(studied, farm, overridden), False
-            assumptions.append(f"Costs, lead times and prediction errors are those in model.result={settings.result}.")
-        if studied not in (None, farm):
-            warnings.append(
-                f"The thresholds in {settings.result} were chosen for a farm that differs from this one. "
-                "Optimize again, or leave out the farm's settings to use that study's."
-            )
+    keys, assumptions, warnings = settings.farm, list[str](), list[str]()
+    study = read_study(settings.result) if settings.result else None
+    if study:
+        name = name if "policy" in overridden else study.policy_name or _DEFAULT_POLICY
+        given = _merged(study, name, given, overridden)
+        warnings += study.warnings
     elif settings.data is None and not given and name == _DEFAULT_POLICY:
         given = dict(_PUBLISHED)
         assumptions.append("The thresholds are those of Tian et al. (2011). Pass model.result=FILE for your own.")
-    if is_default_farm:
+    if "farm" not in overridden and study and study.farm:
+        keys = with_overrides(study.farm, keys, overridden)
+        assumptions.append(f"Costs, lead times and prediction errors are those in model.result={settings.result}.")
+    elif "farm" not in overridden:
         assumptions.append("Costs, lead times and prediction errors are those of farm=tian2011.")
+    farm = validate(Farm, keys, "farm")
+    if study and study.farm:
+        studied, alike = validate(Farm, study.farm, "farm"), under_rules(keys, study.rules)
+        if study.is_released or _are_same(studied, validate(Farm, alike, "farm")):
+            keys, farm = alike, validate(Farm, alike, "farm")
+        if not _are_same(studied, farm):
+            warnings.append(
+                f"The policy in {settings.result} was chosen for a farm that differs from this one. "
+                "Optimize again, or leave out the farm's settings to use that study's."
+            )
     name = "opportunistic" if name == _DEFAULT_POLICY and "d3" in given else name
-    policy = _policy(name, given)
-    if not policy.monitors:
-        assumptions.append(f"policy={name} takes no notice of predictions, so every risk is shown as 0.")
-    return Basis(farm, policy, name, assumptions, warnings)
+    return Basis(farm, keys, _policy(name, given, farm), name, assumptions, warnings)
 
 
-def _studied(result: Result, path: str) -> tuple[dict[str, Any], Farm | None]:
-    """Return the policy's keys and the farm of an earlier study."""
-    config = result.config if isinstance(result.config, dict) else {}
-    if result.model not in ("farm", "compare"):
-        raise InputError(f"model.result: {path} is from model={result.model}. Give a farm study's or a comparison's.")
+def _are_same(first: Farm, second: Farm) -> bool:
+    dumps = [{**farm.model_dump(), "rules": farm.rules_in_force} for farm in (first, second)]
+    return dumps[0] == dumps[1]
+
+
+def _merged(study: Study, name: str, given: Mapping[str, Any], overridden: Sequence[str]) -> dict[str, Any]:
+    """A default that came with `policy=NAME` does not replace what the study found."""
+    fields = registry.load("policy", name, Policy).model_fields
+    keys = study.policies.get(name)
+    if keys is None:
+        keys = {key: value for key, value in study.policies.get(study.policy_name, {}).items() if key in fields}
+    merged = dict(keys)
+    for key, value in given.items():
+        if isinstance(value, Mapping) and isinstance(merged.get(key), Mapping):
+            merged[key] = {**merged[key], **value}
+        elif f"policy.{key}" in overridden or key not in fields or value != fields[key].default:
+            merged[key] = value
+    return merged
+
+
+def _policy(name: str, values: dict[str, Any], farm: Farm) -> Policy:
     try:
-        farm = validate(Farm, config["farm"], "farm") if "farm" in config else None
-    except InputError as error:
-        raise InputError(f"model.result: the farm in {path} is not valid. {error}") from None
-    policy = config["policy"] if isinstance(config.get("policy"), dict) else {}
-    keys = {"name" if key == "policy" else key: value for key, value in {**policy, **result.params}.items()}
-    return {key: value for key, value in keys.items() if value is not None}, farm
-
-
-def _with_overrides(studied: Farm, composed: Farm, overridden: Sequence[str]) -> Farm:
-    """Carry the user's `farm.<key>` overrides from the default farm, which Hydra applied them to, to the study's."""
-    values = studied.model_dump()
-    for group, *path in (key.split(".") for key in overridden):
-        source: Any = composed.model_dump()
-        target = values
-        for depth, key in enumerate(path if group == "farm" else (), start=1):
-            if depth == len(path) or not target.get(key):
-                target[key] = source.get(key)
-                break
-            source, target = source[key], target[key]
-    return validate(Farm, values, "farm")
-
-
-def _policy(name: str, values: dict[str, Any]) -> InspectionPolicy:
-    schema = registry.load("policy", name, Policy)
-    if not issubclass(schema, InspectionPolicy):
-        raise InputError(
-            f"policy={name} goes by the calendar, so it has no decision to make from today's predictions. "
-            "Use two_threshold or opportunistic, or the result of a study of one."
-        )
-    policy = validate(schema, values, "policy")
-    if missing := [key for key, value in policy if value is None]:
+        values = dict(values)  # TIMES
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    policy = validate(registry.load("policy", name, Policy), values, "policy")
+    if isinstance(policy, InspectionPolicy):
+        missing = [key for key, value in policy if value is None]
+    else:
+        variables = () if isinstance(policy, Planner) else policy.search_space(farm)
+        missing = [item.name for item in variables if item.value is None and item.name != "first_block"]
+    if missing:
         raise InputError(
             f"The policy needs {' and '.join(missing)}. Pass {' '.join(f'policy.{key}=VALUE' for key in missing)}, "
             "or model.result=PATH to take them from a study's result.json."

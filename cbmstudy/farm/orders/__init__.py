@@ -1,0 +1,1 @@
+"""The steps from a real farm's parts to its work order."""

@@ -1,0 +1,75 @@
+"""Jobs with their dates, as visits with their costs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cbmstudy.farm.logistics import CREW
+from cbmstudy.farm.orders.parts import KnownPart
+from cbmstudy.farm.policies.planner.prices import working_share
+from cbmstudy.farm.spec import Farm
+
+_ROUNDING = 1e-9
+
+
+@dataclass
+class Visit:
+    """A resource comes in `time`, for the `new` jobs and for those `on_order`, as indices of the parts.
+
+    `cost` is what the new jobs add to the resource's bill, and `stops` has the turbines that stop for them alone.
+    """
+
+    resource: str
+    time: float
+    new: list[int] = field(default_factory=list)
+    on_order: list[int] = field(default_factory=list)
+    cost: float = 0.0
+    stops: dict[str, float] = field(default_factory=dict)
+
+
+def group_visits(farm: Farm, parts: Sequence[KnownPart], dates: np.ndarray) -> list[Visit]:
+    """In order of time. A job without a finite date has none."""
+    visits, latest, resources = list[Visit](), dict[str, Visit](), farm.all_resources
+    for index in map(int, np.argsort(dates, kind="stable")[: np.isfinite(dates).sum()]):
+        part, date = parts[index], float(dates[index])
+        name = part.component.resource or CREW
+        stay = resources[name].charter if resources[name].count and not resources[name].permanent else 0.0
+        if name not in latest or date > (latest[name].time + stay) * (1 + _ROUNDING):
+            visits.append(Visit(name, date))
+            latest[name] = visits[-1]
+        (latest[name].on_order if part.state.on_order else latest[name].new).append(index)
+    stands_until: dict[str, float] = {}
+    for part, date in zip(parts, dates, strict=True):
+        if part.state.failed and not np.isnan(date):
+            stands_until[part.state.turbine] = max(date, stands_until.get(part.state.turbine, 0.0))
+    for visit in visits:
+        booked, new = [parts[index] for index in visit.on_order], [parts[index] for index in visit.new]
+        visit.cost = _bill(farm, visit.resource, booked + new) - _bill(farm, visit.resource, booked)
+        stop_anyway = {part.state.turbine for part in booked}
+        for part in new:
+            turbine = part.state.turbine
+            if turbine not in stop_anyway and stands_until.get(turbine, -1.0) < visit.time:
+                visit.stops[turbine] = part.kind.turbine_cost or 0.0
+    return visits
+
+
+def _bill(farm: Farm, name: str, jobs: Sequence[KnownPart]) -> float:
+    """Mobilisation, and the day rate for the charter or for the work, in average weather."""
+    resource = farm.all_resources[name]
+    if resource.permanent or not jobs:
+        return 0.0
+    if not resource.day_rate:
+        return resource.mobilisation_cost
+    share = working_share(farm, name)  # where it is below 1, it allows for the travel
+    work: dict[str, float] = {}
+    for part in jobs:
+        duration = part.component.failure_duration if part.state.failed else part.component.preventive_duration
+        time = duration / share if share < 1 else duration + resource.travel_time
+        work[part.state.turbine] = work.get(part.state.turbine, 0.0) + time
+    longest_first = sorted(work.values(), reverse=True)
+    if resource.count:
+        hire = max(resource.charter, longest_first[0], sum(longest_first) / resource.teams)
+    else:
+        hire = sum(longest_first[:: resource.teams])
+    return resource.mobilisation_cost + hire * resource.day_rate / (24 * farm.hour)

@@ -1,0 +1,81 @@
+"""What a work order rests on, and where it may mislead."""
+
+from typing import Any
+
+from cbmstudy.farm import Farm, Planner, Policy
+from cbmstudy.farm.key_effects import keys_left_out, keys_without_effect
+from cbmstudy.farm.work_order import PartWork, WorkOrder
+from cbmstudy.models.decide.remarks import listing
+from cbmstudy.models.decide.timeline import Timeline
+from cbmstudy.study.request import flatten
+
+
+def _named(items: list[PartWork]) -> str:
+    return listing([f"{item.part.turbine} {item.part.component}" for item in items])
+
+
+def basis_line(farm: Farm, chosen: dict[str, Any], timeline: Timeline) -> str:
+    numbers = {key: value for key, value in flatten(chosen).items() if type(value) in (int, float)}
+    values = "".join(f", {key} = {value:.5g}" for key, value in numbers.items())
+    return (
+        f"Today is {timeline.on(0)} (model.date). Policy {chosen['name']}{values}; farm.rules = {farm.rules_in_force}."
+    )
+
+
+def warnings(farm: Farm, order: WorkOrder) -> list[str]:
+    # Here the project's start has an effect even without weather: it says how much of the project is left.
+    found = [line for line in keys_without_effect(farm, farm.rules_in_force) if "farm.project.start" not in line]
+    joined = [order.parts[index] for visit in order.visits if visit.new for index in visit.on_order]
+    if undated := [item for item in joined if item.part.due_in is None]:
+        found.append(
+            f"New work joins the visit for {_named(undated)}, whose date is not given. If it comes sooner than the "
+            "new parts, they need a visit of their own. Give its date in a column named due date."
+        )
+    if abandoned := [item for item in order.parts if item.action == "abandon"]:
+        found.append(f"{_named(abandoned)}: a part cannot come before the project ends, so the turbine stays down.")
+    at_risk = [
+        item
+        for item in order.parts
+        if item.action == "on order" and item.remaining_life and item.remaining_life[1] < (item.visit_in or 0.0)
+    ]
+    if at_risk:
+        found.append(
+            f"{_named(at_risk)}: more likely than not to fail before the booked visit. Try to bring it forward."
+        )
+    return found
+
+
+def assumptions(farm: Farm, policy: Policy, order: WorkOrder) -> list[str]:
+    lines, types = [], farm.types
+    if undated := [item for item in order.parts if item.action == "on order" and item.part.due_in is None]:
+        lines.append(f"On order with no date, and so taken as ordered today: {_named(undated)}.")
+    new = [item.part for item in order.parts if item.action in ("failure", "preventive")]
+    stocks = {part.component: types[str(part.turbine_type)].components[part.component].stock for part in new}
+    if stocked := [f"{stock} {name}" for name, stock in stocks.items() if stock]:
+        lines.append(f"The stock is on the shelf: {listing(stocked)}. If some is gone, lower the component's stock.")
+    several = [item.part for item in order.parts if item.part.earlier and item.part.error_persistence is None]
+    if any(not types[str(part.turbine_type)].components[part.component].error_persistence for part in several):
+        lines.append(
+            "A part's predictions err independently, so their mean is much surer than one. Real errors persist: "
+            "set farm.error_persistence."
+        )
+    if not policy.monitors:
+        lines.append("This policy takes no notice of predictions or risks.")
+    return lines
+
+
+def further_assumptions(farm: Farm, policy: Policy) -> list[str]:
+    is_paper = farm.rules_in_force == "paper"
+    horizon = "its lead time" if is_paper else "the time until its resource could replace it, or the next inspection"
+    source = "all its predictions" if isinstance(policy, Planner) else "its latest prediction"
+    return [
+        f"A part's risk is its chance to fail within {horizon}. It comes from {source}, or else from its age.",
+        "A remaining life is running time. It comes from the part's Weibull life, its age and all its predictions, "
+        "and its interval takes those inputs as right.",
+        "The cost is that of today's new jobs, stops and visits, with day rates for the work in average weather. "
+        "It leaves out lost energy, permanent resources and what is already on order.",
+        "A date is when the resource can be there. Weather, shifts and other jobs may delay the work.",
+        "Later visits are what the policy would order if nothing failed and no prediction changed. New predictions "
+        "usually bring some forward.",
+        *([] if is_paper else keys_left_out(farm, policy.monitors)),
+    ]

@@ -1,0 +1,64 @@
+"""Where today lies: in the calendar, in the project, and between two block replacements."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cbmstudy.errors import InputError
+from cbmstudy.farm import ConstantInterval, Farm, Policy
+from cbmstudy.farm.orders.parts import PartState
+
+_FARTHEST_DAYS = 200 * 365.0
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Turns times from today, in the farm's unit, into dates."""
+
+    today: datetime.date
+    day: float
+
+    def date(self, time: float) -> datetime.date:
+        return self.today + datetime.timedelta(days=round(min(time / self.day, _FARTHEST_DAYS)))
+
+    def on(self, time: float) -> str:
+        date = self.date(time)
+        return f"{date.day} {date:%b %Y}"
+
+    def about(self, time: float) -> str:
+        return f"{self.date(time):%b %Y}"
+
+
+def from_today(
+    farm: Farm, policy: Policy, parts: Sequence[PartState], timeline: Timeline
+) -> tuple[Farm, Policy, list[str]]:
+    """Return the farm and the policy with today as their time 0, and what was assumed for that."""
+    project, elapsed, said = farm.project, 0.0, []
+    if project:
+        start = datetime.date.fromisoformat(project.start) if project.start else timeline.today
+        elapsed = (timeline.today - start).days * timeline.day
+        left = project.life - elapsed
+        if left <= 0:
+            raise InputError(
+                f"farm.project: it started on {start} and ended on {timeline.date(left)}, before today "
+                f"({timeline.today}). Correct farm.project.life, farm.project.start or model.date."
+            )
+        farm = farm.model_copy(update={"project": project.model_copy(update={"life": left})})
+        origin = f"from {start}" if project.start else "from today (farm.project.start gives another date)"
+        said.append(f"The project's life counts {origin}, so it ends on {timeline.on(left)}.")
+    if isinstance(policy, ConstantInterval):
+        interval = policy.parameters()[0]
+        if project or policy.first_block is not None:
+            ahead, source = policy.first_date - elapsed, "the project's start" if elapsed else "today"
+            ahead = ahead if ahead >= 0 else ahead % interval
+        else:
+            types = farm.types
+            of_type = (types[part.turbine_type or next(iter(types))].components[part.component] for part in parts)
+            ages = [part.age for part, component in zip(parts, of_type, strict=True) if component.is_replaceable]
+            ahead, source = max(interval - max(ages, default=0.0), 0.0), "the oldest part's installation"
+        policy = policy.at({"first_block": ahead})
+        said.append(
+            f"The next block replacement is due on {timeline.on(ahead)}, counted from {source}. "
+            "policy.first_block changes that."
+        )
+    return farm, policy, said

@@ -1,0 +1,99 @@
+"""The work order in plain words."""
+
+from collections.abc import Sequence
+
+from cbmstudy.farm import Farm
+from cbmstudy.farm.logistics import CREW
+from cbmstudy.farm.orders.visits import Visit
+from cbmstudy.farm.work_order import PartWork, WorkOrder
+from cbmstudy.models.decide.remarks import listing
+from cbmstudy.models.decide.timeline import Timeline
+from cbmstudy.study.numbers import significant
+
+_LEAST_RISK = 1e-4
+_MOST_TURBINES_NAMED = 4
+
+
+def money(amount: float, farm: Farm) -> str:
+    number = f"{amount:,.0f}" if amount >= 1000 else f"{amount:,.2f}".removesuffix(".00")
+    return f"{farm.currency}{number}" if len(farm.currency) == 1 else f"{number} {farm.currency}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def chance(risk: float | None) -> str:
+    if risk is None:
+        return "-"
+    if risk < _LEAST_RISK:
+        return "under 0.01%"
+    return "over 99%" if risk > 0.99 else f"{significant(100 * risk, 2)}%"
+
+
+def life_text(item: PartWork) -> str:
+    if not item.remaining_life:
+        return "-"
+    low, middle, high = (significant(life, 3 if life >= 100 else 2) for life in item.remaining_life)
+    return f"{middle} ({low} to {high})"
+
+
+def headline(order: WorkOrder, jobs: dict[str, list[PartWork]], farm: Farm) -> str:
+    only_crew = list(farm.all_resources) == [CREW]
+    if order.send_crew:
+        where = " and ".join(jobs) if len(jobs) < 3 else f"{len(jobs):,} turbines"
+        calls_crew = only_crew and any(not visit.on_order for visit in order.visits)
+        parts = counted(sum(map(len, jobs.values())), "part")
+        lead = "Send a crew" if calls_crew else "Order today"
+        return f"{lead}: replace {parts} on {where}, for {money(order.cost, farm)}."
+    if waiting := sum(item.action == "on order" for item in order.parts):
+        return f"Order nothing more today. {counted(waiting, 'part')} {'is' if waiting == 1 else 'are'} on order."
+    riskiest = max(order.turbine_risks, key=order.turbine_risks.__getitem__)
+    risk = order.turbine_risks[riskiest]
+    highest = f" The highest risk is {chance(risk)}, at {riskiest}." if risk >= _LEAST_RISK else ""
+    return ("Send no crew today." if only_crew else "Order nothing today.") + highest
+
+
+def content(order: WorkOrder, jobs: Sequence[int]) -> str:
+    """Such as "T1 (rotor, gearbox), T4 (generator)"."""
+    turbines: dict[str, list[str]] = {}
+    for index in sorted(jobs):
+        turbines.setdefault(order.parts[index].part.turbine, []).append(order.parts[index].part.component)
+    return listing([f"{name} ({', '.join(parts)})" for name, parts in turbines.items()], _MOST_TURBINES_NAMED)
+
+
+def visit_line(order: WorkOrder, visit: Visit, timeline: Timeline) -> str:
+    when = f"{visit.resource}, {timeline.on(visit.time)}"
+    if not visit.on_order:
+        return f"Book {when}: {content(order, visit.new)}."
+    added = f" Add {content(order, visit.new)}." if visit.new else ""
+    return f"Already booked: {when}, for {content(order, visit.on_order)}.{added}"
+
+
+def next_visit_line(order: WorkOrder, timeline: Timeline, monitors: bool) -> str:
+    if not order.later:
+        return f"No further preventive visit is in sight up to {timeline.about(order.within)}."
+    ordered, visit = order.later[0]
+    unless = "a failure or new predictions" if monitors else "a failure"
+    return (
+        f"Likely next visit: {visit.resource}, about {timeline.on(visit.time)}, for {content(order, visit.new)}. "
+        f"Its order falls due about {timeline.on(ordered)}; {unless} may change that."
+    )
+
+
+def reason(item: PartWork, order: WorkOrder, farm: Farm, timeline: Timeline) -> str:
+    if item.action == "abandon":
+        return "failed; its part cannot come before the project ends"
+    if item.action == "on order":
+        return "failed; on order" if item.part.failed else "on order"
+    if item.action != "keep":
+        return item.reason
+    if item.remaining_life is None:
+        return "kept; it fails at random"
+    until, median = order.within if item.visit_in is None else item.visit_in, item.remaining_life[1]
+    if median < until:
+        return f"kept; likely to fail about {timeline.about(median)}, before it is due"
+    if item.visit_in is not None:
+        return f"kept until about {timeline.about(until)}"
+    is_to_the_end = farm.project and until >= farm.project.life
+    return "kept to the project's end" if is_to_the_end else f"kept beyond {timeline.about(until)}"

@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -94,7 +94,8 @@ def plan_work(farm: Farm, policy: Policy, parts: Sequence[PartState], today: dat
         visit_in = float(date) if np.isfinite(date) else None
         work.append(PartWork(parts[index], risks[index], action, cost, why[index], lives[index], visit_in))
         by_turbine.setdefault(part.state.turbine, []).append(risks[index] or 0.0)
-    later = [(float(outlook.ordered[visit.new].min()), visit) for visit in group_visits(farm, known, outlook.visit)]
+    sound = [replace(part, state=replace(part.state, failed=False, on_order=False)) for part in known]
+    later = [(float(outlook.ordered[visit.new].min()), visit) for visit in group_visits(farm, sound, outlook.visit)]
     totals = {turbine: turbine_risk(np.array(own)) for turbine, own in by_turbine.items()}
     return WorkOrder(tuple(work), totals, visits, later, outlook.within)
 

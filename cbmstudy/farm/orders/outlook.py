@@ -17,7 +17,7 @@ _MOST_LOOKS, _MOST_PREDICTIONS_READ = 1e6, 2e8
 
 @dataclass(frozen=True)
 class Outlook:
-    """For each part that is kept today, when it is `ordered` and when its `visit` is; NaN if not `within` this time."""
+    """When each part is next `ordered`, and when that `visit` is; NaN if not `within` this time."""
 
     ordered: np.ndarray
     visit: np.ndarray
@@ -34,7 +34,7 @@ def most_questions(farm: Farm, parts: Sequence[KnownPart]) -> int:
 def look_ahead(
     farm: Farm, asker: Asker, parts: Sequence[KnownPart], today: Moment, dates: np.ndarray, monitors: bool
 ) -> Outlook:
-    """Ask on from `today`, whose jobs have these `dates`."""
+    """Ask on from `today`, whose jobs have these `dates`. A new part that needs predictions is left out."""
     horizon = min(_YEARS * farm.year, farm.project.life if farm.project else math.inf)
     questions, interval = most_questions(farm, parts), farm.inspection_interval
     rows = np.array([part.row for part in parts])
@@ -42,7 +42,7 @@ def look_ahead(
     duration = np.where(today.failed, *durations.T)
     keeps_age = today.failed & np.array([part.component.repair == "minimal" for part in parts])
     needs_predictions = np.array([monitors and part.component.is_monitored for part in parts])
-    waiting = np.isnan(dates) & np.array([part.component.is_replaceable for part in parts])
+    waiting = np.array([part.component.is_replaceable for part in parts]) & (np.isnan(dates) | ~needs_predictions)
     restarts = np.zeros(rows.max() + 1)
     if farm.rules_in_force == "operations":  # parts age only while their turbine runs
         np.maximum.at(restarts, rows[today.failed], (dates + duration)[today.failed])
@@ -66,6 +66,6 @@ def look_ahead(
         duration = np.where(failed, *durations.T)
         booked = np.where(done, math.nan, dates)
         dates = np.where(np.isnan(booked), asker.ask(Moment(time, age, failed, booked, hidden)), booked)
-        new = waiting & ~np.isnan(dates)
+        new = waiting & np.isnan(booked) & ~np.isnan(dates)
         ordered[new], visit[new], waiting = time, dates[new], waiting & ~new
     return Outlook(ordered, visit, time)

@@ -76,6 +76,6 @@ def further_assumptions(farm: Farm, policy: Policy) -> list[str]:
         "It leaves out lost energy, permanent resources and what is already on order.",
         "A date is when the resource can be there. Weather, shifts and other jobs may delay the work.",
         "Later visits are what the policy would order if nothing failed and no prediction changed. New predictions "
-        "usually bring some forward.",
+        "usually bring some forward. A new part with monitoring has no prediction yet, and is left out of them.",
         *([] if is_paper else keys_left_out(farm, policy.monitors)),
     ]

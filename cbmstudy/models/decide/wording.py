@@ -72,7 +72,7 @@ def visit_line(order: WorkOrder, visit: Visit, timeline: Timeline) -> str:
 
 def next_visit_line(order: WorkOrder, timeline: Timeline, monitors: bool) -> str:
     if not order.later:
-        return f"No further preventive visit is in sight up to {timeline.about(order.within)}."
+        return f"No part that is kept comes due before {timeline.about(order.within)}."
     ordered, visit = order.later[0]
     unless = "a failure or new predictions" if monitors else "a failure"
     return (

@@ -9,9 +9,10 @@ from typing import Literal
 import numpy as np
 
 from cbmstudy.farm.orders.engine_asker import EngineAsker
-from cbmstudy.farm.orders.moment import Asker, Moment, PaperAsker, risk_of
+from cbmstudy.farm.orders.moment import Asker, Moment, PaperAsker
 from cbmstudy.farm.orders.outlook import look_ahead, most_questions
 from cbmstudy.farm.orders.parts import KnownPart, PartState, known_parts
+from cbmstudy.farm.orders.prospects import prospects_of
 from cbmstudy.farm.orders.reasons import Reason, lateness, reasons
 from cbmstudy.farm.orders.sizing import farm_for
 from cbmstudy.farm.orders.visits import Visit, group_visits
@@ -40,13 +41,15 @@ class PartWork:
 
 @dataclass(frozen=True)
 class WorkOrder:
-    """`later` are the visits that would follow `within` that time if no prediction changed, each with its order's."""
+    """`later` are the visits that would follow `within` that time if no prediction changed, each with the time of its
+    order. `first_failure` is as in `Prospects`."""
 
     parts: tuple[PartWork, ...]
     turbine_risks: dict[str, float]
     visits: list[Visit]
     later: list[tuple[float, Visit]]
     within: float
+    first_failure: dict[str, float]
 
     @property
     def send_crew(self) -> bool:
@@ -83,7 +86,8 @@ def plan_work(farm: Farm, policy: Policy, parts: Sequence[PartState], today: dat
     moment = Moment(0.0, ages, failed, booked, np.zeros(len(parts), bool))
     dates = asker.ask(moment)
     visits = group_visits(farm, known, dates)
-    risks, lives = zip(*(_prospects(farm, policy, part) for part in known), strict=True)
+    prospects = prospects_of(farm, known, np.isnan(dates), isinstance(policy, Planner))
+    risks, lives = prospects.risks, prospects.remaining_lives
     why = reasons(known, visits, lateness(farm, policy, asker, known, dates, np.nan_to_num(np.array(risks, float))))
     outlook = look_ahead(farm, asker, known, moment, dates, policy.monitors)
 
@@ -97,7 +101,7 @@ def plan_work(farm: Farm, policy: Policy, parts: Sequence[PartState], today: dat
     sound = [replace(part, state=replace(part.state, failed=False, on_order=False)) for part in known]
     later = [(float(outlook.ordered[visit.new].min()), visit) for visit in group_visits(farm, sound, outlook.visit)]
     totals = {turbine: turbine_risk(np.array(own)) for turbine, own in by_turbine.items()}
-    return WorkOrder(tuple(work), totals, visits, later, outlook.within)
+    return WorkOrder(tuple(work), totals, visits, later, outlook.within, prospects.first_failure)
 
 
 def _has_job(part: KnownPart) -> bool:
@@ -121,16 +125,3 @@ def _action(part: KnownPart, date: float) -> tuple[Action, float]:
     if part.state.failed:
         return ("failure", part.component.failure_cost) if date < math.inf else ("abandon", 0.0)
     return ("keep", 0.0) if math.isnan(date) else ("preventive", part.component.preventive_cost)
-
-
-def _prospects(farm: Farm, policy: Policy, part: KnownPart) -> tuple[float | None, tuple[float, ...] | None]:
-    """Its risk as the policy sees it, and its remaining life. A part on order may come without an age."""
-    age, horizon = part.state.age, farm.risk_horizon(part.component)
-    if part.state.failed or part.component.rate or (part.state.on_order and not age):
-        return None, None
-    life = part.life()
-    remaining = tuple(max(life.quantile(share) - age, 0.0) for share in (0.05, 0.5, 0.95))
-    if part.state.on_order:
-        return None, remaining
-    is_fused = isinstance(policy, Planner) and part.forecasts
-    return life.chance_by(age + horizon) if is_fused else risk_of(part, age, horizon), remaining

@@ -166,3 +166,11 @@ def test_a_released_result_keeps_the_paper_s_rules():
     assert released.metrics["work_cost"] == 166_000 and released.config["farm"]["rules"] == "paper"
     said = ["The operations rules apply, the same for every policy (farm.rules = operations)."]
     assert decide(WORKED, result_file(params, farm, assumptions=said)).metrics["work_cost"] == 0
+
+
+def test_a_next_visit_that_a_failure_would_probably_precede_says_so():
+    rows = [(f"T{number}", "battery", 1000) for number in range(20)]
+    days = 3000 * ((1000 / 3000) ** 3 + np.log(2) / 20) ** (1 / 3) - 1000
+    failure = f"as likely as not to fail by {pd.Timestamp('2027-03-01') + pd.Timedelta(days=days):%b %Y}"
+    assert failure in order(rows, "policy=age", "policy.age=4 years").summary
+    assert "as likely as not" not in order(rows, "policy=age", "policy.age=3 years").summary

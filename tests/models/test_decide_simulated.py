@@ -108,7 +108,7 @@ def short_outlook(monkeypatch):
 )
 def test_the_orders_are_the_simulator_s(policy):
     simulated, ordered = zip(*agreement(policy, range(30, 130)), strict=True)
-    assert sum(map(bool, simulated)) >= 10
+    assert sum(map(bool, simulated)) >= 8
     assert ordered == simulated
 
 

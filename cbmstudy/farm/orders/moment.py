@@ -60,7 +60,7 @@ class PaperAsker:
         is_open = np.isnan(moment.booked) & ~moment.hidden
         age[self._cells], failed[self._cells] = moment.age, moment.failed & is_open
         for index in np.flatnonzero(is_open & ~moment.failed) if self._policy.monitors else ():
-            part = self._parts[index]
+            part = self._parts[int(index)]
             risk[part.row, part.column] = risk_of(part, moment.age[index], self._lead_times[index])
         self._policy.decision()(risk, age, failed, np.array(self._policy.parameters()), replace)
         return in_one_visit(moment, is_open & (replace[self._cells] | moment.failed), self._lead_times)

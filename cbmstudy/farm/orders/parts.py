@@ -98,10 +98,10 @@ def _forecasts(state: PartState, component: Component) -> Forecasts | None:
     ages, lives, given = zip(*state.earlier, (state.age, state.predicted_life, state.prediction_sd), strict=True)
     young = component.mean_life / 2 if component.early_prediction_sd else 0.0
     usual = (component.early_prediction_sd if age < young else component.prediction_sd for age in ages)
-    sds = [own or of_farm for own, of_farm in zip(given, usual, strict=True)]
-    if not (sd := sds[-1]):
+    stated = [own or of_farm for own, of_farm in zip(given, usual, strict=True)]
+    if not (sd := stated[-1]):
         return None
-    sds = [value or sd for value in sds]
+    sds = [float(value or sd) for value in stated]
     # Where each has an error of its own, those up to the last clearly wider one count as the early ones.
     differs = [value != sd if len(set(sds)) == 2 else value > _CLEARLY_WIDER * sd for value in sds]
     early = max((index + 1 for index, is_other in enumerate(differs) if is_other), default=0)

@@ -16,8 +16,8 @@ def farm_for(farm: Farm, parts: Sequence[KnownPart]) -> Farm:
     widest: dict[tuple[str, str], float] = {}
     for part in parts:
         if part.forecasts:
-            key = part.type_name, part.state.component
-            widest[key] = max(widest.get(key, 0.0), part.forecasts.sd, part.forecasts.early_sd)
+            place = part.type_name, part.state.component
+            widest[place] = max(widest.get(place, 0.0), part.forecasts.sd, part.forecasts.early_sd)
     types, filled = {}, farm.types
     for name, kind in farm.given_types.items():
         count, components = max(kind.count, listed[name]), {}

@@ -69,25 +69,30 @@ def _lay_out(report: Report, order: WorkOrder, farm: Farm, timeline: Timeline, m
     report.overview = [wording.visit_line(order, visit, timeline) for visit in visits[:_MOST_VISITS_SHOWN]]
     if len(visits) > _MOST_VISITS_SHOWN:
         report.overview.append(f"visits.csv has {wording.counted(len(visits) - _MOST_VISITS_SHOWN, 'more visit')}.")
-    costs = " + ".join(f"{item} {wording.money(cost, farm)}" for item, cost in sheets.costs(order).items() if cost)
-    ahead = wording.next_visit_line(order, timeline, monitors)
-    kept = wording.counted(sum(item.action == "keep" for item in order.parts), "part")
-    report.lines = [*report.overview, *([f"Cost: {costs}."] if costs else []), ahead]
+    costs = " + ".join(
+        f"{item} {wording.money(cost, farm)}" for item, cost in sheets.costs(order, farm).items() if cost
+    )
+    ahead = wording.next_visit_lines(order, timeline, monitors)
+    report.lines = [*report.overview, *([f"Cost: {costs}."] if costs else []), *ahead]
+    report.overview.insert(0, wording.tally(order))
     report.key_figures = [KeyFigure("Today's order", wording.money(order.cost, farm), timeline.on(0))]
     if order.send_crew:
         report.key_figures.append(KeyFigure("Its first visit", timeline.on(visits[0].time), visits[0].resource))
     if order.later:
         visit = order.later[0][1]
         note = f"{visit.resource}, {wording.counted(len(visit.new), 'part')}"
+        if order.first_failure.get(visit.resource, visit.time) < visit.time:
+            note += "; probably sooner, see below"
         report.key_figures.append(KeyFigure("Likely next visit", timeline.about(visit.time), note))
     if "actions" in report.tables:
         report.printed.append("actions")
     if "kept_parts" in report.tables:
-        ahead += f" Kept today: {kept}, listed under Details with their remaining lives."
+        kept = wording.counted(len(report.tables["kept_parts"]), "part")
         report.lines.append(f"Kept today: {kept}. kept_parts.csv has their remaining lives.")
+        ahead.append("The kept parts are listed under Details, with their remaining lives.")
     report.sections = [
         Section("Visits and cost", tables=["visits", "costs"] if order.visits else []),
-        Section("What comes next", [ahead], ["next_visits"]),
+        Section("What comes next", ahead, ["next_visits"]),
         Section("Remaining lives and risks", figures=["remaining_lives", "risks"]),
     ]
 

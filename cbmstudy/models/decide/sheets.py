@@ -20,15 +20,15 @@ def urgency(item: PartWork) -> tuple[bool, bool, float]:
     return item.action == "keep", item.action == "on order", -2 if item.part.failed else -(item.risk or 0.0)
 
 
-def costs(order: WorkOrder) -> dict[str, float]:
+def costs(order: WorkOrder, farm: Farm) -> dict[str, float]:
     items = {
         "failed parts": sum(item.cost for item in order.parts if item.action == "failure"),
         "preventive parts": sum(item.cost for item in order.parts if item.action == "preventive"),
         "turbine stops": sum(order.turbine_costs.values()),
-        f"{CREW} visit": 0.0,
+        **{f"{name} visit": 0.0 for name in farm.all_resources},
     }
     for visit in order.visits:
-        items[f"{visit.resource} visit"] = items.get(f"{visit.resource} visit", 0.0) + visit.cost
+        items[f"{visit.resource} visit"] += visit.cost
     return items
 
 
@@ -47,10 +47,11 @@ def add_tables(report: Report, order: WorkOrder, farm: Farm, timeline: Timeline)
         life=[wording.life_text(item) for item in items], risk=[wording.chance(item.risk) for item in items]
     )
     is_kept, kept_rank = shown["action"] == "keep", [-(item.risk or 0.0) for item in items]
+    by_kind = costs(order, farm)
     tables = {
         "actions": shown[~is_kept].drop(columns="age"),
         "visits": pd.DataFrame(_visits(order, timeline)),
-        "costs": pd.DataFrame({"item": [*costs(order), "total"], "cost": [*costs(order).values(), order.cost]}),
+        "costs": pd.DataFrame({"item": [*by_kind, "total"], "cost": [*by_kind.values(), order.cost]}),
         "next_visits": pd.DataFrame(_later(order, timeline)),
         "kept_parts": shown.assign(rank=kept_rank)[is_kept].sort_values("rank", kind="stable")[
             ["turbine", "component", "age", "life", "risk", "reason"]

@@ -1,15 +1,17 @@
 """What `model.result` brings: a study's farm, under the rules that it ran by, and its policy."""
 
+import json
 import re
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from cbmstudy.errors import InputError
 from cbmstudy.farm import Farm
 from cbmstudy.settings import validate
-from cbmstudy.study.result import load_result
+from cbmstudy.study.result import RESULT_FILE, load_result
 
 _RULES_APPLIED = re.compile(r"\(farm\.rules = (paper|operations)\)")
 _NEVER = "run_to_failure"
@@ -33,14 +35,15 @@ def read_study(path: str) -> Study:
     if result.model not in ("farm", "compare"):
         raise InputError(f"model.result: {path} is from model={result.model}. Give a farm study's or a comparison's.")
     config, details = _mapping(result.config), _mapping(result.details)
-    # Version 0.1 had only the paper's rules, and did not name them.
     said = _RULES_APPLIED.search(str(result.assumptions))
+    is_released = not said and _is_released(path)
     rules, farm = said[1] if said else "paper", None
     if "farm" in config:
         try:
-            validate(Farm, config["farm"], "farm")
+            in_force = validate(Farm, config["farm"], "farm").rules_in_force
         except InputError as error:
             raise InputError(f"model.result: the farm in {path} is not valid. {error}") from None
+        rules = rules if said or is_released else in_force
         farm = under_rules(config["farm"], rules)
     varied = details.get("varied") or ()
     params = {key: value for key, value in result.params.items() if key not in varied}
@@ -53,7 +56,13 @@ def read_study(path: str) -> Study:
     warnings = []
     if result.partial:
         warnings.append(f"{path} is from a study that had not finished, so a better policy may exist. Run it again.")
-    return Study(farm, rules, not said, name, policies, warnings)
+    return Study(farm, rules, is_released, name, policies, warnings)
+
+
+def _is_released(path: str) -> bool:
+    """Version 0.1 had only the paper's rules. Its results do not name them, and lack the key `partial`."""
+    file = Path(path).expanduser()
+    return "partial" not in json.loads((file / RESULT_FILE if file.is_dir() else file).read_bytes())
 
 
 def _mapping(value: Any) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """The work order in plain words."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
 
 from cbmstudy.farm import Farm
@@ -70,15 +72,37 @@ def visit_line(order: WorkOrder, visit: Visit, timeline: Timeline) -> str:
     return f"Already booked: {when}, for {content(order, visit.on_order)}.{added}"
 
 
-def next_visit_line(order: WorkOrder, timeline: Timeline, monitors: bool) -> str:
-    if not order.later:
-        return f"No part that is kept comes due before {timeline.about(order.within)}."
-    ordered, visit = order.later[0]
-    unless = "a failure or new predictions" if monitors else "a failure"
-    return (
-        f"Likely next visit: {visit.resource}, about {timeline.on(visit.time)}, for {content(order, visit.new)}. "
-        f"Its order falls due about {timeline.on(ordered)}; {unless} may change that."
-    )
+def next_visit_lines(order: WorkOrder, timeline: Timeline, monitors: bool) -> list[str]:
+    if order.later:
+        ordered, visit = order.later[0]
+        time, failure = visit.time, order.first_failure.get(visit.resource, math.inf)
+        lines = [
+            f"Likely next visit: {visit.resource}, about {timeline.on(time)}, for {content(order, visit.new)}. "
+            f"Its order falls due about {timeline.on(ordered)}."
+        ]
+    else:
+        time, failure = order.within, min(order.first_failure.values(), default=math.inf)
+        lines = [f"No part that is kept comes due before {timeline.about(time)}."]
+    if failure < time:
+        cause = "new predictions or a failure" if monitors else "a failure"
+        lines.append(
+            f"Expect {cause} to bring a visit sooner: left alone, some kept part is as likely as not to fail by "
+            f"{timeline.about(failure)}."
+        )
+    return lines
+
+
+def tally(order: WorkOrder) -> str:
+    actions = Counter[str](item.action for item in order.parts)
+    labels = {
+        "failure": "failed and to be replaced",
+        "preventive": "to be replaced before failing",
+        "on order": "already on order",
+        "abandon": "failed too late to repair",
+        "keep": "kept",
+    }
+    counts = ", ".join(f"{actions[action]:,} {label}" for action, label in labels.items() if actions[action])
+    return f"Of {counted(len(order.parts), 'part')}: {counts}."
 
 
 def reason(item: PartWork, order: WorkOrder, farm: Farm, timeline: Timeline) -> str:

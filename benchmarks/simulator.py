@@ -17,7 +17,7 @@ _REPLICATIONS = 16  # as in a default study
 
 def job(policy: Policy, turbine_years: float, farm_keys: dict[str, Any], **settings: Any) -> Callable[[], object]:
     farm = shipped_farm("tian2011", **farm_keys)
-    horizon = turbine_years / farm.turbine_count / _REPLICATIONS * farm.year
+    horizon = turbine_years / farm.turbine_count / settings.get("replications", _REPLICATIONS) * farm.year
     simulation = Simulation(
         **{"horizon": horizon, "warm_up": 0, "replications": _REPLICATIONS, "threads": 1, **settings}
     )

@@ -23,6 +23,8 @@ from cbmstudy.study.space import Space
 
 __all__ = ["EvaluatorContract", "ModelContract", "PolicyContract"]
 
+_OPERATIONS = ("farm.rules=operations",)
+
 
 class ModelContract:
     """What every model owes the study runner."""
@@ -102,7 +104,7 @@ class EvaluatorContract(ModelContract):
 
 
 class PolicyContract(ModelContract):
-    """The same checks, on the farm model under your policy."""
+    """The same checks, on the farm model under your policy; and that it runs, repeatably, under both rules."""
 
     _group: ClassVar[str] = "policy"
     overrides: ClassVar[tuple[str, ...]] = (
@@ -112,7 +114,22 @@ class PolicyContract(ModelContract):
     )
 
     def test_threads_do_not_change_the_result(self) -> None:
-        (one, space), (three, _) = (self._build(f"evaluator.threads={count}") for count in (1, 3))
-        assert one.evaluate(space.start(), 1).metrics == three.evaluate(space.start(), 1).metrics, (
-            "The decision function keeps state, or draws random numbers of its own."
-        )
+        for rules in ((), _OPERATIONS):
+            (one, space), (three, _) = (self._build(*rules, f"evaluator.threads={count}") for count in (1, 3))
+            assert one.evaluate(space.start(), 1).metrics == three.evaluate(space.start(), 1).metrics, (
+                "The decision function keeps state outside the view's memory, or draws random numbers of its own."
+            )
+
+    def test_a_replication_does_not_depend_on_the_others(self) -> None:
+        model, space = self._build(*_OPERATIONS)
+        few, many = (model.evaluate(space.start(), 1, effort).samples for effort in (1, 3))
+        assert few is not None and many is not None
+        np.testing.assert_array_equal(few, many[: len(few)], "The decision function carries state between runs.")
+
+    def test_runs_on_a_farm_with_unmonitored_parts_and_a_crane(self) -> None:
+        crane = ("farm.resources.crane.mobilisation_cost=90000", "farm.resources.crane.mobilisation_time=20")
+        part = "{scale:2000,shape:3,failure_cost:9000,preventive_cost:3000,monitored:false,resource:crane}"
+        added = (f"farm.components.unmonitored={part}", "farm.components.random={rate:0.2,failure_cost:5000}")
+        model, space = self._build(*_OPERATIONS, *crane, *added)
+        metrics = model.evaluate(space.start(), 1).metrics
+        assert math.isfinite(metrics["cost_rate"]) and metrics["preventive_per_year.random"] == 0

@@ -15,6 +15,7 @@ MAX_STOCK = 10_000
 TIME_KEYS = ("scale", "lead_time", "failure_duration", "preventive_duration", "age")
 
 LogDeviation = Annotated[float, Field(ge=0, le=3)]
+_LOWEST_RATE = 1e-9
 _STAND_INS = {"scale": 1.0, "shape": 1.0, "preventive_cost": 0.0}
 
 
@@ -47,8 +48,8 @@ class Component(Settings):
     preventive_duration: TimeOrZero = 0
     age: list[TimeOrZero] = Field(default_factory=lambda: [0.0], min_length=1)
     early_prediction_sd: Deviation | None = None
-    monitored: bool | None = None
-    rate: float | None = Field(None, ge=1e-9, le=1e5)
+    monitored: bool | Literal["auto"] | None = None  # auto: if it has a prediction_sd
+    rate: float | None = Field(None, ge=_LOWEST_RATE, le=1e5)
     repair: Literal["replace", "minimal"] = "replace"
     resource: str | None = None
     technicians: Crew = 0
@@ -60,6 +61,11 @@ class Component(Settings):
     @classmethod
     def _one_age_for_all_turbines(cls, age: Any) -> Any:
         return age if isinstance(age, list | tuple) else [age]
+
+    @field_validator("rate", mode="before")
+    @classmethod
+    def _never_as_the_lowest_rate(cls, rate: Any) -> Any:
+        return _LOWEST_RATE if rate == 0 and rate is not False else rate
 
     @model_validator(mode="wrap")
     @classmethod
@@ -77,7 +83,7 @@ class Component(Settings):
             absent = ["preventive_cost"]
         component = build({**values, **{key: _STAND_INS[key] for key in absent}})
         component.model_fields_set.difference_update(absent)
-        if not component.is_monitored and component.monitored:
+        if not component.is_monitored and component.monitored is True:
             kind = "a rate" if component.rate else "repair: minimal"
             raise ValueError(f"a part with {kind} cannot be monitored. Remove monitored: true.")
         return component
@@ -93,7 +99,8 @@ class Component(Settings):
 
     @property
     def is_monitored(self) -> bool:
-        return self.monitored is not False and self.rate is None and self.repair == "replace"
+        is_off = self.monitored is False or (self.monitored == "auto" and self.prediction_sd is None)
+        return not is_off and self.rate is None and self.repair == "replace"
 
     @property
     def is_replaceable(self) -> bool:

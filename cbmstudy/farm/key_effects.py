@@ -10,7 +10,7 @@ from cbmstudy.farm.spec_defaults import DEFAULT_INSPECTION_DAYS
 
 _OF_TYPES = ("turbine_cost", "inspection_cost", "monitoring_cost", "rated_power", "capacity_factor", "power_curve")
 _OF_PREDICTIONS = ("prediction_sd", "early_prediction_sd", "error_persistence")
-_OF_MONITORING = ("inspection_cost", "monitoring_cost", "inspection_interval", "prediction_sd", "error_persistence")
+_OF_MONITORING = ("inspection_cost", "monitoring_cost", "prediction_sd", "error_persistence")
 
 
 def keys_without_effect(farm: Farm, rules: str) -> list[str]:
@@ -116,7 +116,7 @@ def _of_resources(farm: Farm) -> Iterator[tuple[str, str]]:
 def _of_component(farm: Farm, component: Component) -> Iterator[tuple[str, str]]:
     for key in _OF_PREDICTIONS if not component.is_monitored else ():
         if getattr(component, key):
-            yield key, "the part is not monitored."
+            yield key, "the part is not monitored. If it is, remove `monitored: false`."
     if component.rate:
         for key in ("preventive_cost", "preventive_duration"):
             if getattr(component, key):

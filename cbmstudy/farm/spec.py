@@ -112,7 +112,7 @@ class Farm(Settings):
     def _filled(self, component: Component) -> Component:
         shared = ("lead_time", "error_persistence", "prediction_sd")
         keys = {key: getattr(self, key) for key in shared if getattr(component, key) is None}
-        if not component.is_monitored:
+        if not component.model_copy(update=keys).is_monitored:
             keys |= {"prediction_sd": None, "early_prediction_sd": None, "error_persistence": 0.0}
         filled = component.model_copy(update=keys)
         if component.rate:  # not among the keys that count as given, so a dump holds the rate alone

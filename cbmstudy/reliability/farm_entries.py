@@ -126,7 +126,8 @@ def mark_unmonitored(farm: Entry, report: Report) -> None:
     parts = [(str(name), part) for *_, components in turbine_types(farm) for name, part in components.items()]
     for _, part in parts:
         if not has_predictions(farm, part):
-            part["monitored"] = False
+            # Not false, so that a prediction_sd on the command line still makes it monitored.
+            part.setdefault("monitored", "auto" if is_replaced(part) else False)
     if lacking := [name for name, part in parts if part.get("scale") is None and part.get("rate") is None]:
         report.warnings.append(
             f"The farm file has no life for {', '.join(dict.fromkeys(lacking))}. Before a study, give each a scale and "

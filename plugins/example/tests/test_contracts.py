@@ -7,3 +7,7 @@ class TestOilChange(ModelContract):
 
 class TestPartThreshold(PolicyContract):
     name = "part_threshold"
+
+
+class TestMeanOfThree(PolicyContract):
+    name = "mean_of_three"

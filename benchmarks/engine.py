@@ -1,0 +1,52 @@
+"""The engine beside the paper's plain kernel, and how it scales."""
+
+import resource
+import sys
+from typing import Any
+
+from benchmarks.farms import median_seconds
+from benchmarks.simulator import THREE, TWO, job
+from cbmstudy.config.sources import BUILT_IN
+from cbmstudy.farm import Planner, Policy
+
+_YEARS = 400_000
+_OPERATIONS = {"rules": "operations"}
+
+
+def against_the_plain_kernel() -> None:
+    sys.path.append(str(BUILT_IN.parent / "plugins" / "example"))
+    from cbmstudy_example.mean_of_three import MeanOfThree
+
+    cases: dict[str, tuple[Policy, dict[str, Any]]] = {
+        "two_threshold, paper": (TWO, {}),
+        "two_threshold, operations": (TWO, _OPERATIONS),
+        "opportunistic, operations": (THREE, _OPERATIONS),
+        "planner, paper": (Planner(), {}),
+        "planner, operations": (Planner(), _OPERATIONS),
+        "mean_of_three, paper": (MeanOfThree(share=0.85), {}),
+        "mean_of_three, operations": (MeanOfThree(share=0.85), _OPERATIONS),
+    }
+    jobs = {name: job(policy, _YEARS, keys) for name, (policy, keys) in cases.items()}
+    seconds = median_seconds({**jobs, "plain": job(TWO, _YEARS / 20, {}, kernel="plain")}, rounds=5)
+    print(f"The plain kernel runs {_YEARS / 20 / seconds['plain']:,.0f} turbine-years per CPU-second. Times as fast:")
+    for name in cases:
+        print(f"  {name:28}{20 * seconds['plain'] / seconds[name]:6.1f}")
+
+
+def scaling() -> None:
+    for name, policy in (("two_threshold", TWO), ("planner", Planner())):
+        counts = (5, 50, 500, 2000)
+        jobs = {str(n): job(policy, 2 * _YEARS, {**_OPERATIONS, "turbines": n}, replications=2) for n in counts}
+        seconds = median_seconds(jobs, rounds=3)
+        shares = ", ".join(f"{count} turbines {time / seconds['5']:.2f}" for count, time in seconds.items())
+        print(f"Time per turbine-year, {name}: {shares}")
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    job(TWO, 20 * _YEARS, _OPERATIONS)()
+    print(
+        f"Twenty times the horizon: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / before:.3f} times the memory"
+    )
+
+
+def main() -> None:
+    against_the_plain_kernel()
+    scaling()

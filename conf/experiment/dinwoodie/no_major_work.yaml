@@ -1,0 +1,2 @@
+# @package _global_
+farm: {components: {major_repair: {rate: 0}, major_replacement: {rate: 0}}}

@@ -1,0 +1,147 @@
+"""The planner: its costs, its stated chances, and what it may know."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import integrate, stats
+
+from benchmarks.farms import random_farm, shipped_farm
+from cbmstudy.farm import Farm, Opportunistic, Planner, RunToFailure, Simulation
+from cbmstudy.farm.engine.state import LOG_BEGIN, LOG_FAILURE, LOG_ORDER, PREVENTIVE
+from cbmstudy.farm.evaluators.simulation.replications import event_log
+from cbmstudy.farm.policies.planner import layout, tables
+from cbmstudy.farm.remaining_life import deviation_of_mean, life_distribution
+from tests.farm.engine import reference
+
+
+def saving(farm, policy, rival, **run):
+    """The mean paired saving, and its standard error."""
+    ours, theirs = (Simulation(**run).evaluate(farm, item, 1).samples for item in (policy, rival))
+    return (theirs - ours).mean(), stats.sem(theirs - ours)
+
+
+@pytest.mark.parametrize(("persistence", "plain_planner"), [(0, 413.0), (0.7, 470.7), (1, 480.6)])
+def test_unsearched_it_costs_less_than_a_plain_planner_at_its_best(persistence, plain_planner):
+    metrics = Simulation().evaluate(shipped_farm("tian2011", error_persistence=persistence), Planner(), 1, 6).metrics
+    assert 0.9 * plain_planner < metrics["cost_rate"] < plain_planner + 2 * metrics["cost_rate_se"]
+
+
+@settings(max_examples=12)
+@given(st.integers(100, 10_000))
+def test_on_a_random_farm_it_is_no_dearer_than_thresholds_or_run_to_failure(seed):
+    farm = random_farm(seed)
+    for rival in (Opportunistic(d1=0.2, d2=1e-4, d3=0.01), RunToFailure()):
+        saved, error = saving(farm, Planner(), rival, replications=24 if farm.project else 4)
+        assert saved > -4 * error
+
+
+def test_where_prevention_saves_nothing_it_does_no_harm(zuo):
+    parts = {name: {**dict(part), "preventive_cost": 2 * part.failure_cost} for name, part in zuo.components.items()}
+    farm = Farm(**{**zuo.model_dump(), "components": parts, "rules": "operations", "visit_cost": 0})
+    assert Simulation().evaluate(farm, Planner()).metrics["preventive_per_year"] == 0
+
+
+def test_runs_that_have_looked_alike_so_far_decide_alike():
+    # In the second run every part lives longer by the very share by which its predictions are too low, so both see
+    # the same predictions. A persistent error is 1 + sd * u, and u is the same draw in both.
+    farm = shipped_farm("zuo2024", rules="operations", error_persistence=1, turbines=1, project={"life": 6000})
+    rotor = farm.components["rotor"]
+    farm = farm.model_copy(update={"components": {"rotor": rotor}})
+    compared = 0
+    for seed in range(25):
+
+        def run(scale, sd, seed=seed):
+            true = {"rotor": rotor.model_copy(update={"scale": scale, "prediction_sd": sd})}
+            return Simulation(replications=1).run_of(
+                farm, Planner(), seed, truth=farm.model_copy(update={"components": true})
+            )
+
+        life = _first(replace(run(3000, 1e-6), policy=RunToFailure()), LOG_FAILURE)
+        error = _persistent_error(seed)
+        if life is None or error > -0.3:
+            continue
+        stretch = 1 / (1 + 0.2 * error)
+        exact, misled = run(3000, 1e-9), run(3000 * stretch, 0.2)
+        assert _first(replace(misled, policy=RunToFailure()), LOG_FAILURE) in (None, pytest.approx(life * stretch))
+        assert _first(exact, LOG_ORDER) == pytest.approx(_first(misled, LOG_ORDER))
+        compared += _first(exact, LOG_ORDER) < life
+    assert compared >= 5
+
+
+def _first(run, what):
+    log = event_log(run, 100)
+    return next(iter(log["time"][log["what"] == what]), None)
+
+
+def _persistent_error(seed):
+    key = seed
+    for _ in range(5):  # the replication, its first turbine, part and life
+        key = reference.draw(key, 0)
+    return stats.norm.ppf(reference.uniform(reference.draw(key, 1)))
+
+
+@pytest.mark.parametrize(("sd", "persistence", "count"), [(0.12, 0, 100), (0.12, 0.7, 50), (0.35, 1, 5)])
+def test_stated_chances_are_calibrated_on_generated_lives(sd, persistence, count):
+    draw, size = np.random.default_rng(0), 12_000
+    lives = 3000 * draw.weibull(2.5, size)
+    errors = persistence**0.5 * draw.normal(size=(size, 1)) + (1 - persistence) ** 0.5 * draw.normal(size=(size, count))
+    means = (lives[:, None] * (1 + sd * errors)).mean(1)
+    seen = (lives > 1500) & (means > 0)
+    posterior = life_distribution(3000, 2.5, means[seen], deviation_of_mean(sd, persistence, count), 1500, points=200)
+    chances = [1 - np.interp(*values) for values in zip(lives[seen], posterior.lives, posterior.survival, strict=True)]
+    assert stats.kstest(chances, "uniform").pvalue > 0.01
+
+
+def test_the_failures_that_it_expects_are_those_that_the_simulation_gives():
+    part = {"scale": 3000, "shape": 3, "failure_cost": 4e4, "preventive_cost": 2e4, "prediction_sd": 0.15}
+    keys = {"turbines": 1, "lead_time": 0, "inspection_interval": 5, "visit_cost": 0, "error_persistence": 1}
+    farm = Farm(rules="operations", components={"part": part}, **keys)
+    metrics = Simulation().evaluate(farm, Planner(risk_limit=20), 1, 4).metrics
+    lives = (metrics["failures_per_year"] + metrics["preventive_per_year"]) * 64 * 500 * 2679 / 365.25
+    simulated = metrics["failures_per_year"] / (metrics["failures_per_year"] + metrics["preventive_per_year"])
+
+    component = farm.all_components[0]
+    stated = tables.due_table(component, 2e4, 20).reshape(layout.DEVIATIONS, -1, layout.CELL)[
+        -1, :, layout.FAILURE_CHANCE
+    ]
+    grid = tables.table_range(component)[0] * (np.arange(1, layout.PREDICTIONS + 1) / layout.PREDICTIONS) ** 2
+    draw = np.random.default_rng(0)
+    expected = np.interp(3000 * draw.weibull(3, 10**6) * draw.normal(1, 0.15, 10**6), grid, stated).mean()
+    assert simulated == pytest.approx(expected, abs=4 * (expected / lives) ** 0.5)
+
+
+def test_a_life_s_distribution_is_bayes_s_rule():
+    def density(life):
+        return stats.weibull_min.pdf(life, 3, scale=3000) * stats.norm.pdf(2500, life, 0.12 * life)
+
+    expected = integrate.quad(density, 2200, 2400)[0] / integrate.quad(density, 2200, 9000)[0]
+    assert life_distribution(3000, 3, 2500, 0.12, 2200).chance_by(2400) == pytest.approx(expected, rel=1e-3)
+    unmonitored = life_distribution(3000, 3, np.nan, np.inf, 2200)
+    assert unmonitored.quantile(0.5) == pytest.approx(3000 * ((2200 / 3000) ** 3 + np.log(2)) ** (1 / 3), rel=1e-3)
+
+
+def test_it_buys_no_part_that_would_outlast_the_project():
+    part = {"scale": 3000, "shape": 12, "failure_cost": 9e4, "preventive_cost": 2e4, "prediction_sd": 0.05}
+    farm = shipped_farm(
+        "zuo2024", turbines=30, components={"young": part, "old": {**part, "age": 2500}}, project={"life": 1200}
+    )
+    metrics = Simulation(replications=20).evaluate(farm, Planner()).metrics
+    assert metrics["preventive_per_year.young"] < 0.001 * metrics["preventive_per_year.old"]
+    assert metrics["failures_per_year"] < 0.1 * metrics["preventive_per_year.old"]
+
+
+def test_it_fills_a_paid_charter_and_keeps_planned_work_out_of_winter():
+    farm = shipped_farm("offshore")
+    saved, error = saving(farm, Planner(), Planner(charters=False), replications=24)
+    assert saved > 3 * error
+
+    def winter_share(policy):
+        logs = [event_log(Simulation(replications=1).run_of(farm, policy, seed), 100_000) for seed in range(8)]
+        log = np.concatenate(logs)
+        begun = log[(log["what"] == LOG_BEGIN) & (log["kind"] == PREVENTIVE) & (log["column"] < 2)]
+        return np.mean(np.abs(begun["time"] / 365.25 % 1 - 0.5) > 1 / 3)
+
+    assert winter_share(Planner()) < 0.7 * winter_share(Planner(seasons=False))

@@ -54,6 +54,8 @@ def plan_visit(view: FarmView, resource: int, date: float, whole_farm: bool) -> 
         row = spans[at.SPAN_ROW * span :]
         row[at.SPAN_COST], row[at.SPAN_FIRST], row[at.SPAN_NEXT], row[at.SPAN_WORK] = 0.0, math.inf, math.inf, 0.0
     reach = _REACH * of_resource(view, resource, at.VISIT_HORIZON) if whole_farm else 0.0
+    if of_resource(view, resource, at.HIRE):
+        reach *= 2  # time on a charter that is paid for draws work from further ahead
     count = view.turbines if whole_farm else len(view.asked)
     beyond = after_served = math.inf
     work = 0.0
@@ -90,8 +92,8 @@ def _first_span_left(view: FarmView, resource: int, date: float, beyond: float, 
         if span < at.SPANS and row[at.SPAN_FIRST] == math.inf:
             continue
         needed = row[at.SPAN_FIRST] if span < at.SPANS else beyond
-        overtime = max(work - of_resource(view, resource, at.CAPACITY), 0.0) * of_resource(view, resource, at.OVERTIME)
-        gain = _worth(min(needed, after), left, value, horizon) - cost - overtime
+        hire_saved = min(work, of_resource(view, resource, at.CAPACITY)) * of_resource(view, resource, at.HIRE)
+        gain = _worth(min(needed, after), left, value, horizon) - cost + hire_saved
         if gain > best:
             best, best_span = gain, span
         if span < at.SPANS:

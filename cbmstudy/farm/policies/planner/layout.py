@@ -16,7 +16,7 @@ RESOURCES, FIRST_COMPONENT, IS_PAPER, HEADER = np.arange(4)
     VISIT_COST,
     CHARTER,  # the time after its arrival for which the resource is there anyway
     CAPACITY,  # the working time that a charter pays for
-    OVERTIME,  # the cost of each unit of working time beyond that
+    HIRE,  # what each unit of that would cost at another visit
     SEASON_TABLE,  # how much earlier to act, by the season in which a part is due; 0 for none
     MOST_ADVANCE,
     RESOURCE_ROW,

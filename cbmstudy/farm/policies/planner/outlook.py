@@ -8,6 +8,7 @@ from cbmstudy.farm.jit import inlined, internal
 from cbmstudy.farm.policies.planner import layout as at
 
 _DRIFTS = 3.0  # a part sleeps until later predictions could, at this many deviations, have made it due
+_NEVER_DUE = 1e6  # lives
 _SQRT_HALF = math.sqrt(0.5)
 
 
@@ -126,7 +127,9 @@ def prospects(view: FarmView, turbine: int, part: int, ahead: float) -> tuple[fl
         stays = min(max(known[at.LEAVES_AT] - age, min(due, known[at.SPREAD]) / 2), due)
         waste = of_component(view, component, at.LIFE_PRICE) * stays
         waste *= share_thrown_away(view, of_component(view, component, at.USUAL_LIFE), ahead)
-        if known[at.RISK_COST] > 0 and due < math.inf:
+        if known[at.DUE_AT] > _NEVER_DUE * known[at.FAILS_AT]:  # it runs to failure, unless a stop comes just before
+            stays, waste = math.inf, waste - known[at.RISK_COST]
+        elif known[at.RISK_COST] > 0 and due < math.inf:
             waste -= _risk_avoided(view, component, known[at.RISK_COST], due)
             # If it stays, it need not run until it is due: a later stop may come nearer to its best age.
             rising = known[at.RISK_COST] / of_component(view, component, at.RISK_LIMIT)

@@ -18,6 +18,7 @@ from cbmstudy.farm.policies.planner.prices import (
     PartPrices,
     ResourcePrices,
     best_age,
+    hire_rate,
     part_prices,
     resource_prices,
     working_share,
@@ -79,7 +80,7 @@ class Planner(Policy):
 
     def _prices(self, farm: Farm) -> tuple[list[PartPrices], dict[str, ResourcePrices | None]]:
         parts = part_prices(farm, self.charters)
-        return parts, {name: resource_prices(farm, parts, name) for name in farm.all_resources}
+        return parts, {name: resource_prices(farm, parts, name, self.charters) for name in farm.all_resources}
 
     @staticmethod
     def _starts(resources: dict[str, ResourcePrices | None]) -> dict[str, float]:
@@ -118,7 +119,7 @@ class Planner(Policy):
         if charter:
             share = working_share(farm, name)
             row[at.CHARTER], row[at.CAPACITY] = charter / 2, charter * share * resource.teams
-            row[at.OVERTIME] = resource.day_rate / (24 * farm.hour) / share / resource.teams
+            row[at.HIRE] = hire_rate(farm, name, share)
         daily_cost = settings["risk_limit"] + (prices.stops_per_visit - 1) * settings["stop_value"]
         if self.seasons and (table := tables.season_table(farm, name, prices, daily_cost, charter)) is not None:
             row[at.SEASON_TABLE], row[at.MOST_ADVANCE] = _append(blocks, table), table.max()
@@ -128,7 +129,7 @@ def _fill_component(
     row: np.ndarray, blocks: list[np.ndarray], part: PartPrices, prices: ResourcePrices, factors: dict[str, float]
 ) -> None:
     component, limit = part.component, prices.settings["risk_limit"] * factors["risk_limit"]
-    stop, visit = part.kind.turbine_cost or 0.0, part.visit / prices.stops_per_visit
+    stop, visit = part.kind.turbine_cost or 0.0, min(prices.visit, part.visit) / prices.stops_per_visit
     unplanned = part.visit - visit  # a failure calls a visit that few others can share
     spread = math.gamma(1 + 2 / component.shape) - math.gamma(1 + 1 / component.shape) ** 2
     row[[at.LIFE_PRICE, at.RISK_LIMIT, at.PLANNED_COST]] = part.life_price, limit, part.planned
@@ -138,7 +139,8 @@ def _fill_component(
         row[at.BEST_EARLINESS] = math.log(max(limit / max(part.life_price, 1e-300), 1))
         row[at.EXTRA_COST], row[at.DUE_AGE] = part.failure - part.planned + unplanned, part.usual_life
         row[[at.HIGHEST, at.WIDEST]] = tables.table_range(component)
-        row[at.TABLE] = _append(blocks, tables.due_table(component, row[at.EXTRA_COST], max(limit, 1e-300)))
+        extra = row[at.EXTRA_COST] - stop  # a turbine that has failed need not be stopped
+        row[at.TABLE] = _append(blocks, tables.due_table(component, extra, max(limit, 1e-300)))
         return
     # Its failure comes unannounced, and so brings a visit of its own.
     due, _ = best_age(component, part.planned + stop + visit, part.failure + part.visit)

@@ -50,6 +50,12 @@ def working_share(farm: Farm, name: str) -> float:
     return float((ends - starts - 2 * farm.all_resources[name].travel_time / farm.hour).sum() / cycle)
 
 
+def hire_rate(farm: Farm, name: str, share: float) -> float:
+    """What the resource costs for each unit of a job's working time, when it can work that `share` of the time."""
+    resource = farm.all_resources[name]
+    return 0.0 if resource.permanent else resource.day_rate / (24 * farm.hour) / resource.teams / share
+
+
 def part_prices(farm: Farm, charters: bool) -> list[PartPrices]:
     """For each of `farm.all_components`."""
     prices, discount = [], discount_of(farm)
@@ -58,9 +64,10 @@ def part_prices(farm: Farm, charters: bool) -> list[PartPrices]:
         revenue = site.mean_output(farm, kind) * farm.energy_price
         for part in kind.components.values():
             name, resource = part.resource or CREW, farm.resource_of(part)
-            is_paid_for = resource.permanent or (charters and resource.count and resource.charter)
-            hire = 0.0 if is_paid_for else resource.day_rate / (24 * farm.hour) / resource.teams / shares[name]
-            visit = resource.visit_cost(farm.hour) if charters or resource.permanent else resource.mobilisation_cost
+            hire = hire_rate(farm, name, shares[name])
+            visit = 0.0 if resource.permanent else resource.mobilisation_cost
+            if charters:  # other work can be brought forward to use about half of a charter that a failure calls
+                visit = (visit + resource.visit_cost(farm.hour)) / 2
             standing = resource.response_time((part.lead_time or 0) / (1 + part.stock) ** 2)
             if part.is_monitored:  # it mostly fails with its replacement on the way
                 standing /= 2
@@ -95,12 +102,13 @@ def best_age(part: Component, planned: float, failure: float) -> tuple[float, fl
     return (float(ages[best]), float(rates[best])) if pays else (math.inf, float(rates[-1]))
 
 
-def resource_prices(farm: Farm, parts: list[PartPrices], name: str) -> ResourcePrices | None:
+def resource_prices(farm: Farm, parts: list[PartPrices], name: str, charters: bool) -> ResourcePrices | None:
     """As for a lot size: the visits' cost is weighed against stopping turbines early. None if it has no such work."""
     own = [part for part in parts if part.resource == name and part.component.is_replaceable]
     if not own:
         return None
-    visit = own[0].visit
+    resource = farm.all_resources[name]
+    visit = 0.0 if resource.permanent else resource.mobilisation_cost
     stops = earliness = stop_cost = life_price = work = 0.0  # the whole farm's, per unit of time
     for kind in {id(part.kind): part.kind for part in own}.values():
         of_kind = [part for part in own if part.kind is kind]
@@ -111,6 +119,10 @@ def resource_prices(farm: Farm, parts: list[PartPrices], name: str) -> ResourceP
         work += kind.count * sum(part.component.preventive_duration / part.usual_life for part in of_kind)
     turbines = sum(kind.count for kind in {id(part.kind): part.kind for part in own}.values())
     cycle, earliness = turbines / stops, max(stop_cost + life_price, 1e-300)
+    if charters and work and resource.visit_cost(farm.hour) > visit:
+        # Until the visits are far enough apart to fill a charter, the rest of it is a cost of each.
+        full = resource.charter * working_share(farm, name) * resource.teams / work
+        visit = min(max(visit, earliness * full**2 / 2), resource.visit_cost(farm.hour))
     gap = min(max(math.sqrt(2 * visit / earliness), farm.inspection_interval), cycle)
     horizon = 1 / (1 / gap + _unplanned_visits(farm, parts, own))
     estimates = {

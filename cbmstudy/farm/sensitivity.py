@@ -55,9 +55,9 @@ class Effect:
 
 def effects(run: Run, metrics: Mapping[str, float], replications: int, threads: int = 1) -> list[Effect]:
     """Widest first. `metrics` are the run's own, confirmed. The simulations share `replications` between them."""
-    inputs = [item for item in inputs_of(run.farm) if item.key != "prediction_sd" or run.policy.monitors]
+    inputs = _moved(run)
     simulated = [item for item in inputs if item.key not in COST_KEYS]
-    each = max(2, replications // (2 * min(len(simulated), MOST_SIMULATED) + 4))
+    each = max(2, 2 * replications // least_replications(run))
     shared = _with_replications(run, each)
     nominal = summarize(shared, replicate(shared, threads))
     # What is paid for each component is only counted, so it gets more replications than a comparison does.
@@ -80,6 +80,15 @@ def effects(run: Run, metrics: Mapping[str, float], replications: int, threads: 
     simulated.sort(key=lambda item: -(item.sd or DEFAULT_CHANGE / 2) * weight[list(item.places)].sum())
     found += [_simulated(shared, item, nominal, threads) for item in simulated[:MOST_SIMULATED]]
     return sorted((effect for effect in found if effect.swing), key=lambda effect: -effect.swing)
+
+
+def least_replications(run: Run) -> int:
+    """Two for each side of each simulated input, and eight at the nominal inputs."""
+    return 4 * min(sum(item.key not in COST_KEYS for item in _moved(run)), MOST_SIMULATED) + 8
+
+
+def _moved(run: Run) -> list[Input]:
+    return [item for item in inputs_of(run.farm) if item.key != "prediction_sd" or run.policy.monitors]
 
 
 def _with_replications(run: Run, replications: int) -> Run:

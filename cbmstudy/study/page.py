@@ -48,6 +48,7 @@ def page(report: Report, pictures: Mapping[str, bytes], **others: Any) -> str:
 
     environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters["in_words"] = in_words
+    environment.filters["whole_brackets"] = _whole_brackets
     template = environment.from_string(files("cbmstudy.study").joinpath("report.html.j2").read_text("utf-8"))
     return template.render(
         report=report,
@@ -59,6 +60,11 @@ def page(report: Report, pictures: Mapping[str, bytes], **others: Any) -> str:
         most_rows=_MOST_ROWS,
         **others,
     )
+
+
+def _whole_brackets(text: str) -> str:
+    """An interval such as [2.5 to 4.8] stays on one line."""
+    return re.sub(r"\[\S+ to \S+\]", lambda match: match[0].replace(" ", "\N{NO-BREAK SPACE}"), text)
 
 
 def _joined(report: Report, pictures: Mapping[str, bytes]) -> list[Section]:

@@ -13,10 +13,21 @@ from cbmstudy.contract import Column
 from cbmstudy.study.numbers import decimals_for, fixed, known_decimals, significant
 
 _LABELS = re.compile(r"(^|[_ .])(id|no|number|year|serial|seed|trial|job|turbine|unit|system|item|row)$", re.IGNORECASE)
-_CHANCES = re.compile(r"risk|chance|probability|^p([_ -]value)?$", re.IGNORECASE)
+_CHANCES = re.compile(r"risk|chance|probability|(^|[_ ])p($|[_ -])", re.IGNORECASE)
+_SHARES = re.compile(r"(^|[_ ])share$", re.IGNORECASE)
 _LEAST_CHANCE = 1e-4
 _WIDEST_SPAN = 1000  # of a column whose numbers share their decimals
-_WORDS = {"se": "standard error", "sd": "SD", "rms": "RMS", "rpn": "RPN", "aic": "AIC", "mtbf": "MTBF", "fmea": "FMEA"}
+_WORDS = {
+    "df": "degrees of freedom",
+    "coef": "coefficient",
+    "se": "standard error",
+    "sd": "SD",
+    "rms": "RMS",
+    "rpn": "RPN",
+    "aic": "AIC",
+    "mtbf": "MTBF",
+    "fmea": "FMEA",
+}
 # In characters: a printed page's width, the space between columns, and the width at which text wraps.
 _PAGE, _GAP, _TEXT = 112, 2, 14
 
@@ -55,7 +66,7 @@ def shown_columns(
         values = [(name, by_name[name]) for name in columns if name in by_name]
     shown = []
     for name, cells in values:
-        column = columns[name] if columns else Column(in_words(name), (units or {}).get(name, ""))
+        column = columns[name] if columns else _default_column(name, cells, (units or {}).get(name, ""))
         errors = by_name.get(column.error or f"{name}_se", [])
         is_number = any(map(_is_number, cells))
         shown.append(ShownColumn(name, column.header, column.unit, _cells(name, cells, column, errors), is_number))
@@ -88,6 +99,11 @@ def cell_text(value: Any) -> str:
     if _is_number(value):
         return fixed(value, 0) if abs(value) >= 1000 else significant(value)
     return str(value).removesuffix(" 00:00:00") if isinstance(value, pd.Timestamp) else str(value)
+
+
+def _default_column(name: str, cells: list[Any], unit: str) -> Column:
+    is_share = bool(_SHARES.search(name)) and all(0 <= cell <= 1 for cell in cells if _is_number(cell))
+    return Column(in_words(name), unit, percent=is_share and not unit)
 
 
 def _is_number(value: Any) -> bool:

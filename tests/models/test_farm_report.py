@@ -5,8 +5,18 @@ import pandas as pd
 import pytest
 
 import cbmstudy
-from cbmstudy.farm import AgeReplacement, ConstantInterval, Farm, Opportunistic, Planner, RunToFailure, TwoThreshold
+from cbmstudy.farm import (
+    AgeReplacement,
+    ConstantInterval,
+    Farm,
+    Opportunistic,
+    Planner,
+    RunToFailure,
+    Simulation,
+    TwoThreshold,
+)
 from cbmstudy.models.farm.advice import instructions
+from cbmstudy.models.farm.side_runs import SideRuns
 from cbmstudy.models.farm.wording import money
 from tests.support import QUICK
 
@@ -111,3 +121,10 @@ def test_a_project_with_logistics_has_a_budget_that_adds_up():
     titles = page_of(result)[1]
     assert titles[0] == "Budget" and {"Accessibility by month", "One simulated year"} < set(titles)
     assert "weather is synthetic" in result.summary
+
+
+def test_side_runs_of_a_very_long_study_are_shortened_to_their_share(tian):
+    side = SideRuns(Simulation(horizon=1e8, replications=1), tian, seed=0, study_work=10)
+    run = side.of(TwoThreshold(d1=0.2, d2=1e-6))
+    assert side.shortened(run, needed=50, allotted=1).length.horizon == pytest.approx(1e8 / 50)
+    assert side.shortened(run, needed=50, allotted=50) is run

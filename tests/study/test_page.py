@@ -38,6 +38,7 @@ def test_a_column_has_one_format():
     assert cells([0.002, 3.4145e-9], "d2") == ["0.002", "3.41e-9"]
     assert cells([2027, 2028], "year") == ["2027", "2028"]
     assert cells([5731.52, 8364.4], value_se=[40, 52]) == ["5,730", "8,360"]
+    assert cells([0.23312, 0.0424], "downtime_share") == ["23.3%", "4.2%"]
     assert cells([True, False]) == ["yes", "no"]
 
 

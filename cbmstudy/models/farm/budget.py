@@ -18,14 +18,13 @@ from cbmstudy.plotting import new_figure
 
 _SHARE_OF_WORK = 0.08
 _DEAR_YEAR = 1.3
-_LEAST_REPLICATIONS = 100  # for a P90
 
 
 def add_budget(report: Report, side: SideRuns, run: Run) -> None:
     farm, count = side.farm, year_count(side.farm)
     assert farm.project
     passes = count / 2 if farm.rules_in_force == "paper" else 1  # its kernels run once for each year
-    replications = side.replications(_SHARE_OF_WORK / passes, _LEAST_REPLICATIONS, 4000)
+    replications = side.replications(_SHARE_OF_WORK / passes, _least_replications(side), 4000)
     years = simulate_years(run, replications, side.threads)
     table = report.tables["budget"] = pd.DataFrame(
         {
@@ -76,7 +75,7 @@ def add_budget(report: Report, side: SideRuns, run: Run) -> None:
 
 def add_parts_to_order(report: Report, side: SideRuns, run: Run) -> None:
     farm = side.farm
-    replications = side.replications(0.03 * year_count(farm), _LEAST_REPLICATIONS, 400)
+    replications = side.replications(0.03 * year_count(farm), 100, 400)
     orders = first_year_orders(run, replications, side.threads)
     if not orders:
         return
@@ -102,6 +101,11 @@ def add_parts_to_order(report: Report, side: SideRuns, run: Run) -> None:
         report.columns["parts_to_order"]["stock"] = Column("Kept in stock")
         text += " A spare that is taken from stock is ordered again, and counts here."
     report.sections.append(Section("Parts to order in the next 12 months", [text], ["parts_to_order"]))
+
+
+def _least_replications(side: SideRuns) -> int:
+    """A P90 wants a hundred, but a study that was asked to be small stays small."""
+    return side.replications(0.25, 20, 100)
 
 
 def _figure(farm: Farm, table: pd.DataFrame) -> Figure:

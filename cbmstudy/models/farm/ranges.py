@@ -37,6 +37,7 @@ def add_input_range(
         nominal = [
             side.simulation.evaluate(farm, run.policy, side.seed, outcome.effort).metrics["cost_rate"] for run in runs
         ]
+    runs = [side.shortened(run, 2 * draws, work) for run in runs]
     spread = input_spread(runs, nominal, draws, max(2, work // draws), side.threads)
 
     line = f"Over the uncertain inputs (95%): {_add_range(report, 'cost_rate', spread.costs, farm.rate_unit)}"

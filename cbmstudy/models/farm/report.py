@@ -38,7 +38,7 @@ def farm_report(settings: FarmSettings, outcome: Outcome) -> Report:
     report = Report(
         headline="",
         assumptions=[
-            *assumptions(farm, policy, settings.evaluator),
+            *assumptions(farm, policy, settings.evaluator, has_input_ranges=True),
             *rules_text.billing_assumptions(farm, policy, rules, metrics),
         ],
         further_assumptions=rules_text.further_assumptions(farm, rules),

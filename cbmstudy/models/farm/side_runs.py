@@ -1,7 +1,7 @@
 """The simulations that a report adds to its study, and how much work they may take."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cbmstudy.contract import Outcome
 from cbmstudy.errors import InputError
@@ -11,6 +11,7 @@ from cbmstudy.models.farm.savings import Rival
 from cbmstudy.models.farm.settings import FarmSettings
 
 _RIVAL_SEARCH = 10  # about the work of finding a rival's best settings, in evaluations
+_NEGLIGIBLE_STEPS = 1e8
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,23 @@ class SideRuns:
 
     def replications(self, share: float, least: int, most: int) -> int:
         return min(max(int(share * self.study_work), least), most)
+
+    def shortened(self, run: Run, needed: int, allotted: int) -> Run:
+        """For an analysis that needs more replications than its share: shorter ones, down to a few lives.
+
+        It compares such runs only with one another, so the bias of a shorter warm-up cancels.
+        """
+        length = run.length
+        steps = needed * length.steps(self.farm, run.policy) / length.replications
+        share = max(allotted / needed, _NEGLIGIBLE_STEPS / steps)
+        if self.farm.project or share >= 1:
+            return run
+        life = max((part.mean_life for part in self.farm.all_components if not part.rate), default=self.farm.year)
+        warm_up, stagger, horizon = (
+            min(time, max(share * time, lives * life))
+            for time, lives in ((length.warm_up, 2), (length.stagger, 1), (length.horizon, 2))
+        )
+        return replace(run, length=replace(length, warm_up=warm_up, stagger=stagger, horizon=horizon))
 
 
 def side_runs(settings: FarmSettings, outcome: Outcome, rivals: Sequence[Rival]) -> SideRuns | None:

@@ -9,7 +9,7 @@ from cbmstudy.contract import Column, Report, Section
 from cbmstudy.farm import Farm
 from cbmstudy.farm.evaluators.simulation.replications import Run
 from cbmstudy.farm.inputs import COST_KEYS, inputs_of
-from cbmstudy.farm.sensitivity import DEFAULT_CHANGE, MOST_SIMULATED, Effect, effects
+from cbmstudy.farm.sensitivity import DEFAULT_CHANGE, MOST_SIMULATED, Effect, effects, least_replications
 from cbmstudy.models.farm.side_runs import SideRuns
 from cbmstudy.models.farm.wording import money, money_column
 from cbmstudy.plotting import new_figure
@@ -20,7 +20,8 @@ _MOST_BARS = 12
 
 def add_tornado(report: Report, side: SideRuns, run: Run, metrics: Mapping[str, float]) -> None:
     farm = side.farm
-    found = effects(run, metrics, side.replications(_SHARE_OF_WORK, 0, 60 * run.length.replications), side.threads)
+    work = side.replications(_SHARE_OF_WORK, 0, 60 * run.length.replications)
+    found = effects(side.shortened(run, least_replications(run), work), metrics, work, side.threads)
     if not found:
         return
     table = report.tables["sensitivity"] = pd.DataFrame(

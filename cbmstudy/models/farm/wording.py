@@ -100,7 +100,7 @@ def saving_text(saving: Saving, like: float, unit: str) -> str:
     return f"{amount(size, like)} {unit} {direction}{bounds}, or {abs(saving.share):.1%}{spread}"
 
 
-def assumptions(farm: Farm, policy: Policy, evaluator: Evaluator) -> list[str]:
+def assumptions(farm: Farm, policy: Policy, evaluator: Evaluator, has_input_ranges: bool = False) -> list[str]:
     lines = [_RULES[evaluator.rules(farm)], *keys_left_out(farm, policy.monitors)]
     if policy.monitors and not any(component.error_persistence for component in farm.all_components):
         lines.append(
@@ -125,8 +125,10 @@ def assumptions(farm: Farm, policy: Policy, evaluator: Evaluator) -> list[str]:
     if not uncertain_inputs(farm):
         lines.append(
             "The inputs are taken as exact: any interval leaves their uncertainty out. "
-            "To include it, give the components an `uncertainty`."
+            "To include it, give the components an uncertainty."
         )
+    elif not has_input_ranges:
+        lines.append("The intervals leave the inputs' stated uncertainty out. model=farm gives the range over it.")
     return [*lines, *evaluator.assumptions(farm, policy)]
 
 

@@ -40,8 +40,9 @@ def test_the_report_stands_alone_and_keeps_names_as_text(page, zuo, tmp_path):
     page.screenshot(path="report.png", full_page=True)
 
     assert page.locator("h1").inner_text() == result.summary.splitlines()[0]
-    assert page.locator("h2").all_inner_texts()[-4:] == [
+    assert page.locator("h2").all_inner_texts()[-5:] == [
         "Assumptions",
+        "The main inputs",
         "How the settings were found",
         "Reproduce this",
         "Details",
@@ -51,6 +52,11 @@ def test_the_report_stands_alone_and_keeps_names_as_text(page, zuo, tmp_path):
     assert name in page.locator("body").text_content()
     assert page.locator("b, i").count() == 0
     assert [url for url in requests if not url.startswith("data:")] == [alone.as_uri()]
+
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 688, "height": 1000})  # A4, less the margins
+    page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
+    assert page.evaluate("document.documentElement.scrollWidth") == 688
 
 
 def test_the_printed_command_shows_and_compares_a_sweep_in_the_mlflow_ui(page, capsys):

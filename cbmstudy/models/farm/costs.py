@@ -96,5 +96,5 @@ def add_alternatives(report: Report, farm: Farm, outcome: Outcome, rivals: Seque
         **{name: money_column(header, farm, table["cost_per_year"]) for name, header in headers.items()},
         "chance": Column("Chance of a saving", percent=True, decimals=0),
     }
-    text = "These need no condition monitoring, and were priced on the same farm. Ranges are 95%."
+    text = "These need no condition monitoring, and meet the same lives. Ranges are 95%."
     report.sections.append(Section("Against the alternatives", [text], ["alternatives"]))

@@ -33,7 +33,8 @@ def add_input_range(
     draws = max(draws, 2 ** math.ceil(math.log2(min(2 * len(inputs), 512))))
     evaluations = [outcome.evaluation, *(rival.evaluation for rival in rivals)]
     nominal = [evaluation.metrics["cost_rate"] for evaluation in evaluations]
-    if getattr(settings, "average_over_inputs", False):
+    if settings.average_over_inputs:
+        report.assumptions.append("Costs are averages over the uncertain inputs. A budget is at their nominal values.")
         nominal = [
             side.simulation.evaluate(farm, run.policy, side.seed, outcome.effort).metrics["cost_rate"] for run in runs
         ]

@@ -56,7 +56,7 @@ def farm_report(settings: FarmSettings, outcome: Outcome) -> Report:
     if side and farm.project:
         add_budget(report, side, side.of(policy))
         add_parts_to_order(report, side, side.of(policy))
-    _add_project(report, farm, outcome)
+    _add_project(report, settings, outcome)
     costs.add_components(report, farm, outcome)
     costs.add_cost_split(report, farm, outcome)
     _add_availability(report, settings, outcome)
@@ -99,15 +99,16 @@ def _with_interval(value: float, spread: float, farm: Farm) -> str:
     return money(value, farm, spread) + bounds
 
 
-def _add_project(report: Report, farm: Farm, outcome: Outcome) -> None:
-    metrics = outcome.evaluation.metrics
+def _add_project(report: Report, settings: FarmSettings, outcome: Outcome) -> None:
+    farm, metrics = settings.farm, outcome.evaluation.metrics
     if total := metrics.get("net_present_cost"):
         spread = half_width(outcome.evaluation) * total / metrics["cost_rate"]
         p10, p50, p90 = (money(metrics[f"net_present_cost_p{percent}"], farm) for percent in (10, 50, 90))
         report.lines.append(f"Net present cost: {_with_interval(total, spread, farm)}; P10 {p10}, P50 {p50}, P90 {p90}")
-        report.figures["net_present_cost"] = figures.present_cost_spread(farm, outcome.evaluation)
+        if not settings.average_over_inputs:  # its samples are means of many projects
+            report.figures["net_present_cost"] = figures.present_cost_spread(farm, outcome.evaluation)
         text = (
-            f"The net present cost of the whole project is {money(total, farm, spread)}. By the luck of failures, it "
+            f"The net present cost of the whole project is {money(total, farm, spread)}. Its outcome "
             f"has 8 chances in 10 of lying between {p10} and {p90}. The cost a year is the level payment of that value."
         )
         report.sections.append(Section("The whole project", [text], figures=["net_present_cost"]))

@@ -67,7 +67,7 @@ def shown_columns(
     shown = []
     for name, cells in values:
         column = columns[name] if columns else _default_column(name, cells, (units or {}).get(name, ""))
-        errors = by_name.get(column.error or f"{name}_se", [])
+        errors = by_name.get(column.error or f"{name.removesuffix('_se')}_se", [])
         is_number = any(map(_is_number, cells))
         shown.append(ShownColumn(name, column.header, column.unit, _cells(name, cells, column, errors), is_number))
     return shown

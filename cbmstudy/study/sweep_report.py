@@ -1,6 +1,7 @@
 """One `report.html` for a sweep: its best job, all jobs side by side, and a link to each one's own report."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -42,7 +43,7 @@ def save_sweep_report(
         columns={"summary": _columns(shown, swept, results)},
         sections=[Section("The jobs side by side", tables=["summary"], figures=["summary"])],
     )
-    warnings = [note.removeprefix("Warning").lstrip(": ") for note in notes]
+    warnings = [re.sub(r"^Warning \(job (.*?)\)", r"Job \1", note).removeprefix("Warning: ") for note in notes]
     if (more := len(warnings) - _MOST_WARNINGS) > 0:
         warnings[_MOST_WARNINGS:] = [f"There are {more} more, in the jobs' own reports and in summary.csv."]
     links = {

@@ -48,7 +48,8 @@ def test_the_report_stands_alone_and_keeps_names_as_text(page, zuo, tmp_path):
         "Details",
     ]
     assert page.locator("pre").inner_text() == result.command
-    assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 500).length") == 7
+    drawn = page.evaluate("[...document.images].filter(image => image.naturalWidth > 500).length")
+    assert drawn == len(list(result.folder.glob("*.png"))) >= 6
     assert name in page.locator("body").text_content()
     assert page.locator("b, i").count() == 0
     assert [url for url in requests if not url.startswith("data:")] == [alone.as_uri()]

@@ -107,9 +107,10 @@ def _add_project(report: Report, settings: FarmSettings, outcome: Outcome) -> No
         report.lines.append(f"Net present cost: {_with_interval(total, spread, farm)}; P10 {p10}, P50 {p50}, P90 {p90}")
         if not settings.average_over_inputs:  # its samples are means of many projects
             report.figures["net_present_cost"] = figures.present_cost_spread(farm, outcome.evaluation)
+        basis = "Over the uncertain inputs" if settings.average_over_inputs else "If the inputs are exact"
         text = (
-            f"The net present cost of the whole project is {money(total, farm, spread)}. Its outcome "
-            f"has 8 chances in 10 of lying between {p10} and {p90}. The cost a year is the level payment of that value."
+            f"The net present cost of the whole project is {money(total, farm, spread)}, and the cost a year is the "
+            f"level payment of that value. {basis}, the outcome has 8 chances in 10 of lying between {p10} and {p90}."
         )
         report.sections.append(Section("The whole project", [text], figures=["net_present_cost"]))
 

@@ -10,7 +10,7 @@ from cbmstudy.farm.evaluators.simulation.replications import Run, available_thre
 from cbmstudy.models.farm.savings import Rival
 from cbmstudy.models.farm.settings import FarmSettings
 
-_RIVAL_SEARCH = 10  # about the work of finding a rival's best settings, in evaluations
+_RIVAL_SEARCH = 2  # about the work of finding a rival's best settings, in evaluations
 _NEGLIGIBLE_STEPS = 1e8
 
 
@@ -65,5 +65,6 @@ def side_runs(settings: FarmSettings, outcome: Outcome, rivals: Sequence[Rival])
     except InputError:
         return None
     trials = sum(not trial.pruned for trial in outcome.trials)
-    evaluations = trials + outcome.effort * (1 + len(rivals)) + _RIVAL_SEARCH * len(rivals)
+    # A rival inspects nothing, so it is about twice as quick.
+    evaluations = trials + outcome.effort * (1 + len(rivals) // 2) + _RIVAL_SEARCH * len(rivals)
     return SideRuns(simulation, farm, outcome.seed, evaluations * simulation.run_length(farm).replications)

@@ -10,6 +10,10 @@ from scipy import stats
 
 import cbmstudy
 from cbmstudy import InputError
+from cbmstudy.farm import Farm, Planner
+from cbmstudy.farm.orders.parts import PartState, Prediction, known_parts
+from cbmstudy.models.decide.parts import read_parts
+from cbmstudy.models.decide.settings import DecideSettings
 from tests.models.test_decide_model import PUBLISHED, WORKED, decide
 
 WEAR = {"scale": 3000, "shape": 3, "failure_cost": 90_000, "preventive_cost": 20_000}
@@ -76,8 +80,36 @@ def test_new_work_joins_a_booked_visit_only_if_its_part_is_there_in_time():
     assert joined.metrics["work_cost"] == 3 * 2000 + 1000 + 20_000
     assert order([WORN, (*booked, "2027-03-20")], *THRESHOLDS).metrics["work_cost"] == 77_000
     assert "whose date is not given" in order([WORN, booked], *THRESHOLDS).warnings[-1]
-    early = order([("A", "gearbox", 2150, 2300), (*booked, "2027-04-20")], "policy=age", "policy.age=2190")
-    assert by_part(early, "date") == {"A gearbox": "2027-04-10", "B gearbox": "2027-04-20"}
+    early = order([WORN, (*booked, "2027-04-20")], *THRESHOLDS)
+    assert "calls crane twice, 10 days apart" in early.warnings[-1]
+    planned = order([("A", "gearbox", 2000, 2100), (*booked, "2027-04-10")], "policy=planner")
+    assert planned.metrics["work_cost"] == 27_000
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"status": "on order", "ETA": "25/03/2027"},
+        {"status": "on order", "due in (weeks)": 24 / 7},
+        {"status": "on order", "order date": "2027-02-13"},
+        {"status": "on order", "crane comes": "2027-03-25"},
+        {"status": "On order until 2027-03-25"},
+        {"status": "ordered", "date": "2027-03-25"},
+        {"ordered": "2027-02-13"},
+    ],
+    ids=str,
+)
+def test_the_ways_to_date_a_visit(columns):
+    pd.DataFrame([{"turbine": "A", "component": "gearbox", "age": None, **columns}]).to_csv("a.csv", index=False)
+    settings = DecideSettings(farm={}, policy={}, date="2027-03-01")
+    (part,) = read_parts("a.csv", settings, Farm(**FARM), Planner()).parts
+    assert part.on_order and part.due_in == pytest.approx(24)
+
+
+def test_early_predictions_count_for_less():
+    farm = Farm(**{**FARM, "components": with_gearbox(early_prediction_sd=0.3)})
+    (part,) = known_parts(farm, [PartState("A", "gearbox", 2000, 2400, earlier=(Prediction(500, 3400),))])
+    assert part.forecasts.combined() == pytest.approx((2500, (0.1**-2 + 0.3**-2) ** -0.5))
 
 
 def test_a_spare_in_stock_serves_the_first_failure_only():

@@ -1,5 +1,7 @@
 """What a work order rests on, and where it may mislead."""
 
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 from cbmstudy.farm import Farm, Planner, Policy
@@ -7,6 +9,7 @@ from cbmstudy.farm.key_effects import keys_left_out, keys_without_effect
 from cbmstudy.farm.work_order import PartWork, WorkOrder
 from cbmstudy.models.decide.remarks import listing
 from cbmstudy.models.decide.timeline import Timeline
+from cbmstudy.models.decide.wording import money
 from cbmstudy.study.request import flatten
 
 
@@ -31,6 +34,7 @@ def warnings(farm: Farm, order: WorkOrder) -> list[str]:
             f"New work joins the visit for {_named(undated)}, whose date is not given. If it comes sooner than the "
             "new parts, they need a visit of their own. Give its date in a column named due date."
         )
+    found += _close_visits(farm, order)
     if abandoned := [item for item in order.parts if item.action == "abandon"]:
         found.append(f"{_named(abandoned)}: a part cannot come before the project ends, so the turbine stays down.")
     at_risk = [
@@ -43,6 +47,21 @@ def warnings(farm: Farm, order: WorkOrder) -> list[str]:
             f"{_named(at_risk)}: more likely than not to fail before the booked visit. Try to bring it forward."
         )
     return found
+
+
+def _close_visits(farm: Farm, order: WorkOrder) -> Iterator[str]:
+    for name, resource in farm.all_resources.items():
+        own = [visit for visit in order.visits if visit.resource == name]
+        gaps = [
+            second.time - first.time
+            for first, second in pairwise(own)
+            if not first.on_order and not any(order.parts[index].part.failed for index in first.new)
+        ]
+        if (cost := resource.visit_cost(farm.hour)) and gaps and min(gaps) <= resource.charter + farm.year / 12:
+            yield (
+                f"The policy calls {name} twice, {min(gaps):.3g} {farm.time_unit}s apart. Holding the first visit's "
+                f"work for the second would save a call of {money(cost, farm)}, at more risk for those parts."
+            )
 
 
 def assumptions(farm: Farm, policy: Policy, order: WorkOrder) -> list[str]:

@@ -13,11 +13,12 @@ from cbmstudy.farm.components import MAX_COMPONENTS
 from cbmstudy.farm.orders.parts import PartState, Prediction
 from cbmstudy.farm.quantities import MAX_TURBINES
 from cbmstudy.models.decide import remarks
+from cbmstudy.models.decide.bookings import days_to_visits
 from cbmstudy.models.decide.history import check_repeats, latest_date, read_dates, read_history
 from cbmstudy.models.decide.lives import predicted_lives
 from cbmstudy.models.decide.names import components_of, turbine_types_of
 from cbmstudy.models.decide.settings import DecideSettings
-from cbmstudy.models.decide.status import days_to_visits, read_status
+from cbmstudy.models.decide.status import read_status
 from cbmstudy.reliability import names
 from cbmstudy.reliability.records import age_unit, refuse_unnamed_status
 from cbmstudy.tables import Column, Table, read_table

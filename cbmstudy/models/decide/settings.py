@@ -11,13 +11,12 @@ from cbmstudy import registry
 from cbmstudy.errors import InputError
 from cbmstudy.farm import Farm, InspectionPolicy, Planner, Policy
 from cbmstudy.farm.policies.thresholds import Threshold
-from cbmstudy.farm.quantities import with_times
 from cbmstudy.models.decide.study import Study, read_study, under_rules, with_overrides
+from cbmstudy.models.farm.settings import with_plain_times
 from cbmstudy.settings import validate
 from cbmstudy.tables import TableSettings
 
 _DEFAULT_POLICY = "two_threshold"
-_TIME_KEYS = ("t_ci", "first_block", "age", "window", "visit_horizon", "stop_horizon")
 _PUBLISHED = {"d1": 0.1585, "d2": 3.4145e-6}
 
 
@@ -121,9 +120,7 @@ def _merged(study: Study, name: str, given: Mapping[str, Any], overridden: Seque
 
 def _policy(name: str, values: dict[str, Any], farm: Farm) -> Policy:
     try:
-        values = with_times(values, _TIME_KEYS, farm.time_unit, "policy")
-        if isinstance(ages := values.get("ages"), Mapping):
-            values["ages"] = with_times(ages, list(ages), farm.time_unit, "policy.ages")
+        values = with_plain_times("policy", values, farm.time_unit)
     except ValueError as error:
         raise InputError(str(error)) from None
     policy = validate(registry.load("policy", name, Policy), values, "policy")

@@ -25,17 +25,17 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def chance(risk: float | None) -> str:
+def chance(risk: float | None) -> str | None:
     if risk is None:
-        return "-"
+        return None
     if risk < _LEAST_RISK:
         return "under 0.01%"
     return "over 99%" if risk > 0.99 else f"{significant(100 * risk, 2)}%"
 
 
-def life_text(item: PartWork) -> str:
+def life_text(item: PartWork) -> str | None:
     if not item.remaining_life:
-        return "-"
+        return None
     low, middle, high = (significant(life, 3 if life >= 100 else 2) for life in item.remaining_life)
     return f"{middle} ({low} to {high})"
 

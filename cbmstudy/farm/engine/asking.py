@@ -15,6 +15,7 @@ from cbmstudy.farm.engine import calendar, events, jobs, predictions
 from cbmstudy.farm.engine.pointers import call_policy
 from cbmstudy.farm.jit import inlined, internal
 
+_BLOCKS_AHEAD = 6
 _NEVER = 4e15  # inspections; beyond this a count is not exact
 
 
@@ -47,19 +48,30 @@ def inspect(sim: Any, turbine: int) -> None:
 
 @inlined
 def _is_above_limit(sim: Any, turbine: int) -> bool:
-    status, run = sim.status[turbine], sim.run
+    status, inspection = sim.status[turbine], sim.run.inspection
     if predictions.can_screen(sim):
-        if not _is_screened(status, run.inspection):
-            parts, interval = sim.parts[turbine], sim.rules.inspection_interval
-            latest = calendar.running_time(sim, turbine) + run.drift_allowed - run.drift
-            status.alarms = screen.alarms(
-                parts, run.inspection, latest, interval, screen.hazard_of(status.limit), sim.scratch
-            )
-            status.screened_from, status.screened_limit = run.inspection, status.limit
-            status.screened_until = run.inspection + screen.screened_inspections(parts, run.inspection)
-        if not (status.alarms >> (run.inspection - status.screened_from)) & 1:
+        if not _is_screened(status, inspection):
+            _screen_ahead(sim, turbine)
+        if inspection < status.screened_from or not (status.alarms >> (inspection - status.screened_from)) & 1:
             return False
     return predictions.risk_exceeds(sim, turbine, status.limit)
+
+
+@inlined
+def _screen_ahead(sim: Any, turbine: int) -> None:
+    """From this inspection up to the first block with an alarm, which spares the queue an event for each block."""
+    status, run, parts = sim.status[turbine], sim.run, sim.parts[turbine]
+    interval, hazard = sim.rules.inspection_interval, screen.hazard_of(status.limit)
+    status.screened_until, status.screened_limit = run.inspection, status.limit
+    for _ in range(1 if run.paper else _BLOCKS_AHEAD):
+        first = status.screened_from = status.screened_until
+        latest = calendar.running_time(sim, turbine) + (first - run.inspection) * interval
+        status.alarms = screen.alarms(
+            parts, first, latest + run.drift_allowed - run.drift, interval, hazard, sim.scratch
+        )
+        status.screened_until = first + screen.screened_inspections(parts, first)
+        if status.alarms:
+            break
 
 
 @inlined
@@ -78,6 +90,7 @@ def plan(sim: Any, turbine: int) -> None:
     if status.limit < 1:
         inspection = run.inspection + 1
         if _is_screened(status, inspection):
+            inspection = max(inspection, status.screened_from)
             alarms = status.alarms >> (inspection - status.screened_from)
             while alarms and not alarms & 1:
                 alarms, inspection = alarms >> 1, inspection + 1

@@ -13,8 +13,9 @@ from cbmstudy.farm.remaining_life import deviation_of_mean
 from cbmstudy.farm.spec import Farm
 
 VARIABLES = ("risk_limit", "visit_value", "visit_horizon", "stop_value", "stop_horizon")
-# The starting values as multiples of the lot-size estimates below: near the best on a dozen random farms.
-STARTS = {"risk_limit": 1.5, "visit_value": 2.5, "visit_horizon": 0.9, "stop_value": 0.75, "stop_horizon": 0.6}
+# The starting values as multiples of the lot-size estimates below: near the best over the shipped farms and
+# ten random ones.
+STARTS = {"risk_limit": 1.0, "visit_value": 2.1, "visit_horizon": 0.9, "stop_value": 0.75, "stop_horizon": 0.75}
 
 
 @dataclass(frozen=True)

@@ -33,9 +33,8 @@ def over_seeds() -> None:
         farm = shipped_farm("tian2011", error_persistence=persistence)
         policies = [Planner(), *(searched(farm, "planner", seed) for seed in range(_SEEDS))]
         costs = [Simulation().evaluate(farm, policy, _TRUTH_SEED, 12).metrics["cost_rate"] for policy in policies]
-        print(
-            f"Persistence {persistence}: unsearched {costs[0]:.1f}; searched {min(costs[1:]):.1f} to {max(costs[1:]):.1f}"
-        )
+        unsearched, *costs = costs
+        print(f"Persistence {persistence}: unsearched {unsearched:.1f}; searched {min(costs):.1f} to {max(costs):.1f}")
 
 
 def against_opportunistic() -> None:

@@ -7,6 +7,7 @@ import cbmstudy
 from cbmstudy import Evaluation, InputError
 from cbmstudy.farm import AgeReplacement, ConstantInterval, Farm, Numerical, Planner, RunToFailure, Simulation
 from cbmstudy.models.farm import cautions
+from cbmstudy.models.farm.ages import polish_ages
 from cbmstudy.models.farm.baselines import interval_curve
 from cbmstudy.models.farm.intervals import saving
 from cbmstudy.models.farm.model import FarmModel
@@ -161,3 +162,24 @@ def test_the_interval_of_a_saving_covers_where_the_rival_has_fewer_replications(
         saved = saving(*(Evaluation({"cost_rate": item.mean()}, item) for item in samples))
         covered += abs(saved.amount - 40) <= saved.half_width
     assert covered / runs == pytest.approx(0.95, abs=3.5 * (0.95 * 0.05 / runs) ** 0.5)
+
+
+def test_the_last_steps_bring_each_age_near_the_optimum_of_the_formula(zuo):
+    farm, policy = changed(zuo, visit_cost=5000, turbine_cost=0), AgeReplacement(per_component=True)
+    start = {"ages.rotor": 800.0, "ages.main_bearing": 5000.0}
+    found = polish_ages(settings_of(farm, policy), policy.search_space(farm), start, seed=0)
+
+    def cost(*ages):
+        return Numerical().evaluate(farm, policy.at(dict(zip(start, ages, strict=True)))).metrics["cost_rate"]
+
+    least = min(cost(rotor, bearing) for rotor in range(1200, 2400, 100) for bearing in range(1600, 3600, 200))
+    assert cost(*found.values()) < 1.01 * least < 0.9 * cost(*start.values())
+
+
+def test_the_short_warm_up_of_a_large_farm_leaves_no_bias(tian):
+    farm, policy = changed(tian, turbines=500), AgeReplacement(age=1800)
+    simulated, exact = Simulation().evaluate(farm, policy, effort=16), Numerical().evaluate(farm, policy)
+    assert Simulation().run_length(farm).warm_up < Simulation().run_length(tian).warm_up
+    assert simulated.metrics["cost_rate"] == pytest.approx(
+        exact.metrics["cost_rate"], abs=3.5 * simulated.standard_error
+    )

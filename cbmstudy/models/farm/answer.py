@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cbmstudy.contract import Dimension, Model, Outcome, Params, Report
-from cbmstudy.farm import ConstantInterval, RunToFailure
+from cbmstudy.farm import AgeReplacement, ConstantInterval, RunToFailure
+from cbmstudy.models.farm.ages import polish_ages
 from cbmstudy.models.farm.baselines import interval_curve
 from cbmstudy.models.farm.evaluation import evaluate, has_replaceable_part, standing
 from cbmstudy.models.farm.neighbours import climb
@@ -68,6 +69,10 @@ def settle(
     if is_free and isinstance(settings.policy, ConstantInterval) and settings.farm.project:
         params = _with_best_blocks(model, settings, params, outcome)
         stale += [f"The best {name}," for name in _BLOCK_VARIABLES] + ([] if keys else [_NOT_CONVERGED])
+    ages = [item for item in outcome.searched if item.name not in varied]
+    if isinstance(settings.policy, AgeReplacement) and len(ages) > 1 and outcome.evaluation.samples is not None:
+        polished = polish_ages(settings, ages, params, derive_seed(outcome.seed, "ages"))
+        params = _better(model, polished, params, outcome)
     if params != outcome.params:
         settings = settings_at(params)
         outcome = replace(outcome, params=params, evaluation=model.evaluate(params, outcome.seed, outcome.effort))
@@ -91,7 +96,13 @@ def _with_best_blocks(model: Model[Any], settings: FarmSettings, params: Params,
         is_users_range = item.name in own and item.low > own[item.name].low
         if is_users_range and not item.low <= rival[item.name] <= item.high:
             return params
-    seed = derive_seed(outcome.seed, "blocks")
+    return _better(model, rival, params, outcome)
+
+
+def _better(model: Model[Any], rival: Params, params: Params, outcome: Outcome) -> Params:
+    if rival == params:
+        return params
+    seed = derive_seed(outcome.seed, "last steps")
     return min(rival, params, key=lambda point: standing(model.evaluate(point, seed, min(2, model.max_effort))))
 
 

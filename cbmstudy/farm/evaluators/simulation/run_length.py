@@ -24,6 +24,9 @@ _FULL_SIZE_TURBINES = 25
 _LEAST_LIVES = 4
 _LEAST_REPLICATIONS = 4
 _LEAST_PROJECT_REPLICATIONS = 32
+# In a very large farm the warm-up is most of a run. Lives that scatter as usual forget an all-new start sooner.
+_SHORT_WARM_UP_LIVES = (3, 1.5)
+_USUAL_SHAPES = (1, 4)
 _TRIAL_STEPS = 2e7  # a farm with very many jobs gets fewer replications in a trial; the confirmation adds more
 
 
@@ -123,6 +126,9 @@ def run_length(farm: Farm, horizon: float | None, warm_up: float | None, replica
     # periodic effect of an all-new start.
     settling = max((part.mean_life for part in farm.all_components if not part.rate), default=farm.year)
     start = (_WARM_UP_LIVES * settling,) * 2 if warm_up is None else (warm_up, 0.0)
+    has_usual_lives = all(_USUAL_SHAPES[0] <= part.shape <= _USUAL_SHAPES[1] for part in farm.all_components)
+    if warm_up is None and not horizon and turbines >= _TURBINE_LIVES / _LEAST_LIVES and has_usual_lives:
+        start = (_SHORT_WARM_UP_LIVES[0] * settling, _SHORT_WARM_UP_LIVES[1] * settling)
     length = RunLength(*start, horizon or life * max(_LEAST_LIVES, _TURBINE_LIVES / turbines), _REPLICATIONS)
     if turbines > _FULL_SIZE_TURBINES:
         as_precise = math.ceil(_REPLICATIONS * _TURBINE_LIVES * life / (turbines * length.horizon))

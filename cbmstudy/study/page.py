@@ -81,6 +81,8 @@ def _joined(report: Report, pictures: Mapping[str, bytes]) -> list[Section]:
 def _metric_text(name: str, result: Result) -> str:
     """A metric and its bounds are rounded to its standard error."""
     value, stem = result.metrics[name], re.sub(r"_(low|high|se)$", "", name)
+    if "risk" in name.partition(".")[0].split("_") and 0 < value < 1e-4:
+        return "under 0.01%"
     error = result.metrics.get(f"{stem}_se")
     text = fixed(value, known_decimals(result.metrics.get(stem, value), error)) if error else cell_text(value)
     return f"{text} {result.units.get(name) or result.units.get(stem, '')}".strip()

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from cbmstudy.farm.engine.view import FarmView
-from cbmstudy.farm.jit import cached, inlined
+from cbmstudy.farm.jit import cached, inlined, internal
 from cbmstudy.farm.policies.planner import layout as at
 from cbmstudy.farm.policies.planner.grouping import plan_visit
-from cbmstudy.farm.policies.planner.outlook import look, of_component, of_resource, time_to_due
+from cbmstudy.farm.policies.planner.outlook import failures_spared, look, of_component, of_resource, time_to_due
 
 _MOST_VISITS_AT_ONCE = 8
 
@@ -63,26 +63,45 @@ def _plan(view: FarmView, resource: int) -> None:
 @inlined
 def _date_of_next_visit(view: FarmView, resource: int) -> float:
     """For the first part that is due too soon to wait for another inspection; infinity if there is none."""
-    first = math.inf
-    wait, mobilisation = of_resource(view, resource, at.WAIT), of_resource(view, resource, at.MOBILISATION)
+    first, last_to_come = math.inf, 0.0
     for turbine in view.asked:
         for part in range(view.parts(turbine)):
-            component = view.component(turbine, part)
-            if component.resource != resource or not component.replaceable or view.has_job(turbine, part):
-                continue
-            if view.memory(turbine, part)[at.NEXT_LOOK] > view.time:
-                continue
-            due = time_to_due(view, turbine, part)
-            if due > of_resource(view, resource, at.LOOK_AHEAD):
-                continue
-            if view.parameters[at.IS_PAPER]:
-                return view.time + mobilisation
-            lead_time = view.lead_time(turbine, part)
-            date = view.time + max(due, lead_time + wait, mobilisation)
-            booked = view.next_visit(resource, view.time + lead_time)
-            early = (date - booked) * of_component(view, component, at.RISK_LIMIT)
-            if booked <= date and early < of_resource(view, resource, at.VISIT_COST):
-                date = booked
-            if date < view.time + view.time_left:
-                first = min(first, date)
-    return first
+            date, is_late = _date_called(view, turbine, part, resource)
+            first, last_to_come = min(first, date), max(last_to_come, date if is_late else 0.0)
+    if first == math.inf or view.parameters[at.IS_PAPER]:
+        return first
+    # A visit that is needed soon after in any case may be worth the risk of waiting for.
+    later = view.next_visit(resource, first)
+    later = min(later, last_to_come) if last_to_come > first else later
+    if not first < later < view.time + min(view.time_left, 2 * of_resource(view, resource, at.LOOK_AHEAD)):
+        return first
+    loss = 0.0
+    for turbine in view.asked:
+        for part in range(view.parts(turbine)):
+            date, _ = _date_called(view, turbine, part, resource)
+            if date < later:
+                extra = of_component(view, view.component(turbine, part), at.EXTRA_COST)
+                loss += failures_spared(view, turbine, part, date - view.time, later - date) * extra
+    return later if loss < of_resource(view, resource, at.VISIT_COST) else first
+
+
+@internal
+def _date_called(view: FarmView, turbine: int, part: int, resource: int) -> tuple[float, bool]:
+    """The date for which this part calls a visit, if any; and whether that is later than it is due."""
+    component = view.component(turbine, part)
+    if component.resource != resource or not component.replaceable or view.has_job(turbine, part):
+        return math.inf, False
+    if view.memory(turbine, part)[at.NEXT_LOOK] > view.time:
+        return math.inf, False
+    due, mobilisation = time_to_due(view, turbine, part), of_resource(view, resource, at.MOBILISATION)
+    if due > of_resource(view, resource, at.LOOK_AHEAD):
+        return math.inf, False
+    if view.parameters[at.IS_PAPER]:
+        return view.time + mobilisation, False
+    lead_time = view.lead_time(turbine, part)
+    response = max(lead_time + of_resource(view, resource, at.WAIT), mobilisation)
+    date, booked = view.time + max(due, response), view.next_visit(resource, view.time + lead_time)
+    early = (date - booked) * of_component(view, component, at.RISK_LIMIT)
+    if booked <= date and early < of_resource(view, resource, at.VISIT_COST):
+        return booked, False
+    return (date, response > due) if date < view.time + view.time_left else (math.inf, False)

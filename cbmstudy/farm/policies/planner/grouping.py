@@ -158,6 +158,12 @@ def _appraise(
             work += view.component(turbine, part).preventive_duration
             if not (must_stop or pays_alone):
                 cost += row[at.EARLINESS] - prospects(view, turbine, part, ahead + needed)[2]
+            if row[at.NEEDED_IN] == needed:  # left alone it might fail, and then needs no stop
+                component = view.component(turbine, part)
+                chance = view.memory(turbine, part)[at.RISK_COST] / max(
+                    of_component(view, component, at.EXTRA_COST), 1e-300
+                )
+                cost += chance * component.turbine_cost
     if must_stop or pays_alone:
         return -1.0, cut, 0.0, after, work
     share = share_thrown_away(view, of_resource(view, resource, at.STOP_HORIZON), ahead)

@@ -91,19 +91,25 @@ def _end_is_near(view: FarmView, turbine: int, part: int) -> bool:
     return view.time_left < max(known[at.FAILS_AT] - view.age(turbine, part), 0.0) + 4 * known[at.SPREAD]
 
 
-@internal
+@inlined
 def _loss_before_the_end(view: FarmView, turbine: int, part: int, ahead: float) -> float:
     """The expected cost of the failures that a new part, fitted `ahead` from now, would spare the project."""
-    known, component = view.memory(turbine, part), view.component(turbine, part)
-    age, left = view.age(turbine, part) + ahead, max(view.time_left - ahead - view.lead_time(turbine, part), 0.0)
+    left = max(view.time_left - ahead - view.lead_time(turbine, part), 0.0)
+    return failures_spared(view, turbine, part, ahead, left) * of_component(
+        view, view.component(turbine, part), at.FAILURE_COST
+    )
+
+
+@internal
+def failures_spared(view: FarmView, turbine: int, part: int, ahead: float, length: float) -> float:
+    """Those within `length` that a new part, fitted `ahead` from now, would avoid."""
+    known, component, age = view.memory(turbine, part), view.component(turbine, part), view.age(turbine, part) + ahead
     if component.monitored:
-        now, end = (age - known[at.FAILS_AT]) / known[at.SPREAD], (age + left - known[at.FAILS_AT]) / known[at.SPREAD]
-        failures = 1 - math.erfc(end * _SQRT_HALF) / math.erfc(now * _SQRT_HALF) if now < 20 else 1.0
-    else:
-        old = ((age + left) / component.scale) ** component.shape - (age / component.scale) ** component.shape
-        new = (left / component.scale) ** component.shape
-        failures = old - new if component.minimal_repair else -math.expm1(-max(old - new, 0.0))
-    return failures * of_component(view, component, at.FAILURE_COST)
+        now, end = (age - known[at.FAILS_AT]) / known[at.SPREAD], (age + length - known[at.FAILS_AT]) / known[at.SPREAD]
+        return 1 - math.erfc(end * _SQRT_HALF) / math.erfc(now * _SQRT_HALF) if now < 20 else 1.0
+    old = ((age + length) / component.scale) ** component.shape - (age / component.scale) ** component.shape
+    new = (length / component.scale) ** component.shape
+    return old - new if component.minimal_repair else -math.expm1(-max(old - new, 0.0))
 
 
 @inlined

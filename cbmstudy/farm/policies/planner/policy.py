@@ -27,6 +27,7 @@ from cbmstudy.farm.spec import Farm
 from cbmstudy.settings import NonNegative, Positive
 
 _RANGE = 4.0  # each variable is searched from this factor below its starting value to this factor above
+_HIGHEST_RISK = 40.0  # so that the search can reach running to failure, where prevention saves little
 
 
 class Planner(Policy):
@@ -54,7 +55,8 @@ class Planner(Policy):
             unit = f"{farm.time_unit}s" if name.endswith("horizon") else farm.rate_unit
             value = getattr(self, name)
             if start > 0:
-                dimensions.append(Dimension(name, start / _RANGE, start * _RANGE, True, False, value, start, unit=unit))
+                high = start * (_HIGHEST_RISK if name == "risk_limit" else _RANGE)
+                dimensions.append(Dimension(name, start / _RANGE, high, log=True, value=value, start=start, unit=unit))
         return dimensions
 
     def decision_rule(self, farm: Farm) -> Rule:
@@ -135,9 +137,10 @@ def _fill_component(
     row[[at.LIFE_PRICE, at.RISK_LIMIT, at.PLANNED_COST]] = part.life_price, limit, part.planned
     row[[at.SET_UP_COST, at.FAILURE_COST]] = stop + visit, part.failure + part.visit
     row[[at.USUAL_LIFE, at.LIFE_SD]] = part.usual_life, component.scale * math.sqrt(max(spread, 1e-12))
+    row[at.EXTRA_COST] = part.failure - part.planned + unplanned
     if component.is_monitored:
         row[at.BEST_EARLINESS] = math.log(max(limit / max(part.life_price, 1e-300), 1))
-        row[at.EXTRA_COST], row[at.DUE_AGE] = part.failure - part.planned + unplanned, part.usual_life
+        row[at.DUE_AGE] = part.usual_life
         row[[at.HIGHEST, at.WIDEST]] = tables.table_range(component)
         extra = row[at.EXTRA_COST] - stop  # a turbine that has failed need not be stopped
         row[at.TABLE] = _append(blocks, tables.due_table(component, extra, max(limit, 1e-300)))

@@ -126,6 +126,14 @@ class PolicyContract(ModelContract):
         assert few is not None and many is not None
         np.testing.assert_array_equal(few, many[: len(few)], "The decision function carries state between runs.")
 
+    def test_makes_a_work_order(self, tmp_path: Path) -> None:
+        own = [override for override in self.overrides if override.startswith("policy.")]
+        if any(override.startswith("farm") for override in self.overrides):
+            return  # the example table is for the default farm
+        point = [f"policy.{name}={value}" for name, value in self._build()[1].start().items()]
+        result = run("model=decide", f"policy={self.name}", *own, *point, "tracking=none", output_dir=tmp_path)
+        assert "work_cost" in result.metrics
+
     def test_runs_on_a_farm_with_unmonitored_parts_and_a_crane(self) -> None:
         crane = ("farm.resources.crane.mobilisation_cost=90000", "farm.resources.crane.mobilisation_time=20")
         part = "{scale:2000,shape:3,failure_cost:9000,preventive_cost:3000,monitored:false,resource:crane}"

@@ -77,7 +77,8 @@ def test_a_large_farm_is_told_that_its_inspections_are_suspended():
 
 def test_the_comparison_ranks_the_policies_and_prices_monitoring():
     levels = ("model.prediction_sd=[0.03,0.3]", "model.error_persistence=[0.5]", "evaluator.replications=30")
-    result = cbmstudy.run("model=compare", *STUDY, *levels)
+    policies = "model.policies=[opportunistic,two_threshold,constant_interval,age,run_to_failure]"
+    result = cbmstudy.run("model=compare", *STUDY, *levels, policies)
     ranking, worth = (pd.read_csv(result.folder / f"{name}.csv") for name in ("ranking", "monitoring_worth"))
     assert result.params["policy"] == "opportunistic"
     assert ranking["policy"].tolist()[:3] == ["opportunistic", "two_threshold", "constant_interval"]

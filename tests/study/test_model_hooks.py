@@ -21,6 +21,8 @@ class AnyFarm(Settings):
     farm: dict[str, Any]
     policy: dict[str, Any]
     min_availability: None
+    vary: dict[str, Any]
+    average_over_inputs: bool
 
 
 class Analysis(Model):

@@ -67,6 +67,14 @@ def test_a_log_of_two_types_counts_each_types_turbines_that_never_appear(analyse
     Farm(**report.farm)
 
 
+def test_the_ages_in_service_carry_their_date(analyse):
+    rows = "T1,2010-01-01,2015-03-01\nT1,2015-03-01,\nT2,2010-01-01,2016-01-01\nT2,2016-01-01,\n"
+    report = analyse("weibull", f"Turbine,Installed,Removed\n{rows}", end="2020-01-01", component="gearbox")
+    in_service = report.tables["in_service"]
+    assert list(in_service["age (days)"]) == [1767, 1461]
+    assert set(in_service["date"].astype(str)) == {"2020-01-01"}
+
+
 def test_a_pooled_life_goes_into_no_type_until_one_is_named(analyse):
     report = analyse("weibull", HOURS, extend=MIXED, component="generator")
     assert [part["scale"] for part in generators(report).values()] == [3300, 4200]

@@ -119,9 +119,11 @@ def _add_farm(
         for turbine, age in present_ages(components[name].lives).items()
     ]
     if parts:
-        report.tables["in_service"] = pd.DataFrame(
-            parts, columns=["turbine", "component", f"age ({records.time_unit})"]
-        )
+        in_service = pd.DataFrame(parts, columns=["turbine", "component", f"age ({records.time_unit})"])
+        if "removed" in records.lives:
+            # Without their date, model=decide would take the ages for today's.
+            in_service["date"] = records.lives.loc[records.lives["running"], "removed"].max().date()
+        report.tables["in_service"] = in_service
     if any(len(fitted.types) > 1 for fitted in components.values()) and not set(farm_file.turbine_counts) - {""}:
         report.warnings.append(
             "The farm file pools the turbine types. To keep them apart, pass a farm with turbine_types as model.extend."

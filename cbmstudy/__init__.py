@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from cbmstudy.errors import InputError
     from cbmstudy.plotting import new_figure
     from cbmstudy.settings import NonNegative, Positive, Probability, Settings
+    from cbmstudy.study.numbers import significant
     from cbmstudy.study.result import Result, load_result
 
 __all__ = [
@@ -46,6 +47,7 @@ __all__ = [
     "load_result",
     "new_figure",
     "run",
+    "significant",
 ]
 
 _HOMES = {
@@ -65,6 +67,7 @@ _HOMES = {
     "errors": ("InputError",),
     "plotting": ("new_figure",),
     "settings": ("NonNegative", "Positive", "Probability", "Settings"),
+    "study.numbers": ("significant",),
     "study.result": ("Result", "load_result"),
 }
 

@@ -71,7 +71,8 @@ def read_modes(table: Table) -> np.ndarray:
 
 def tally_columns(table: Table, settings: TableSettings) -> list[str]:
     """Return the two columns of a table that counts the failures and the suspensions at each age."""
-    candidates = [name for name in (["status"] * table.has("status") + table.others) if table.kind(name) == "numbers"]
+    unread = ["status", *table.others] if table.has("status") else table.others
+    candidates = [name for name in unread if table.kind(name) == "numbers"]
     found = [
         [name for name in candidates if name_key(table.header(name)) in map(name_key, usual)]
         for usual in (names.FAILURE_COUNT, names.SUSPENSION_COUNT)

@@ -89,4 +89,4 @@ def try_cast(cells: pa.ChunkedArray, kind: pa.DataType) -> pa.ChunkedArray | Non
 def list_rows(rows: np.ndarray) -> str:
     """Name rows briefly: "row 4", "rows 4, 9", "rows 4, 5, 6, 7, 8 and 12 more"."""
     shown = ", ".join(map(str, rows[:5]))
-    return f"row{'s' * (len(rows) > 1)} {shown}" + (f" and {len(rows) - 5:,} more" if len(rows) > 5 else "")
+    return f"row{'s' if len(rows) > 1 else ''} {shown}" + (f" and {len(rows) - 5:,} more" if len(rows) > 5 else "")

@@ -146,4 +146,6 @@ class ColumnFinder:
 
 
 def _listing(names: Sequence[str]) -> str:
-    return ", ".join(repr(name[:40]) for name in names[:30]) + (f" and {len(names) - 30} more" * (len(names) > 30))
+    return ", ".join(repr(name[:40]) for name in names[:30]) + (
+        f" and {len(names) - 30} more" if len(names) > 30 else ""
+    )

@@ -99,10 +99,12 @@ def _checked_rows(file: TextFile, delimiter: str, layout: Layout) -> Iterator[li
                 if any(cell.strip() for cell in row[width:]) or (
                     delimiter in (" ", TAB_ALIGNED) and _has_gap(row, width)
                 ):
-                    remedy = "Write NA in empty cells" if len(row) < width else "Put quotes around the text or number"
+                    remedy = "Put quotes around the text or number that holds the separator"
+                    if len(row) < width:
+                        remedy = "Write NA in empty cells"
                     raise InputError(
-                        f"{file.path}, row {number}: {len(row)} fields, but the table has {width} columns. {remedy}"
-                        f"{' that holds the separator' * (len(row) > width)}, or set model.delimiter."
+                        f"{file.path}, row {number}: {len(row)} fields, but the table has {width} columns. "
+                        f"{remedy}, or set model.delimiter."
                     )
                 if row and "\n" in "".join(row) and any(_swallows_rows(cell, delimiter, width) for cell in row):
                     raise csv.Error

@@ -220,7 +220,8 @@ class Table:
             return self
         count = int(mask.sum())
         message = (
-            f"{self.path.name}: Left out {count:,} row{'s' * (count > 1)} {reason} ({list_rows(self.rows[mask])})."
+            f"{self.path.name}: Left out {count:,} {'rows' if count > 1 else 'row'} {reason} "
+            f"({list_rows(self.rows[mask])})."
         )
         (self.warnings if warn else self.notes).append(message)
         return self.select(~mask)

@@ -116,7 +116,7 @@ def _text(cell: Any) -> str:
         return ""
     if isinstance(value, dt.timedelta):
         minutes, seconds = divmod(abs(value.total_seconds()), 60)
-        return f"{'-' * (value.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+        return f"{'-' if value.days < 0 else ''}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
     if "%" in (cell.number_format or ""):

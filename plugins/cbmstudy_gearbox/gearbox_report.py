@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cbmstudy import Evaluation, Report, new_figure
+from cbmstudy import Evaluation, Report, new_figure, significant
 from cbmstudy_gearbox.gearbox_settings import GearboxSettings, Life
 from cbmstudy_gearbox.replacement import AgeReplacement, Objective
 
@@ -21,11 +21,12 @@ def explain(
     never_cost = float(policy.value("combined" if settings.objective == "combined" else "cost", math.inf))
     never_availability = float(policy.value("availability", math.inf))
     saving = 1 - metrics["cost_rate"] / never_cost
-    result = (
-        f"{metrics['cost_rate']:,.5g} per {per}{', downtime included,' * (settings.objective == 'combined')} at an "
-        f"availability of {metrics['availability']:.3%}"
-    )
-    report = Report(f"Replace at an age of {age:,.5g} {unit}, for {result}.", [], [*life.warnings], [*life.notes])
+    result = f"{significant(metrics['cost_rate'], 3)} per {per}"
+    if settings.objective == "combined":
+        result += ", downtime included,"
+    result += f" at an availability of {metrics['availability']:.2%}"
+    headline = f"Replace at an age of {significant(age, 3)} {unit}, for {result}."
+    report = Report(headline, [], [*life.warnings], [*life.notes])
     if math.isinf(age):
         reason = (
             "the part does not wear out (its shape is 1 or less)" if life.shape <= 1 else "no earlier age does better"
@@ -33,11 +34,11 @@ def explain(
         report.headline = f"Never replace before failure: {reason}. That costs {result}."
     else:
         report.lines += [
-            f"Running to failure costs {never_cost:,.5g} per {per} at {never_availability:.3%}, so this "
+            f"Running to failure costs {significant(never_cost, 3)} per {per} at {never_availability:.2%}, so this "
             f"{'saves' if saving >= 0 else 'costs an extra'} {abs(saving):.1%}.",
             f"{metrics['reliability']:.1%} of parts reach that age; hazard {policy.hazard(age):.3g} per {per}.",
         ]
-    report.lines.append(f"Weibull life: shape {life.shape:.4g}, scale {life.scale:,.5g} {unit}.")
+    report.lines.append(f"Weibull life: shape {life.shape:.3g}, scale {significant(life.scale, 3)} {unit}.")
     report.metrics |= {
         "hazard": float(policy.hazard(age)) if math.isfinite(age) else None,
         "run_to_failure_cost_rate": never_cost,
@@ -134,7 +135,7 @@ def _figure(curves: pd.DataFrame, settings: GearboxSettings, policy: AgeReplacem
         axes.axhline(never, color="grey", linestyle="--", label="Run to failure")
         chosen = float(policy.value(objective, age))
         if math.isfinite(age):
-            axes.plot(age, chosen, "o", color="C1", label=f"Replace at {age:,.5g} {unit}")
+            axes.plot(age, chosen, "o", color="C1", label=f"Replace at {significant(age, 3)} {unit}")
         # Both curves run off the scale at young ages, which would flatten the part that matters.
         if axes is cost:
             axes.set_ylim(0, 1.8 * max(never, chosen))

@@ -88,7 +88,7 @@ def life_of(settings: GearboxSettings) -> Life:
     unit, shape = settings.time_unit or "hours", settings.shape or SHAPE
     idle = settings.without_effect(sorted(set(LifetimeSettings.model_fields) - {"time_unit"}), "without model.data")
     if settings.scale:
-        notes = [f"The shape is the paper's {SHAPE}; model.shape changes that."] * (settings.shape is None)
+        notes = [f"The shape is the paper's {SHAPE}; model.shape changes that."] if settings.shape is None else []
         return Life(settings.scale, shape, unit, notes=notes, warnings=idle)
     case = CASES[settings.case or "healthy_20"].in_unit(convert_time(1.0, "hours", unit))
     reading = "as printed" if settings.scale_reading == "printed" else "taken as (1 - 1/e) times the listed lifetime"

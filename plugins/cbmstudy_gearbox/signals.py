@@ -118,7 +118,7 @@ def _from_table(table: Table, channel: str | None) -> _Recording:
             f"{table.path} holds readings over days or months, not the samples of one recording. For the time to the "
             "alarm level, pass it as model.trend, in place of model.data."
         )
-    columns = [name for name in ["signal"] * table.has("signal") + table.others if table.kind(name) == "numbers"]
+    columns = [name for name in _with_others(table, "signal") if table.kind(name) == "numbers"]
     clocks = [name for name in columns if _is_clock(table.numbers(name, allow_missing=True))]
     headers = {table.header(name): name for name in columns if name not in clocks}
     if table.has("signal") and channel is None:
@@ -129,14 +129,14 @@ def _from_table(table: Table, channel: str | None) -> _Recording:
 
 
 def _is_trend(table: Table) -> bool:
-    columns = ["time"] * table.has("time") + table.others
+    columns = _with_others(table, "time")
     for name in columns:
         if table.kind(name) == "timestamps":
             with suppress(InputError):  # a recording's own date need not be readable
                 stamps = table.timestamps(name)
                 if stamps.max() - stamps.min() > np.timedelta64(1, "D"):
                     return True
-    headers = " ".join(map(table.header, columns + ["signal"] * table.has("signal"))).lower()
+    headers = " ".join(map(table.header, [*columns, "signal"] if table.has("signal") else columns)).lower()
     return bool(re.search(r"(?<![a-z])rms", headers) and re.search(r"(?<![a-z])(age|date|days?|hours)\b", headers))
 
 
@@ -178,3 +178,7 @@ def _choose(path: Path, names: list[str], wanted: str | None, cautions: list[str
     if len(matches) != 1:
         raise InputError(f"model.channel: {wanted!r} names {len(matches)} channels of {path}. Choose from: {listing}.")
     return matches[0]
+
+
+def _with_others(table: Table, role: str) -> list[str]:
+    return [role, *table.others] if table.has(role) else list(table.others)

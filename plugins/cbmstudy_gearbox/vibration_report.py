@@ -20,9 +20,10 @@ def describe(report: Report, analyses: Sequence[Analysis], worst: Analysed, heal
     features, unit = analysis.features, analysis.frequency_unit
     table = pd.DataFrame([{"signal": each.name, "segments": len(each.segments), **each.features} for each in analyses])
     report.metrics |= features
+    subject = f"{signal.name}, the strongest of {len(analyses):,} signals" if len(analyses) > 1 else signal.name
     report.headline = (
-        f"{signal.name}{f', the strongest of {len(analyses):,} signals' * (len(analyses) > 1)}: wavelet RMS "
-        f"{features['rms']:.4g}, kurtosis {features['kurtosis']:.3g}, crest factor {features['crest_factor']:.3g}."
+        f"{subject}: wavelet RMS {features['rms']:.3g}, "
+        f"kurtosis {features['kurtosis']:.3g}, crest factor {features['crest_factor']:.3g}."
     )
     if not healthy:
         report.lines.append(
@@ -47,7 +48,8 @@ def describe(report: Report, analyses: Sequence[Analysis], worst: Analysed, heal
     )
     report.metrics |= {"signals": len(analyses), "sample_rate": signal.rate}
     report.tables["signals"] = table
-    report.printed += ["signals"] * (len(analyses) > 1 or bool(healthy))
+    if len(analyses) > 1 or healthy:
+        report.printed.append("signals")
     report.tables["bands"] = pd.concat(
         [pd.DataFrame({f"frequency ({unit})": analysis.frequencies}), analysis.bands], axis=1
     )

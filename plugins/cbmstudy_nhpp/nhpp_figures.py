@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cbmstudy import new_figure
+from cbmstudy import new_figure, significant
 from cbmstudy_nhpp.history import Fleet, windows
 from cbmstudy_nhpp.power_law import PowerLaw
 
@@ -41,7 +41,7 @@ def overhaul_figure(process: PowerLaw, interval: float, overhaul_cost: float, re
     axes.plot(intervals, total, label="Total")
     axes.plot(intervals, overhaul_cost / intervals, ":", label="Overhauls")
     axes.plot(intervals, total - overhaul_cost / intervals, "--", label="Repairs")
-    axes.plot(interval, chosen, "o", color="black", label=f"Every {interval:,.5g} {unit}")
+    axes.plot(interval, chosen, "o", color="black", label=f"Every {significant(interval, 3)} {unit}")
     axes.set(title="Cost against the overhaul interval", xlabel=_with_unit("Overhaul interval", unit), xlim=(0, None))
     axes.set(ylabel=f"Cost per {(unit or 'time unit').removesuffix('s')}")
     if np.isfinite(chosen):

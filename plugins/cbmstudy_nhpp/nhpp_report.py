@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cbmstudy import Report
+from cbmstudy import Report, significant
 from cbmstudy_nhpp.fit import PowerLawFit, goodness_of_fit
 from cbmstudy_nhpp.history import Fleet, spells, windows
 from cbmstudy_nhpp.nhpp_figures import cumulative_figure, overhaul_figure
@@ -40,8 +40,7 @@ class Findings:
     dated: bool = False
 
     def time(self, value: float) -> str:
-        digits = ",.0f" if 1e3 <= value < 1e12 else ".4g"
-        return f"{value:{digits}} {self.unit or 'time units'}"
+        return f"{significant(value, 3)} {self.unit or 'time units'}"
 
 
 def add_fit(report: Report, findings: Findings, paper_laplace: bool) -> None:
@@ -68,11 +67,12 @@ def add_fit(report: Report, findings: Findings, paper_laplace: bool) -> None:
     report.details["trend"] = trend = laplace.trend(findings.confidence)
     report.headline = _TRENDS[trend]
     report.lines += [
-        f"{failures:,} failures on {len(fleet):,} system{'s' * (len(fleet) > 1)}, up to an age of "
+        f"{failures:,} failures on {len(fleet):,} system{'s' if len(fleet) > 1 else ''}, up to an age of "
         f"{findings.time(windows(fleet)[1].max())}.",
-        f"Laplace test{' as in the paper' * paper_laplace}: U = {laplace.u:.4g}, p = {laplace.p:.3g}.",
-        f"Power law: shape {process.shape:.4g} ({findings.confidence:.0%} interval {shape_low:.3g} to "
-        f"{shape_high:.3g}), scale {findings.time(process.scale)} ({scale_low:,.4g} to {findings.time(scale_high)}).",
+        f"Laplace test{' as in the paper' if paper_laplace else ''}: U = {laplace.u:.2f}, p = {laplace.p:.2g}.",
+        f"Power law: shape {process.shape:.3g} ({findings.confidence:.0%} interval {shape_low:.3g} to "
+        f"{shape_high:.3g}), scale {findings.time(process.scale)} "
+        f"({significant(scale_low, 3)} to {findings.time(scale_high)}).",
     ]
     if paper_laplace and any(system.ends_on_failure for system in fleet):
         report.warnings.append("The paper's Laplace test keeps the failure that ends observation, which inflates U.")
@@ -120,20 +120,22 @@ def add_forecast(report: Report, findings: Findings) -> None:
     chance = -math.expm1(-expected)
     report.metrics |= {"expected_failures": expected, "failure_probability": chance, "horizon": horizon, **waits}
     report.units |= dict.fromkeys([*waits, "horizon"], findings.unit)
-    where = f" across the {len(ages):,} systems" * (len(ages) > 1)
-    count = f"{expected:,.0f}" if 100 <= expected < 1e12 else f"{expected:.3g}"
-    report.headline += f": expect {count} failure{'s' * (count != '1')}{where} in the next {findings.time(horizon)}."
+    where = f" across the {len(ages):,} systems" if len(ages) > 1 else ""
+    count = significant(expected, 2 if expected < 10 else 3)
+    failures = "1 failure" if count == "1" else f"{count} failures"
+    report.headline += f": expect {failures}{where} in the next {findings.time(horizon)}."
     spread = ""
     if findings.fit:
         low, high = findings.fit.interval(lambda law: float(law.expected_failures(ages, horizon).sum()))
         report.metrics |= {"expected_failures_low": low, "expected_failures_high": high}
-        spread = f" The expected count lies from {low:,.3g} to {high:,.3g}."
+        spread = f" The expected count lies from {significant(low, 2)} to {significant(high, 2)}."
         if horizon > ages.max():
             report.warnings.append("model.horizon is longer than the whole record, so the forecast is a far reach.")
+    percent = "99.9% or more" if chance > 0.999 else f"{chance:.1%}"
     report.lines += [
-        f"Chance of at least one failure by then: {min(chance, 0.999):.1%}{' or more' * (chance > 0.999)}.{spread}",
+        f"Chance of at least one failure by then: {percent}.{spread}",
         f"One more failure is expected within {findings.time(waits['time_to_next_failure'])}; with "
-        f"{findings.confidence:.0%} probability the next comes after {waits['next_failure_low']:,.3g} to "
+        f"{findings.confidence:.0%} probability the next comes after {significant(waits['next_failure_low'], 3)} to "
         f"{findings.time(waits['next_failure_high'])}.",
     ]
     report.tables["systems"] = pd.DataFrame(
@@ -162,8 +164,8 @@ def add_overhaul(report: Report, findings: Findings, interval: float, overhaul_c
     rate, best = float(process.overhaul_cost_rate(interval, *costs)), process.best_overhaul_interval(*costs)
     report.metrics["repairs_per_overhaul"] = repairs = float(process.cumulative(interval))
     report.lines.append(
-        f"Overhaul every {findings.time(interval)}, for {rate:,.5g} per {per} and system, with {repairs:,.3g} repairs "
-        "in between."
+        f"Overhaul every {findings.time(interval)}, for {significant(rate, 3)} per {per} and system, with "
+        f"{significant(repairs, 2)} repairs in between."
     )
     if not math.isclose(interval, best, rel_tol=1e-3):
         report.lines.append(f"The cheapest is {'never' if math.isinf(best) else 'every ' + findings.time(best)}.")

@@ -23,7 +23,7 @@ def pareto_figure(ranked: Mapping[str, pd.DataFrame]) -> Figure:
                 axes.barh(positions[rows], 100 * table["share"][rows], color=colour, label=f"Class {name}")
         axes.plot(100 * table["cumulative_share"], positions, "o-", color="black", markersize=3, label="Cumulative")
         axes.set_yticks(positions, _short(table.index))
-        shown = f" (first {bars} of {len(whole)})" * (len(whole) > bars)
+        shown = f" (first {bars} of {len(whole)})" if len(whole) > bars else ""
         axes.set(title=f"{measure.capitalize()} by item{shown}", xlabel="Share (%)", xlim=(0, 103))
         axes.set_ylim(bars - 0.4, -0.6)
         axes.legend(loc="lower center")
@@ -47,7 +47,7 @@ def reliability_figure(rates: pd.Series, horizon: float) -> Figure:
     hours = np.linspace(0, min(horizon, 5 / worst.min()) if worst.min() > 0 else horizon, 200)
     figure, axes = new_figure()
     lines = [axes.plot(hours, np.exp(-rate * hours))[0] for rate in worst]
-    shown = f" ({len(worst)} highest of {len(rates)})" * (len(rates) > len(worst))
+    shown = f" ({len(worst)} highest of {len(rates)})" if len(rates) > len(worst) else ""
     axes.set(title=f"Reliability at a constant failure rate{shown}", xlabel="Hours", ylabel="Chance of no failure")
     axes.legend(lines, _short(worst.index), loc="upper left", bbox_to_anchor=(1, 1))
     return figure

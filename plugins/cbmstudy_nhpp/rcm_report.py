@@ -81,7 +81,7 @@ def add_reliability(
     report.metrics |= {f"reliability.{item}": value for item, value in each.items()}
     report.lines.append(
         f"At constant rates, a system runs {horizon:,.6g} hours with no failure of the {len(table)} "
-        f"item{'s' * (len(table) > 1)} in the reliability table with probability {together:.4g}."
+        f"item{'s' if len(table) > 1 else ''} in the reliability table with probability {together:.3g}."
     )
     report.tables["reliability"] = table.rename_axis("item").reset_index()
     report.printed.append("reliability")
@@ -126,4 +126,4 @@ def _trend(fleet: Fleet, horizon: float, confidence: float) -> dict[str, float |
 
 
 def _listed(names: Sequence[str]) -> str:
-    return ", ".join(names[:10]) + f" and {len(names) - 10} more" * (len(names) > 10)
+    return ", ".join(names[:10]) + (f" and {len(names) - 10} more" if len(names) > 10 else "")

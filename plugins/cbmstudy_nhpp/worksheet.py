@@ -26,8 +26,9 @@ def read_worksheet(table: Table) -> pd.DataFrame:
     named = [role for role in ("item", "failure_mode") if table.has(role)]
     if missing := [role for role in (*RATINGS, *(() if named else ["item"])) if not table.has(role)]:
         raise InputError(
-            f"{table.path}: an FMEA worksheet needs the column{'s' * (len(missing) > 1)} {', '.join(missing)}. Rename "
-            f"yours, or pass model.worksheet={table.path.name} model.worksheet_columns.{missing[0]}=NAME."
+            f"{table.path}: an FMEA worksheet needs the column{'s' if len(missing) > 1 else ''} "
+            f"{', '.join(missing)}. Rename yours, or pass "
+            f"model.worksheet={table.path.name} model.worksheet_columns.{missing[0]}=NAME."
         )
     unrated = np.all([np.isnan(table.numbers(role, allow_missing=True)) for role in RATINGS], axis=0)
     items = pd.Series(table.labels(named[0], allow_missing=True))

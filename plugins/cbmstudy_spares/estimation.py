@@ -37,7 +37,7 @@ def estimate(settings: SparesSettings, spells: Spells | None) -> Estimate:
     if settings.shape and settings.scale:
         baseline = settings.shape, math.log(settings.scale)
         unused = spells is not None and spells.names and not settings.coefficients
-        warnings = ["No model.coefficients are given, so condition plays no part."] * bool(unused)
+        warnings = ["No model.coefficients are given, so condition plays no part."] if unused else []
         return Estimate(WeibullHazard(*baseline, settings.coefficients), WeibullHazard(*baseline), warnings=warnings)
     assert spells is not None
     if not 0 < len(spells.failure_ages) <= MOST_FAILURE_AGES:

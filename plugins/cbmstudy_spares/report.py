@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cbmstudy import Report
+from cbmstudy import Report, significant
 from cbmstudy_spares.cox import CoxFit
 from cbmstudy_spares.demand import Demand
 from cbmstudy_spares.estimation import Estimate
@@ -44,17 +44,18 @@ def add_forecast(
     costs: tuple[float, float] | None,
 ) -> None:
     demand, blind, units = forecast.demand, forecast.blind_demand, forecast.units
+    parts = "1 part" if stock == 1 else f"{stock:,} parts"
+    running = "1 running unit" if demand.units == 1 else f"{demand.units:,} running units"
     report.headline = (
-        f"Stock {stock:,} part{'s' * (stock != 1)}: {demand.units:,} running unit{'s' * (demand.units != 1)} will need "
-        f"{demand.mean:,.2f} on average within {forecast.period}, and this stock suffices with probability "
-        f"{demand.service_level(stock):.1%}."
+        f"Stock {parts}: {running} will need {_parts(demand.mean)} on average within {forecast.period}, and this stock "
+        f"suffices with probability {demand.service_level(stock):.1%}."
     )
     if costs:
         report.lines.append(f"Parts left over and parts lacking cost {demand.cost(stock, *costs):,.6g} on average.")
     if estimate.hazard.coefficients:
         report.lines.append(
-            f"Ignoring condition, the demand would be put at {blind.mean:,.2f} and the stock at {blind_stock:,}, which "
-            f"then suffices with probability {demand.service_level(blind_stock):.1%}."
+            f"Ignoring condition, the demand would be put at {_parts(blind.mean)} and the stock at {blind_stock:,}, "
+            f"which then suffices with probability {demand.service_level(blind_stock):.1%}."
         )
     report.metrics |= {
         "expected_demand_ignoring_condition": blind.mean,
@@ -64,7 +65,7 @@ def add_forecast(
     }
     counts = ("expected_demand", "expected_surplus", "expected_shortage", "stock")
     report.units |= {name + suffix: "parts" for name in counts for suffix in ("", "_ignoring_condition")}
-    target = f" and the service level {100 * service_level:g}%" * bool(service_level)
+    target = f" and the service level {100 * service_level:g}%" if service_level else ""
     report.assumptions.append(
         f"The lead time is {forecast.period}{target}. "
         "Units keep their condition and fail independently, once at most; the hazard is taken as exact."
@@ -73,7 +74,8 @@ def add_forecast(
     if demand.service_level(stock) < service_level:
         report.warnings.append(f"This stock misses the service level, which needs {demand.stock_for(service_level)}.")
     age = "running age" if "age" in units.condition else "age"
-    table = pd.DataFrame({"unit": units.names, age + f" ({forecast.time_unit})" * bool(forecast.time_unit): units.ages})
+    header = f"{age} ({forecast.time_unit})" if forecast.time_unit else age
+    table = pd.DataFrame({"unit": units.names, header: units.ages})
     chances = {"failure_probability": forecast.chances, "ignoring_condition": forecast.blind_chances}
     table = pd.concat([table, units.condition, pd.DataFrame(chances)], axis=1)
     report.tables["units"] = table.iloc[np.argsort(-forecast.chances, kind="stable")]
@@ -94,8 +96,8 @@ def add_estimate(report: Report, estimate: Estimate, forecast: Forecast) -> None
     hazard, spells, unit = estimate.hazard, estimate.spells, forecast.time_unit or "time units"
     source = f"fitted to {spells.failures:,} failures" if spells else "as given"
     report.lines.append(
-        f"Weibull baseline {source}: shape {hazard.shape:.4g}, scale {hazard.scale:,.5g} {unit}"
-        f"{' with all covariates at 0' * bool(hazard.coefficients)}."
+        f"Weibull baseline {source}: shape {hazard.shape:.3g}, scale {significant(hazard.scale, 3)} {unit}"
+        f"{' with all covariates at 0' if hazard.coefficients else ''}."
     )
     report.metrics |= {f"coef.{name}": value for name, value in hazard.coefficients.items()}
     report.metrics |= {"shape": hazard.shape, "scale": hazard.scale, "failures": spells.failures if spells else None}
@@ -106,7 +108,8 @@ def add_estimate(report: Report, estimate: Estimate, forecast: Forecast) -> None
         _add_regression(report, estimate.cox, spells, unit)
     if estimate.cox and estimate.sets is not None:
         report.tables["covariate_sets"] = estimate.sets
-        report.printed += ["covariate_sets"] * (len(estimate.sets) > 1)
+        if len(estimate.sets) > 1:
+            report.printed.append("covariate_sets")
         if (best := estimate.sets["covariates"][0]) != " + ".join(estimate.cox.coefficients.index):
             report.lines.append(
                 f"The set with the smallest p-value is {best}; model.select=smallest_p forecasts with it."
@@ -128,7 +131,7 @@ def _add_regression(report: Report, cox: CoxFit, spells: Spells, unit: str) -> N
     }
     report.details["covariates"] = list(cox.coefficients.index)
     tested = f"; Schoenfeld test p = {residuals.global_p:.2g}" if np.isfinite(residuals.global_p) else ""
-    report.lines.append(f"Cox regression: likelihood ratio {cox.likelihood_ratio:.5g}, p = {cox.p_value:.2g}{tested}.")
+    report.lines.append(f"Cox regression: likelihood ratio {cox.likelihood_ratio:.1f}, p = {cox.p_value:.2g}{tested}.")
     if cox.p_value > _SIGNIFICANCE:
         report.warnings.append(
             "Condition has no proven effect on failures; the forecast that ignores it may be as good."
@@ -167,3 +170,7 @@ def _caution(report: Report, forecast: Forecast, estimate: Estimate) -> None:
             f"If their condition carries over, about {second:,.1f} of the new parts could fail within the same lead "
             "time. The demand leaves those out."
         )
+
+
+def _parts(mean: float) -> str:
+    return significant(mean, 2 if mean < 10 else 3)

@@ -55,10 +55,10 @@ def read_scada(settings: SparesSettings, names: TurbineNames, records: Records) 
     if repeated > 0.25 * rows and conflicting:
         records.warnings.append("Repeats are so many that turbines may be mixed. Check model.columns.turbine.")
     if repeated:
-        records.warnings.append(
-            f"{repeated:,} SCADA rows repeat a timestamp, which counts once."
-            + f" At {conflicting:,} the copies disagree, and the exceedance was kept." * bool(conflicting)
-        )
+        warning = f"{repeated:,} SCADA rows repeat a timestamp, which counts once."
+        if conflicting:
+            warning += f" At {conflicting:,} the copies disagree, and the exceedance was kept."
+        records.warnings.append(warning)
     records.notes.append(f"Read {rows:,} SCADA rows of {len(fleet):,} turbine(s): {listed(list(fleet))}.")
     records.metrics |= {"scada_rows": rows, "repeated_rows": repeated}
     return fleet

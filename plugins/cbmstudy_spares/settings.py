@@ -92,7 +92,7 @@ class SparesSettings(ObservationSettings):
     def _check_combinations(self) -> Self:
         for one, other in (("shape", "scale"), ("holding_cost", "shortage_cost"), ("scada", "thresholds")):
             if bool(getattr(self, one)) != bool(getattr(self, other)):
-                example = ", as in model.thresholds.generator_temp=100" * (one == "scada")
+                example = ", as in model.thresholds.generator_temp=100" if one == "scada" else ""
                 raise ValueError(f"model.{one} and model.{other} go together. Give both{example}.")
         for one, other in (("data", "scada"), ("data", "replacements"), ("fleet", "age"), ("fleet", "units")):
             if getattr(self, one) and getattr(self, other):

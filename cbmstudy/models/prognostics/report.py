@@ -11,13 +11,14 @@ from cbmstudy.models.prognostics.training import Trained
 from cbmstudy.models.weibull.farm_file import FarmFile
 from cbmstudy.reliability.histories import Histories
 from cbmstudy.reliability.predictor import PREDICTOR_FILE, Predictor, dump_predictors
+from cbmstudy.study.numbers import significant
 from cbmstudy.tables import Table
 
 _MOST_PLOTS = 12
 
 
 def _suffixed(values: dict[str, Any], component: str, prefix: str = "") -> dict[str, Any]:
-    return {f"{prefix}{key}{'.' * bool(component)}{component}": value for key, value in values.items()}
+    return {f"{prefix}{key}.{component}" if component else f"{prefix}{key}": value for key, value in values.items()}
 
 
 def add_training(report: Report, trained: dict[str, Trained], farm_file: FarmFile) -> None:
@@ -41,7 +42,7 @@ def add_training(report: Report, trained: dict[str, Trained], farm_file: FarmFil
             }
         )
     deviations = ", ".join(
-        f"{item.predictor.error_sd:.1%} ({name})" if name else f"{item.predictor.error_sd:.1%}"
+        f"{item.predictor.error_sd:.0%} ({name})" if name else f"{item.predictor.error_sd:.0%}"
         for name, item in trained.items()
     )
     report.headline = f"On units left out of training, a life that is predicted near its end is off by {deviations}."
@@ -84,7 +85,7 @@ def add_predictions(report: Report, units: dict[str, tuple[Predictor, Histories]
         )
     first = table.iloc[0]
     nearest = " ".join(first[column] for column in ("unit", "component") if column in first)
-    left = f"{first['failure_age_p50'] - first['age']:,.4g} {unit or ''}".strip()
+    left = f"{significant(first['failure_age_p50'] - first['age'], 2)} {unit or ''}".strip()
     sentence = f"Of {len(table):,} units in predictions.csv, {nearest} is nearest to failure: a median of {left} to go."
     if report.headline:
         report.lines.append(sentence)
@@ -96,11 +97,12 @@ def add_score(
     report: Report, name: str, running: Histories, truth: Table, predictor: Predictor, age_only: Predictor | None
 ) -> None:
     lives = true_lives(truth, running, predictor.time_unit)
+    whose = f" of {name}" if name else ""
     for prefix, label, rival in (("test_", "the network", predictor), ("baseline_test_", "age alone", age_only)):
         if rival is not None:
             scores = score(rival, running, lives)
             report.metrics |= _suffixed(scores, name, prefix)
             report.lines.append(
-                f"Against the true lives{f' of {name}' * bool(name)}, {label} has error sd {scores['error_sd']:.4f} "
-                f"and remaining-life RMSE {scores['rul_rmse']:.4g}; its 90% intervals hold {scores['coverage']:.0%}."
+                f"Against the true lives{whose}, {label} has error sd {scores['error_sd']:.3f} "
+                f"and remaining-life RMSE {scores['rul_rmse']:,.4g}; its 90% intervals hold {scores['coverage']:.0%}."
             )

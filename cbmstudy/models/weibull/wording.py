@@ -3,6 +3,7 @@
 import math
 
 from cbmstudy.models.weibull.fits import Fitted
+from cbmstudy.study.numbers import significant
 
 _FEW_FAILURES = 10
 
@@ -19,7 +20,8 @@ def headline(fits: dict[str, Fitted], unit: str, confidence: float) -> str:
         least = f"{_number(fitted.figures['scale_low'])} {unit}".strip()
         given = f"Nothing has failed. With shape {fitted.figures['shape']:g}"
         return about(name, f"{given}, the scale is above {least} at {100 * confidence:g}% confidence.")
-    return about(name, f"Weibull shape {fitted.fit.shape:.6g}, scale {fitted.fit.scale:,.6g} {unit}".strip() + ".")
+    scale = f"{_number(fitted.fit.scale)} {unit}".strip()
+    return about(name, f"Weibull shape {_number(fitted.fit.shape)}, scale {scale}.")
 
 
 def summary(values: dict[str, float]) -> dict[str, str]:
@@ -67,4 +69,4 @@ def cautions(fitted: Fitted) -> list[str]:
 
 
 def _number(value: float) -> str:
-    return "no limit" if math.isinf(value) else f"{value:,.0f}" if 1e3 <= value < 1e9 else f"{value:.4g}"
+    return "no limit" if math.isinf(value) else significant(value, 3)

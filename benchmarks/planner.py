@@ -19,9 +19,9 @@ _TRUTH_SEED = 10**15  # beyond any seed that a study derives
 _RANDOM_FARMS = range(1000, 1020)  # none of these had a part in choosing the planner's starting values
 
 
-def searched(farm: Farm, policy: str, seed: int = 0) -> Policy:
-    """The policy at the settings that a default study chooses, without that study's report."""
-    settings, usual = validate_request(compose_request(f"policy={policy}", f"seed={seed}", "study.precision=null"))
+def searched(farm: Farm, policy: str, *overrides: str) -> Policy:
+    """The policy at the settings that a study chooses, without that study's report."""
+    settings, usual = validate_request(compose_request(f"policy={policy}", "study.precision=null", *overrides))
     model = FarmModel(usual.settings.model_copy(update={"farm": farm}))
     with open_store(None, "", {}) as store:
         outcome = Optimization(settings, store, Path(), Progress(False), lambda *_: None).run("", model)
@@ -31,18 +31,28 @@ def searched(farm: Farm, policy: str, seed: int = 0) -> Policy:
 def over_seeds() -> None:
     for persistence in (0, 0.7, 1):
         farm = shipped_farm("tian2011", error_persistence=persistence)
-        policies = [Planner(), *(searched(farm, "planner", seed) for seed in range(_SEEDS))]
+        policies = [Planner(), *(searched(farm, "planner", f"seed={seed}") for seed in range(_SEEDS))]
         costs = [Simulation().evaluate(farm, policy, _TRUTH_SEED, 12).metrics["cost_rate"] for policy in policies]
         unsearched, *costs = costs
         print(f"Persistence {persistence}: unsearched {unsearched:.1f}; searched {min(costs):.1f} to {max(costs):.1f}")
 
 
-def against_opportunistic() -> None:
-    farms = {name: shipped_farm(name) for name in ("zuo2024", "mixed80", "onshore")}
+def against_opportunistic(shipped: tuple[str, ...] = ("zuo2024", "mixed80", "onshore")) -> None:
+    farms = {name: shipped_farm(name) for name in shipped}
     shares = {}
     for name, farm in (farms | {f"random {seed}": random_farm(seed) for seed in _RANDOM_FARMS}).items():
-        policies = searched(farm, "opportunistic"), searched(farm, "planner"), Planner()
-        rival, best, unsearched = (Simulation().evaluate(farm, policy, _TRUTH_SEED, 3) for policy in policies)
+        # A random farm gets lighter searches, or the twenty would take half an hour.
+        quarter = max(3, Simulation().run_length(farm).replications // 4)
+        lighter = () if name in farms else (f"evaluator.replications={quarter}", "optimizer.leaders=2")
+        trials = () if name in farms else ("optimizer.trials=20",)
+        rival_trials = () if name in farms else ("optimizer.trials=60",)
+        policies = (
+            searched(farm, "opportunistic", *lighter, *rival_trials),
+            searched(farm, "planner", *lighter, *trials),
+            Planner(),
+        )
+        effort = 3 if name in farms else 1
+        rival, best, unsearched = (Simulation().evaluate(farm, policy, _TRUTH_SEED, effort) for policy in policies)
         saved = shares[name] = saving(best, rival)
         print(
             f"{name:12} saves {saved.share:6.1%} ± {100 * saved.share_half_width:.1f} against opportunistic; "

@@ -27,6 +27,7 @@ def run_job(config: DictConfig) -> None:
 
 def _run_job(config: DictConfig) -> None:
     from cbmstudy.study.runner import run_study
+    from cbmstudy.study.terminal import one_line
 
     escape_unprintable_text()  # a launcher's worker has not been through main()
     hydra = HydraConfig.get()
@@ -52,7 +53,8 @@ def _run_job(config: DictConfig) -> None:
         write_atomically(folder / "error.txt", message)
         print(f"Job {hydra.job.num} failed: {message}", file=sys.stderr)
     else:
-        print(f"Job {hydra.job.num}: {result.summary.splitlines()[0]}" if in_sweep else result.summary, flush=True)
+        brief = f"Job {hydra.job.num}: {one_line(result.summary, result.metrics, result.units)}"
+        print(brief if in_sweep else result.summary, flush=True)
 
 
 def escape_unprintable_text() -> None:

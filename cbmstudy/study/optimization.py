@@ -43,10 +43,11 @@ class Optimization:
         params: Params
         if not space.free or optimizer.name == "none":
             params = space.start()
-            warnings += [
-                f"optimizer=none, and {item.name} is not given: {params[item.name]:.5g} is evaluated, not optimized."
-                for item in space.free
-            ]
+            if space.free:
+                values = ", ".join(f"{item.name} = {params[item.name]:.5g}" for item in space.free)
+                warnings.append(
+                    f"optimizer=none, so what is not given is evaluated at its start, not optimized: {values}."
+                )
         elif optimizer.name == "exact":
             params = model.exact_optimum()
         else:

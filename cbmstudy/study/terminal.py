@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from cbmstudy.contract import Column, Report
+from cbmstudy.study.numbers import significant
 from cbmstudy.study.shown_tables import shown_columns
 
 _MOST_ROWS = 40
@@ -20,6 +21,14 @@ def summarize(report: Report, warnings: Sequence[str], folder: Path, mlflow: str
         f"Files:  {folder}  (start with report.html)" + (f"\nMLflow: {mlflow}" if mlflow else ""),
     ]
     return printable("\n\n".join(block for block in blocks if block))
+
+
+def one_line(summary: str, metrics: Mapping[str, float], units: Mapping[str, str]) -> str:
+    """The headline; and the cost, where a rule in words leaves that out."""
+    headline, unit = summary.splitlines()[0], units.get("cost_rate", "")
+    if "cost_rate" not in metrics or unit in headline:
+        return headline
+    return printable(f"{headline} Cost: {significant(metrics['cost_rate'], 4)} {unit}")
 
 
 def printable(text: str) -> str:

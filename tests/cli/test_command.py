@@ -49,7 +49,7 @@ def test_a_python_call_works_inside_another_hydra_app(tmp_path, zuo):
     with initialize_config_dir(str(tmp_path), version_base="1.3"):
         result = cbmstudy.run("policy=run_to_failure", "tracking=none", farm=zuo)
         assert compose("theirs").a == 1
-    assert repr(result).startswith("Cost: 18")
+    assert "\n  Cost: 18" in repr(result)
     again = cbmstudy.run("policy=run_to_failure", "tracking=none", "farm=custom", config_dir=result.folder)
     assert again.metrics == result.metrics
 

@@ -121,7 +121,7 @@ def _add_availability(report: Report, settings: FarmSettings, outcome: Outcome) 
     energy = metrics.get("lost_energy_per_year")
     if "availability" in metrics and (floor or timed or energy is not None):
         lost = "" if energy is None else f"; {amount(energy, digits=3)} MWh are lost a year"
-        report.lines.append(f"Availability: {metrics['availability']:.3%}{lost}")
+        report.lines.append(f"Availability: {metrics['availability']:.2%}{lost}")
         decimals = 1 if metrics["availability"] < 0.99 and not floor else 2
         report.key_figures.append(
             KeyFigure("Availability", f"{metrics['availability']:.{decimals}%}", f"of the time{lost}")

@@ -102,10 +102,10 @@ def saving_text(saving: Saving, like: float, unit: str) -> str:
 
 def assumptions(farm: Farm, policy: Policy, evaluator: Evaluator, has_input_ranges: bool = False) -> list[str]:
     lines = [_RULES[evaluator.rules(farm)], *keys_left_out(farm, policy.monitors)]
-    if policy.monitors and not any(component.error_persistence for component in farm.all_components):
+    if policy.uses_monitoring(farm) and not any(component.error_persistence for component in farm.all_components):
         lines.append(
             "Prediction errors are independent between inspections (farm.error_persistence = 0). "
-            "Real errors persist, which raises the cost and lowers the best d1; model=prognostics measures it."
+            "Real errors persist, which raises the cost and moves the best settings; model=prognostics measures it."
         )
     if farm.project:
         lines.append(

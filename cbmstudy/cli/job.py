@@ -53,8 +53,8 @@ def _run_job(config: DictConfig) -> None:
         write_atomically(folder / "error.txt", message)
         print(f"Job {hydra.job.num} failed: {message}", file=sys.stderr)
     else:
-        brief = f"Job {hydra.job.num}: {one_line(result.summary, result.metrics, result.units)}"
-        print(brief if in_sweep else result.summary, flush=True)
+        brief = one_line(result.summary, result.metrics, result.units)
+        print(f"Job {hydra.job.num}: {brief}" if in_sweep else result.summary, flush=True)
 
 
 def escape_unprintable_text() -> None:

@@ -17,7 +17,7 @@ from cbmstudy.api import compose_request, run
 from cbmstudy.contract import Model
 from cbmstudy.errors import InputError
 from cbmstudy.study.optimization import space_of
-from cbmstudy.study.ranking import loss
+from cbmstudy.study.ranking import rank
 from cbmstudy.study.request import validate_request
 from cbmstudy.study.space import Space
 
@@ -78,10 +78,11 @@ class ModelContract:
         model, space = self._build()
         if type(model).exact_optimum is Model.exact_optimum or not space.free:
             return
-        best = loss(model, model.evaluate(model.exact_optimum(), 1))
+        shortfall, value = rank(model, model.evaluate(model.exact_optimum(), 1))
+        best = (shortfall * (1 - 1e-9), value - 1e-9 * abs(value) if math.isfinite(value) else value)
         for share in np.linspace(0, 1, 21).tolist():
             params = space.decode({dimension.name: share for dimension in space.free})
-            assert loss(model, model.evaluate(params, 1)) >= best - 1e-9 * abs(best), f"{params} beats the optimum."
+            assert rank(model, model.evaluate(params, 1)) >= best, f"{params} beats the optimum."
 
     def test_runs_as_it_comes_and_saves_a_result(self, tmp_path: Path) -> None:
         result = run(*self._overrides(), "optimizer.trials=4", "study.precision=null", output_dir=tmp_path)

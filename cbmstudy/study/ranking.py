@@ -8,7 +8,7 @@ from scipy.special import stdtrit
 
 from cbmstudy.contract import Evaluation, Model, Trial
 
-_BEYOND_ANY_COST = 1e30
+_FIRST_FORMAT_PENALTY = 1e30
 
 
 def signed_objective(model: Model[Any], figures: Evaluation | Trial) -> float:
@@ -25,10 +25,10 @@ def rank(model: Model[Any], figures: Evaluation | Trial, caution: float = 0.0) -
     return (max(figures.shortfall + caution, 0.0) if value < math.inf else math.inf), value
 
 
-def loss(model: Model[Any], figures: Evaluation | Trial) -> float:
-    """The order of `rank` as one number, for methods that know no constraints and only compare values."""
+def first_format_value(model: Model[Any], figures: Evaluation) -> float:
+    """A journal of format 1 holds penalties in place of constraints, and new trials must rank among them."""
     shortfall, value = rank(model, figures)
-    return _BEYOND_ANY_COST * min(1 + shortfall, 1e6) if shortfall else value
+    return _FIRST_FORMAT_PENALTY * min(1 + shortfall, 1e6) if shortfall else value
 
 
 def is_beaten(

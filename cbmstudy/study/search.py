@@ -16,7 +16,7 @@ from cbmstudy.study.files import finite, strict
 from cbmstudy.study.locks import PATIENCE
 from cbmstudy.study.progress import Progress
 from cbmstudy.study.pruning import PairedPruner, as_trial
-from cbmstudy.study.ranking import loss, signed_objective
+from cbmstudy.study.ranking import first_format_value, signed_objective
 from cbmstudy.study.samplers import Plan
 from cbmstudy.study.space import Space
 from cbmstudy.study.store import Store
@@ -28,7 +28,7 @@ _POLL_SECONDS = 0.2
 class Search:
     def __init__(self, model: Model[Any], space: Space, plan: Plan, store: Store, name: str) -> None:
         self._model, self._space, self._plan, self._store = model, space, plan, store
-        self._study = store.study(name)
+        self._study = store.study(name, plan.heeds_constraints)
         self._prunes = plan.may_prune and not store.is_first_format and type(model).preview is not Model.preview
 
     def run(self, seed: int, progress: Progress, on_trial: Callable[[Trial], None]) -> list[Trial]:
@@ -107,12 +107,11 @@ class Search:
         figures = {"metrics": finite(evaluation.metrics), "shortfall": float(evaluation.shortfall)}
         trial.set_user_attr("figures", figures)
         with warnings.catch_warnings(action="ignore"):  # a trial that is taken over may have its values already
-            # A journal of the first format holds penalties, and new trials must rank among them.
-            if self._plan.heeds_constraints and not self._store.is_first_format:
+            if self._store.is_first_format:
+                value = first_format_value(self._model, evaluation)
+            else:
                 value = signed_objective(self._model, evaluation)
                 trial.set_constraint("shortfall", evaluation.shortfall if value < math.inf else math.inf)
-            else:
-                value = loss(self._model, evaluation)
             if pruned:
                 trial.report(value, step=0)
                 self._study.tell(trial, state=TrialState.PRUNED)

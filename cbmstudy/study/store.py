@@ -15,6 +15,7 @@ from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from cbmstudy import passwords
 from cbmstudy.errors import InputError
+from cbmstudy.study.feasible_first import FeasibleFirst
 from cbmstudy.study.files import file_name
 from cbmstudy.study.locks import FileLocks, Locks
 from cbmstudy.study.postgres import PostgresLocks, postgres_storage
@@ -34,11 +35,12 @@ class Store:
     worker: str  # a lock that this process holds, so that others can tell whether it is alive
     is_first_format: bool = False
 
-    def study(self, search: str = "") -> optuna.Study:
-        """The Optuna study of the main search, or of a further one."""
+    def study(self, search: str = "", heeds_constraints: bool = True) -> optuna.Study:
+        """The Optuna study of the main search, or of a further one, as its sampler must see it."""
         name = f"{self.name}/{search}" if search else self.name
+        storage: Any = self.storage if heeds_constraints else FeasibleFirst(self.storage)
         with self.locks.held("create"):
-            return optuna.create_study(study_name=name, storage=self.storage, load_if_exists=True)
+            return optuna.create_study(study_name=name, storage=storage, load_if_exists=True)
 
     def reopen(self, study: optuna.Study, number: int) -> optuna.Trial:
         """Take over a trial that is still running."""

@@ -75,6 +75,7 @@ def test_a_maximum_on_a_bound_is_found_and_flagged():
 
 def test_a_constraint_binds_and_an_impossible_one_shows():
     assert 5 <= optimize(Bowl(least_x=5)).params["x"] < 5.05
+    assert 5.5 <= optimize(Bowl(least_x=5.5), trials=1).params["x"] < 5.55  # the one trial, at 5, misses it
     assert optimize(Bowl(least_x=12)).evaluation.shortfall == pytest.approx(2, abs=0.02)
 
 

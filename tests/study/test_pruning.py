@@ -57,8 +57,10 @@ def test_workers_on_sobol_points_prune_as_one_would():
     assert all(outcome.trials == optimize(PreviewedBowl(noise=0.2), "qmc").trials for outcome in outcomes)
 
 
-def test_a_cheap_point_that_misses_the_constraint_prunes_nothing():
-    outcome = optimize(PreviewedBowl(noise=0.05, least_x=8), study="s")
+@pytest.mark.parametrize("name", ["tpe", "cmaes"])
+def test_a_search_moves_to_where_the_constraint_holds_and_stores_true_costs(name):
+    outcome = optimize(PreviewedBowl(noise=0.05, least_x=8), name, study="s", trials=60)
+    assert np.median([trial.params["x"] for trial in outcome.trials[-20:]]) > 7
     assert 8 <= outcome.params["x"] < 8.6
     for stored, trial in zip(stored_trials("s"), outcome.trials, strict=True):
         assert (stored.value, stored.constraints) == (trial.metrics["cost_rate"], {"shortfall": trial.shortfall})

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.caching import UserWideCacheLocator
 
 from cbmstudy.farm.jit_inner import INNER_PIPELINE
 
@@ -18,7 +18,7 @@ from cbmstudy.farm.jit_inner import INNER_PIPELINE
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _INNER_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": INNER_PIPELINE}
 INLINE_OPTIONS: dict[str, Any] = {**_INNER_OPTIONS, "forceinline": True}
-_COMPILES = re.compile(rb"numba|farm\.jit|np\.dtype")
+_CONFIG: Any = numba.config
 
 
 def compiled(function: Callable[..., Any]) -> Any:
@@ -39,26 +39,23 @@ def internal(function: Callable[..., Any]) -> Any:
 def cached(function: Callable[..., Any]) -> Any:
     """Like `compiled`, and kept on disk where that is writable. Not for a kernel that calls a plugin's code."""
     kernel = compiled(function)
-    theirs = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    theirs, _CONFIG.CACHE_LOCATOR_CLASSES = _CONFIG.CACHE_LOCATOR_CLASSES, f"{__name__}.{CacheLocator.__name__}"
     with suppress(OSError, RuntimeError):
-        numba.config.CACHE_DIR = str(_cache_folder(theirs))  # type: ignore[attr-defined]
         kernel.enable_caching()
-    numba.config.CACHE_DIR = theirs  # type: ignore[attr-defined]
+    _CONFIG.CACHE_LOCATOR_CLASSES = theirs
     return kernel
 
 
 @cache
 def code_version() -> str:
-    """numba misses a change to a callee in another file, so its caches are named after all of the compiled code."""
+    """numba misses a change to a callee or a constant in another file, so its caches are named after all the files."""
     sources = (file.read_bytes() for file in sorted(Path(__file__).parent.rglob("*.py")))
-    return hashlib.sha256(b"".join(source for source in sources if _COMPILES.search(source))).hexdigest()[:16]
+    return hashlib.sha256(b"".join(sources)).hexdigest()[:16]
 
 
-@cache
-def _cache_folder(chosen: str) -> Path:
-    base = chosen or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    folder = Path(base, "cbmstudy", code_version())
-    folder.mkdir(parents=True, exist_ok=True)
-    if not os.access(folder, os.W_OK):
-        raise PermissionError(folder)
-    return folder
+class CacheLocator(UserWideCacheLocator):
+    """One folder for each version of the code, wherever it is installed: a new environment compiles nothing."""
+
+    def get_cache_path(self) -> str:
+        base = _CONFIG.CACHE_DIR or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+        return str(Path(base, "cbmstudy", code_version(), Path(self._py_file).parent.name))

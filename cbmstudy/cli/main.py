@@ -3,7 +3,6 @@
 import atexit
 import gc
 import os
-import signal
 import sys
 from contextlib import ExitStack
 from importlib.metadata import version
@@ -15,7 +14,8 @@ from hydra._internal.utils import get_args_parser
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig
 
-from cbmstudy.cli import job
+from cbmstudy import shell
+from cbmstudy.cli import interrupts, job
 from cbmstudy.cli.patches import plain_help_texts, waiting_for_every_job
 from cbmstudy.cli.subcommands import SUBCOMMANDS
 from cbmstudy.cli.sweep_check import unknown_key_in_every_job
@@ -23,7 +23,6 @@ from cbmstudy.config.overrides import key_of, prepare, swept_keys
 from cbmstudy.config.problems import explained
 from cbmstudy.config.sources import BUILT_IN, searching
 from cbmstudy.errors import InputError
-from cbmstudy.study import shell
 
 
 class SweepWatcher(Callback):
@@ -42,8 +41,7 @@ class SweepWatcher(Callback):
 
 
 def main() -> None:
-    # A scheduler's polite stop ends a study as tidily as Ctrl-C does.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    interrupts.listen()
     job.escape_unprintable_text()
     # Searching the libraries' objects for garbage, as they load and again at exit, slows a short run by a fifth.
     gc.set_threshold(20_000)

@@ -2,6 +2,8 @@
 
 import os
 import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -53,6 +55,27 @@ def test_ctrl_c_then_a_power_cut_then_the_same_command(capsys):
     assert Path("third/trials.csv").read_text() == Path("whole/trials.csv").read_text()
     assert Path("studies/north.journal").read_text().count('"figures"') <= 40 + 2  # only the two cut short run again
     assert_each_trial_logged_once(studies=1, trials=40)
+
+
+def test_a_ctrl_c_that_comes_during_a_finalizer_is_not_lost():
+    program = """
+import time
+from cbmstudy.cli import interrupts
+
+class Lock:
+    def __del__(self):
+        raise KeyboardInterrupt
+
+interrupts.listen()
+try:
+    Lock()
+    for _ in range(3000):
+        time.sleep(0.01)
+except KeyboardInterrupt:
+    print("interrupted")
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("interrupted\n", "")
 
 
 def test_the_run_of_an_unnamed_study_is_closed_after_sigkill():

@@ -18,11 +18,11 @@ from cbmstudy.config.request import build_request, task_config
 from cbmstudy.config.sources import BUILT_IN, searching
 from cbmstudy.errors import InputError
 from cbmstudy.settings import Settings
+from cbmstudy.shell import command_line
 from cbmstudy.study.files import write_atomically
 from cbmstudy.study.request import Request
 from cbmstudy.study.result import Result
 from cbmstudy.study.runner import run_study
-from cbmstudy.study.shell import command_line
 
 
 def run(

@@ -3,6 +3,7 @@
 import codecs
 import re
 from pathlib import Path
+from typing import Any, cast
 
 import yaml
 from omegaconf import DictConfig, OmegaConf
@@ -39,6 +40,11 @@ def read_yaml(path: Path) -> tuple[DictConfig, str]:
         raise InputError(f"{path}: {str(error).splitlines()[0]}. Correct it, and save the file as text.") from None
     assert isinstance(config, DictConfig)
     return config, text
+
+
+def read_values(path: Path) -> dict[str, Any]:
+    """Return the file's content as plain values, with any `${...}` left as it is."""
+    return cast(dict[str, Any], OmegaConf.to_container(read_yaml(path)[0], resolve=False))
 
 
 def _decode(data: bytes, path: Path) -> str:

@@ -7,23 +7,23 @@ import pytest
 
 from tests.support import ROOT
 
-BASE = {"errors", "settings", "contract"}
+BASE = {"errors", "settings", "contract", "shell"}
 MAY_IMPORT = {
     "errors": set(),
     "settings": {"errors"},
     "contract": {"errors", "settings"},
     "plotting": set(),
+    "shell": set(),
     "passwords": {"errors"},
     "registry": {"errors"},
     "yaml_file": {"errors", "passwords"},
     "tables": BASE,
-    "reliability": BASE | {"tables"},
+    "reliability": BASE | {"tables", "yaml_file"},
     "weather": BASE | {"tables"},
     "farm": BASE | {"reliability", "weather"},
     "examples": BASE,
     "study": BASE | {"plotting", "passwords", "registry"},
-    "models": BASE
-    | {"plotting", "registry", "tables", "reliability", "weather", "farm", "examples", "study", "yaml_file"},
+    "models": BASE | {"plotting", "registry", "tables", "reliability", "weather", "farm", "examples", "study"},
     "config": BASE | {"passwords", "registry", "study", "yaml_file"},
     "api": BASE | {"config", "study"},
     "cli": BASE | {"passwords", "registry", "config", "study", "examples"},

@@ -11,8 +11,8 @@ from cbmstudy.config.farm_paths import with_absolute_paths
 from cbmstudy.config.grammar import decoded, spellings
 from cbmstudy.config.overrides import as_typed, key_of, swept_keys
 from cbmstudy.config.sources import SCHEME, USER, refuse_clashes
+from cbmstudy.shell import command_line
 from cbmstudy.study.request import Request
-from cbmstudy.study.shell import command_line
 
 # Workers of one study differ in this key alone.
 WORKER_KEY = "study.worker"

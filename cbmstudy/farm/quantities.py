@@ -7,7 +7,8 @@ from typing import Annotated, Any
 from pydantic import Field
 
 MAX_TURBINES = 10_000
-UNITS_PER_YEAR = {"hour": 8766.0, "day": 365.25, "week": 365.25 / 7, "month": 12.0, "year": 1.0}
+HOURS_PER_YEAR = 8766.0
+UNITS_PER_YEAR = {"hour": HOURS_PER_YEAR, "day": 365.25, "week": 365.25 / 7, "month": 12.0, "year": 1.0}
 
 Cost = Annotated[float, Field(ge=0, le=1e15)]
 Time = Annotated[float, Field(ge=1e-9, le=1e12)]
@@ -22,7 +23,7 @@ _HOURS = {
     **dict.fromkeys(("d", "day"), 24.0),
     **dict.fromkeys(("w", "wk", "week"), 168.0),
     **dict.fromkeys(("mo", "month"), 730.5),
-    **dict.fromkeys(("y", "yr", "year"), 8766.0),
+    **dict.fromkeys(("y", "yr", "year"), HOURS_PER_YEAR),
 }
 _NUMBER_AND_WORD = re.compile(r"\s*([-+]?[\d.,]+(?:e[-+]?\d+)?)\s*([^\W\d_]+)\.?\s*", re.IGNORECASE)
 _TWO_READINGS = re.compile(r".*,.*|[1-9]\d{0,2}\.000")

@@ -10,11 +10,11 @@ import numpy as np
 from cbmstudy.errors import InputError
 from cbmstudy.farm.components import TurbineType
 from cbmstudy.farm.logistics import PowerCurve, Resource
+from cbmstudy.farm.quantities import HOURS_PER_YEAR
 from cbmstudy.farm.spec import Farm
 from cbmstudy.weather import Weather, read_power_curve, read_weather, synthetic_weather
 
 SYNTHETIC = "synthetic"
-_HOURS_PER_YEAR = 8766
 _MOST_MEGAWATTS = 100
 
 
@@ -39,7 +39,7 @@ def data_files(farm: Farm) -> dict[str, Path]:
 def cycle_hours(weather: Weather) -> int:
     """The whole years of the weather, so that the seasons go on where it wraps around."""
     hours = len(weather.times)
-    years = max(1, math.floor(hours / _HOURS_PER_YEAR + 0.01))
+    years = max(1, math.floor(hours / HOURS_PER_YEAR + 0.01))
     month = weather.start.astype("datetime64[M]")
     whole = (month + 12 * years).astype("datetime64[h]") - month.astype("datetime64[h]")
     return min(int(whole.astype(int)), hours // 24 * 24)
@@ -56,7 +56,7 @@ def starting_hours(farm: Farm) -> np.ndarray:
     if (weather := weather_of(farm)) is None:
         return np.array([24.0 * (start.timetuple().tm_yday - 1)])
     cycle = cycle_hours(weather)
-    years = weather.start.astype("datetime64[Y]") + np.arange(round(cycle / _HOURS_PER_YEAR) + 1)
+    years = weather.start.astype("datetime64[Y]") + np.arange(round(cycle / HOURS_PER_YEAR) + 1)
     days = (years.astype("datetime64[M]") + start.month - 1).astype("datetime64[D]") + start.day - 1
     hours = (days.astype("datetime64[h]") - weather.start.astype("datetime64[h]")).astype(float)
     within = hours[(hours >= 0) & (hours < cycle)]

@@ -6,7 +6,6 @@ import copy
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from shlex import quote
 from typing import Annotated, Any
 
 import yaml
@@ -17,6 +16,7 @@ from cbmstudy.errors import InputError
 from cbmstudy.reliability import farm_entries as entries
 from cbmstudy.reliability.names import component_key
 from cbmstudy.reliability.records import AgeSettings
+from cbmstudy.shell import quoted
 from cbmstudy.tables import convert_time, time_unit
 
 FARM_FILE = "farm/fitted.yaml"
@@ -57,9 +57,10 @@ class Estimate:
 
 
 class FarmEstimates:
-    """The farm file of one run. `base` is the content of `model.extend`, or empty."""
+    """The farm file of one run. Make it before the analysis, so that a bad `model.extend` fails early."""
 
-    def __init__(self, settings: EstimateSettings, base: dict[str, Any]) -> None:
+    def __init__(self, settings: EstimateSettings) -> None:
+        base = _read_farm(settings.extended_file) if settings.extended_file else {}
         if not entries.is_farm(base):
             raise InputError(
                 f"model.extend: in {settings.extended_file}, each turbine type and component must be "
@@ -127,7 +128,7 @@ class FarmEstimates:
             entries.mark_unmonitored(farm, report)
         text = yaml.safe_dump(farm, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
         report.files[FARM_FILE] = _HEADING + text
-        command = f"cbmstudy --config-dir {quote(str(folder))} farm=fitted {entries.first_policy(farm)}".strip()
+        command = f"cbmstudy --config-dir {quoted(str(folder))} farm=fitted {entries.first_policy(farm)}".strip()
         report.lines.append(f"{'Add the costs to' if ': null' in text else 'Wrote'} {FARM_FILE}. Then run: {command}")
 
     def _length_of(self, unit: str | None, farm_unit: str, in_operating_time: bool | None, report: Report) -> float:
@@ -151,6 +152,21 @@ class FarmEstimates:
             )
         is_time = unit in (*_FARM_UNITS, "seconds", "minutes")
         return (convert_time(1.0, str(unit), farm_unit) if is_time else 1.0) / (self._share or 1)
+
+
+def _read_farm(file: Path) -> dict[str, Any]:
+    from cbmstudy.yaml_file import read_values  # late, as it loads OmegaConf
+
+    return read_values(file)
+
+
+def pick_component(groups: dict[str, Any], wanted: str | None) -> dict[str, Any]:
+    """Keep the group that `model.component` names, if the data have names."""
+    if wanted is None or "" in groups:
+        return groups
+    if picked := {name: group for name, group in groups.items() if component_key(name) == component_key(wanted)}:
+        return picked
+    raise InputError(f"model.component: the data have no {wanted!r}. Choose from: {', '.join(groups)}.")
 
 
 def _places(farm: dict[str, Any], key: str, estimate: Estimate, report: Report) -> list[tuple[int, dict, Estimate]]:

@@ -2,7 +2,6 @@
 
 import codecs
 import re
-import shlex
 from collections.abc import Iterable, Sequence
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
@@ -10,6 +9,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, field_validator
 
 from cbmstudy.settings import Settings
+from cbmstudy.shell import quoted
 
 _MARKS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "pipe": "|", "point": "."}
 
@@ -17,11 +17,11 @@ _MARKS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "
 def option(key: str, value: str | Sequence[str]) -> str:
     """Return `key=value` as it must be typed in a shell, for advice that works when it is copied."""
     if isinstance(value, str):
-        return f"{key}={shlex.quote(value)}"
+        return f"{key}={quoted(value)}"
     plain = r"(?!(?i:null|true|false|inf|nan)$)[A-Za-z][\w -]*|[1-9]\d*|0"
     items = [item if re.fullmatch(plain, item, re.ASCII) else '"' + item.replace('"', r"\"") + '"' for item in value]
     listed = f"[{','.join(items)}]"
-    return f"{key}={listed if re.fullmatch(r'[][A-Za-z0-9_,-]*', listed) else shlex.quote(listed)}"
+    return f"{key}={listed if re.fullmatch(r'[][A-Za-z0-9_,-]*', listed) else quoted(listed)}"
 
 
 class TableSettings(Settings):

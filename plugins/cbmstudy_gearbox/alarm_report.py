@@ -2,12 +2,12 @@
 
 from collections import Counter
 from pathlib import Path
-from shlex import quote
 
 import numpy as np
 import pandas as pd
 
 from cbmstudy import Report
+from cbmstudy.tables import option
 from cbmstudy_gearbox.alarm import Outlook
 from cbmstudy_gearbox.rms_series import Readings
 from cbmstudy_gearbox.trend import FEWEST_READINGS
@@ -39,8 +39,8 @@ def describe_alarms(report: Report, outlooks: dict[str, Outlook], readings: Read
             states = Counter(item.state for item in running.values())
             counts = ", ".join(f"{count:,} {state}" for state, count in states.items())
             report.lines.insert(0, f"Of {len(running):,} running parts: {counts}.")
-        data = _argument(folder / "predictions.csv")
-        report.lines.append(f"For a work order: cbmstudy model=decide model.data={data} model.result=YOUR_STUDY")
+        data = option("model.data", str(folder / "predictions.csv"))
+        report.lines.append(f"For a work order: cbmstudy model=decide {data} model.result=YOUR_STUDY")
         if len(predicted) < len(running):
             report.lines.append("Parts without a clear rise have no time to the alarm, and predictions.csv omits them.")
     elif any(item.state == "no clear rise" for item in running.values()):
@@ -81,11 +81,6 @@ def _time_left(outlook: Outlook) -> np.ndarray:
 
 def _number(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}" if value >= 10 else f"{value:.2g}"
-
-
-def _argument(path: Path) -> str:
-    """Hydra needs quotes of its own, inside the shell's."""
-    return str(path) if quote(str(path)) == str(path) else quote(f'"{path}"')
 
 
 def _sentence(name: str, outlook: Outlook, readings: Readings) -> str:
@@ -147,8 +142,9 @@ def _add_lives(report: Report, outlooks: dict[str, Outlook], readings: Readings,
     ended_lives = lives.loc[lives["status"] == "Failed", "component"].value_counts()
     ages = [(name, item.alarm_age[1]) for name, item in outlooks.items() if item.alarm_age[1] > 0]
     if len(ended_lives) and ended_lives.iloc[0] >= _FEWEST_LIVES:
-        component = f" model.component={quote(str(ended_lives.index[0]))}" if lives["component"].nunique() > 1 else ""
-        source = f"model.data={_argument(folder / 'alarm_lives.csv')}{component}"
+        source = option("model.data", str(folder / "alarm_lives.csv"))
+        if lives["component"].nunique() > 1:
+            source += f" {option('model.component', str(ended_lives.index[0]))}"
         report.lines.append(f"For the best replacement age of such parts: cbmstudy model=gearbox {source}")
     elif ages:
         source = f"model.scale={ages[0][1]:.5g} model.time_unit={unit}"

@@ -1,43 +1,18 @@
 """The fitted processes as components of a farm file."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import yaml
-from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
 
 from cbmstudy import InputError, Report
-from cbmstudy.reliability import Estimate, EstimateSettings, FarmEstimates, component_key
+from cbmstudy.reliability import Estimate, FarmEstimates, component_key
 from cbmstudy_nhpp.fit import PowerLawFit, fit_power_law
 from cbmstudy_nhpp.history import Fleet, exposure, with_events
 from cbmstudy_nhpp.nhpp_report import Findings
 
 _MOST_ITEMS = 50
-_MOST_BYTES = 1_000_000
 _FEWEST_FOR_A_TREND = 5
 _SHAPES = (0.1, 100)
-
-
-def open_farm(settings: EstimateSettings) -> FarmEstimates:
-    file = settings.extended_file
-    if file is None:
-        return FarmEstimates(settings, {})
-    try:
-        if file.stat().st_size > _MOST_BYTES:
-            raise InputError(f"model.extend: a farm file may have at most {_MOST_BYTES:,} bytes. Is {file} one?")
-        with file.open("rb") as stream:
-            base: Any = OmegaConf.to_container(OmegaConf.load(stream), resolve=False)
-    except OSError as error:
-        raise InputError(f"model.extend: {file} cannot be read ({error.strerror}). Check the path.") from None
-    except (yaml.YAMLError, OmegaConfBaseException, RecursionError) as error:
-        raise InputError(
-            f"model.extend: {file} is not valid YAML ({' '.join(str(error).split())}). Correct it."
-        ) from None
-    if not isinstance(base, dict) or set(base.values() if len(base) == 1 else ()) == {None}:
-        raise InputError(f"model.extend: {file} should have lines of `key: value`. Is this the right file?")
-    return FarmEstimates(settings, base)
 
 
 def add_farm(report: Report, farm: FarmEstimates, findings: Findings, folder: Path) -> None:

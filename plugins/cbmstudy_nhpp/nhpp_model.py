@@ -8,10 +8,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from cbmstudy import Dimension, Evaluation, InputError, Model, Outcome, Params, Positive, Report
-from cbmstudy.reliability import EstimateSettings, ObservationSettings
+from cbmstudy.reliability import EstimateSettings, FarmEstimates, ObservationSettings
 from cbmstudy_nhpp.clock import Form, read_clock
 from cbmstudy_nhpp.event_log import LogSettings, read_log
-from cbmstudy_nhpp.farm_output import add_farm, open_farm
+from cbmstudy_nhpp.farm_output import add_farm
 from cbmstudy_nhpp.fit import fit_power_law
 from cbmstudy_nhpp.fleet_log import read_fleet
 from cbmstudy_nhpp.history import History
@@ -55,7 +55,7 @@ class NhppModel(Model[NhppSettings]):
     def __init__(self, settings: NhppSettings) -> None:
         super().__init__(settings)
         self._is_example = settings.data is None and settings.shape is None
-        self._farm = open_farm(settings)
+        self._farm = FarmEstimates(settings)
         self._findings = self._given() if settings.shape else self._fitted()
         overhaul, repair = _EXAMPLE_COSTS if self._is_example else (0.0, 0.0)
         self._costs = settings.overhaul_cost or overhaul, settings.repair_cost or repair

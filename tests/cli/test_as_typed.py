@@ -9,11 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cbmstudy
+from cbmstudy import shell
 from cbmstudy.api import compose_request
 from cbmstudy.config.grammar import decoded, parse
 from cbmstudy.config.overrides import prepare
-from cbmstudy.study import shell
 from cbmstudy.study.spelling import with_text_as_typed
+from cbmstudy.tables import option
 from tests.support import QUICK, ROOT, main_in_process
 
 POINT = ("optimizer=none", "policy=constant_interval", "policy.t_ci=2000", "evaluator=numerical", "tracking=none")
@@ -107,6 +108,7 @@ def test_windows_gets_double_quotes_and_may_type_single_ones(monkeypatch):
     monkeypatch.setattr(shell, "IS_WINDOWS", True)
     words = ["cbmstudy", "ui", r"C:\runs\1", "C:\\Wind Farm\\", "a=[1,2]", "R&D"]
     assert shell.command_line(words) == r'cbmstudy ui C:\runs\1 "C:\Wind Farm\\" "a=[1,2]" "R&D"'
+    assert option("model.sheet", "O&M 2024") == 'model.sheet="O&M 2024"'
     from_cmd = ["'optimizer.bounds.d1=[0.1,0.5]'", "model.data='my", "farm.csv'", "'my", "conf'", "a='[b]'", "c=it's"]
     as_meant = ["optimizer.bounds.d1=[0.1,0.5]", "model.data='my farm.csv'", "my conf", "a=[b]", "c=it's"]
     assert shell.as_posix_shell_would(from_cmd) == as_meant

@@ -7,8 +7,8 @@ import yaml
 
 from cbmstudy import InputError, Report
 from cbmstudy.farm import Farm
-from cbmstudy.models.weibull.farm_file import Estimate, EstimateSettings, FarmFile
 from cbmstudy.reliability import Lifetimes, fit_weibull
+from cbmstudy.reliability.farm_file import Estimate, EstimateSettings, FarmEstimates
 from tests.support import ROOT
 
 MIXED = str(ROOT / "conf/farm/mixed80.yaml")
@@ -123,6 +123,13 @@ def test_nhpp_writes_minimal_repair_and_a_rate_for_a_rare_item(analyse):
     Farm(**farm)
 
 
+@pytest.mark.parametrize("model", ["weibull", "nhpp"])
+def test_the_extended_file_is_read_as_a_farm_file_is(analyse, model):
+    Path("costs.yaml").write_text(COSTS + "monitoring_cost: 50.000\n")
+    with pytest.raises(InputError, match="could mean 50 or 50000"):
+        analyse(model, stops(), extend="costs.yaml", **OBSERVED)
+
+
 def test_predictions_make_a_component_monitored_and_keep_its_other_uncertainty():
     parts = {
         "gearbox": {"scale": 9, "shape": 3, "monitored": False, "uncertainty": {"scale": 0.1}},
@@ -131,7 +138,9 @@ def test_predictions_make_a_component_monitored_and_keep_its_other_uncertainty()
     Path("farm.yaml").write_text(yaml.safe_dump({"components": parts}))
     estimate = Estimate({"prediction_sd": 0.1, "uncertainty": {"prediction_sd": 0.3}}, {"scale": 5, "shape": 2})
     report = Report("")
-    FarmFile(EstimateSettings(extend="farm.yaml")).add_to(report, dict.fromkeys(parts, estimate), "days", 2, Path())
+    FarmEstimates(EstimateSettings(extend="farm.yaml")).add_to(
+        report, dict.fromkeys(parts, estimate), "days", 2, Path()
+    )
     gearbox, pitch = yaml.safe_load(report.files["farm/fitted.yaml"])["components"].values()
     assert (gearbox["scale"], gearbox["uncertainty"]) == (9, {"scale": 0.1, "prediction_sd": 0.3})
     assert (pitch["scale"], pitch["uncertainty"]) == (5, {"prediction_sd": 0.3})

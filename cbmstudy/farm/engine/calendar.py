@@ -4,8 +4,7 @@ import math
 from typing import Any
 
 from cbmstudy.farm.jit import inlined, internal
-
-_HOURS_PER_YEAR = 8766.0
+from cbmstudy.farm.quantities import HOURS_PER_YEAR
 
 
 @inlined
@@ -37,7 +36,7 @@ def hour_of(sim: Any, time: float) -> float:
 @inlined
 def share_of_year(sim: Any, time: float) -> float:
     hour = hour_of(sim, time)
-    years = (sim.run.hour_of_year + (hour % sim.run.cycle if sim.run.cycle else hour)) / _HOURS_PER_YEAR
+    years = (sim.run.hour_of_year + (hour % sim.run.cycle if sim.run.cycle else hour)) / HOURS_PER_YEAR
     return years - math.floor(years)
 
 

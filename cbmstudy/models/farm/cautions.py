@@ -9,6 +9,7 @@ from cbmstudy.farm import (
     RunToFailure,
     Simulation,
 )
+from cbmstudy.farm.quantities import HOURS_PER_YEAR
 from cbmstudy.models.farm.evaluation import handles
 from cbmstudy.models.farm.never import ENDLESS_AGE
 from cbmstudy.models.farm.settings import FarmSettings
@@ -68,10 +69,10 @@ def backlog_warnings(farm: Farm, metrics: Mapping[str, float]) -> list[str]:
             )
             keys.append(f"farm.resources.{name}.count")
     counted = [name for name, resource in farm.all_resources.items() if resource.count and resource.permanent]
-    if (hours := metrics.get("downtime_hours.technicians", 0.0)) >= _LONG_WAIT / 2 * 8766:
+    if (hours := metrics.get("downtime_hours.technicians", 0.0)) >= _LONG_WAIT / 2 * HOURS_PER_YEAR:
         signs.append(f"each turbine stands {hours:,.0f} hours a year waiting for technicians")
         keys.insert(0, "farm.technicians.count")
-    if counted and (hours := metrics.get("downtime_hours.resource", 0.0)) >= _LONG_WAIT * 8766:
+    if counted and (hours := metrics.get("downtime_hours.resource", 0.0)) >= _LONG_WAIT * HOURS_PER_YEAR:
         signs.append(f"each turbine stands {hours:,.0f} hours a year waiting for a crew, crane or vessel")
     if (missed := metrics.get("missed_services_share", 0.0)) >= _MISSED_SERVICES:
         signs.append(f"{missed:.0%} of the services are missed, and cost nothing here")

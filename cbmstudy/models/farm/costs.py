@@ -17,8 +17,8 @@ def add_cost_split(report: Report, farm: Farm, outcome: Outcome) -> None:
     metrics = outcome.evaluation.metrics
     total, text = metrics["cost_rate"], []
     if parts := {label: metrics[name] for name, label in COST_PARTS.items() if name in metrics}:
-        split = ", ".join(f"{label} {amount(cost, total)}" for label, cost in parts.items())
-        report.lines.append(f"Split ({farm.rate_unit}): {split}")
+        split = ", ".join(f"{label} {amount(cost, total)}" for label, cost in parts.items() if cost)
+        report.lines.append(f"Split ({farm.rate_unit}): {split or 'nothing is spent'}")
         table = pd.DataFrame({"part": list(parts), "cost_rate": list(parts.values())})
         table = table.assign(cost_per_year=table["cost_rate"] * farm.year, share=table["cost_rate"] / (total or 1))
         report.tables["cost_split"] = table

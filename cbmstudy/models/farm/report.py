@@ -6,6 +6,7 @@ from cbmstudy.contract import KeyFigure, Outcome, Report, Section
 from cbmstudy.errors import InputError
 from cbmstudy.farm import ConstantInterval, Farm, Simulation
 from cbmstudy.farm.evaluators.metrics import COST_PARTS
+from cbmstudy.farm.evaluators.simulation.summary import has_energy
 from cbmstudy.farm.inputs import uncertain_inputs
 from cbmstudy.farm.key_effects import keys_without_effect
 from cbmstudy.models.farm import costs, figures, rules_text
@@ -74,7 +75,7 @@ def metric_units(farm: Farm) -> dict[str, str]:
     units["cost_per_year"] = f"{farm.currency}/year"
     if farm.project:
         units["net_present_cost"] = farm.currency
-    if any(kind.rated_power or kind.power_curve for kind in farm.types.values()):
+    if has_energy(farm):
         units["lost_energy_per_year"] = "MWh/year"
     return units
 

@@ -10,7 +10,7 @@ from cbmstudy.errors import InputError
 from cbmstudy.models.prognostics.predictions import read_truth
 from cbmstudy.models.prognostics.report import add_predictions, add_score, add_training
 from cbmstudy.models.prognostics.training import Trained, train
-from cbmstudy.models.weibull.farm_file import Estimate, EstimateSettings, FarmFile, pick_component
+from cbmstudy.reliability.farm_file import Estimate, EstimateSettings, FarmEstimates, pick_component
 from cbmstudy.reliability.histories import Histories
 from cbmstudy.reliability.history_records import (
     build_histories,
@@ -66,7 +66,7 @@ class PrognosticsModel(Model[PrognosticsSettings]):
         if settings.trained:
             trained, predictors = {}, load_predictors(settings.trained)
         else:
-            farm_file = FarmFile(settings)
+            farm_file = FarmEstimates(settings)
             tables.insert(0, read_inspections(settings.data or examples.FOLDER / "histories.csv", settings))
             trained = self._train(tables[0], farm_file, outcome.seed, report)
             predictors = {name: item.predictor for name, item in trained.items()}
@@ -91,7 +91,7 @@ class PrognosticsModel(Model[PrognosticsSettings]):
             farm_file.add_to(report, estimates, unit, turbines, outcome.folder)
         return report
 
-    def _train(self, table: Table, farm_file: FarmFile, seed: int, report: Report) -> dict[str, Trained]:
+    def _train(self, table: Table, farm_file: FarmEstimates, seed: int, report: Report) -> dict[str, Trained]:
         settings = self.settings
         groups = pick_component(by_component(table), settings.component)
         if len(groups) > MOST_COMPONENTS:

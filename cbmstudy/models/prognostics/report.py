@@ -8,7 +8,7 @@ from cbmstudy.contract import Report
 from cbmstudy.models.prognostics.figures import forecast_figure, validation_figure
 from cbmstudy.models.prognostics.predictions import prediction_table, score, true_lives
 from cbmstudy.models.prognostics.training import Trained
-from cbmstudy.models.weibull.farm_file import FarmFile
+from cbmstudy.reliability.farm_file import FarmEstimates
 from cbmstudy.reliability.histories import Histories
 from cbmstudy.reliability.predictor import PREDICTOR_FILE, Predictor, dump_predictors
 from cbmstudy.study.numbers import significant
@@ -21,7 +21,7 @@ def _suffixed(values: dict[str, Any], component: str, prefix: str = "") -> dict[
     return {f"{prefix}{key}.{component}" if component else f"{prefix}{key}": value for key, value in values.items()}
 
 
-def add_training(report: Report, trained: dict[str, Trained], farm_file: FarmFile) -> None:
+def add_training(report: Report, trained: dict[str, Trained], farm_file: FarmEstimates) -> None:
     rows = []
     for name, item in trained.items():
         report.metrics |= _suffixed(item.metrics, name)

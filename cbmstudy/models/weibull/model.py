@@ -10,10 +10,10 @@ from cbmstudy import examples
 from cbmstudy.contract import Model, Outcome, Report
 from cbmstudy.errors import InputError
 from cbmstudy.models.weibull import wording
-from cbmstudy.models.weibull.farm_file import EstimateSettings, FarmFile, pick_component
 from cbmstudy.models.weibull.figure import probability_plot
 from cbmstudy.models.weibull.fits import Fitted, fit_component
 from cbmstudy.reliability import LifetimeRecords, LifetimeSettings, lives_table, read_lifetimes
+from cbmstudy.reliability.farm_file import EstimateSettings, FarmEstimates, pick_component
 from cbmstudy.reliability.lives import present_ages
 from cbmstudy.settings import Probability
 
@@ -35,7 +35,7 @@ class WeibullModel(Model[WeibullSettings]):
     objective = "shape"
 
     def report(self, outcome: Outcome) -> Report:
-        settings, farm_file = self.settings, FarmFile(self.settings)
+        settings, farm_file = self.settings, FarmEstimates(self.settings)
         if settings.data is None:
             settings = settings.model_copy(update={"end": settings.end or _EXAMPLE_END})
         path = settings.data or examples.FOLDER / "lifetimes.csv"
@@ -71,7 +71,7 @@ class WeibullModel(Model[WeibullSettings]):
         return report
 
 
-def _add_fits(report: Report, fits: dict[str, Fitted], farm_file: FarmFile, unit: str, confidence: float) -> None:
+def _add_fits(report: Report, fits: dict[str, Fitted], farm_file: FarmEstimates, unit: str, confidence: float) -> None:
     rows, summaries, panels = [], [], {}
     for name, whole in fits.items():
         parts = [("", "", whole), *(("failure mode", *item) for item in whole.modes.items())]
@@ -100,7 +100,7 @@ def _add_fits(report: Report, fits: dict[str, Fitted], farm_file: FarmFile, unit
 
 
 def _add_farm(
-    report: Report, components: dict[str, Fitted], records: LifetimeRecords, farm_file: FarmFile, folder: Path
+    report: Report, components: dict[str, Fitted], records: LifetimeRecords, farm_file: FarmEstimates, folder: Path
 ) -> None:
     as_rate = {name: records.from_log and not farm_file.needs_weibull(name) for name in components}
     estimates = {name: fitted.estimate(as_rate[name]) for name, fitted in components.items()}

@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
+from cbmstudy import shell
 from cbmstudy.errors import InputError
-from cbmstudy.study import shell
 from cbmstudy.study.request import TrackingSettings
 from cbmstudy.study.tracking.uploader import EVENTS_FILE, Uploader
 from cbmstudy.study.uris import is_database, sqlite_file, sqlite_uri, tracking_uri

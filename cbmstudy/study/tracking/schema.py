@@ -8,9 +8,8 @@ from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from mlflow.store import db_migrations
 
-from cbmstudy import passwords
+from cbmstudy import passwords, shell
 from cbmstudy.errors import InputError
-from cbmstudy.study import shell
 from cbmstudy.study.uris import SQLITE, check_driver, sqlite_file
 
 _ELSEWHERE = f"use another store, such as {SQLITE}cbmstudy.db"

@@ -10,8 +10,8 @@ from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
 
+from cbmstudy import shell
 from cbmstudy.contract import Dimension, Trial
-from cbmstudy.study import shell
 from cbmstudy.study.files import finite, strict
 from cbmstudy.study.locks import Locks
 from cbmstudy.study.request import Request, TrackingSettings

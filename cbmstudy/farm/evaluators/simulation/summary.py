@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from cbmstudy.contract import Evaluation
+from cbmstudy.farm import site
 from cbmstudy.farm.core.state import discount_of
 from cbmstudy.farm.evaluators.metrics import DOWNTIME_CAUSES, component_names, cost_metrics
 from cbmstudy.farm.evaluators.simulation.replications import Run, Totals
@@ -55,8 +56,7 @@ def has_energy(farm: Farm) -> bool:
 
 
 def _output(farm: Farm) -> float:
-    kinds = farm.types.values()
-    return sum(kind.count * (kind.rated_power or 0) * (kind.capacity_factor or 0) for kind in kinds) / farm.hour
+    return sum(kind.count * site.mean_output(farm, kind) for kind in farm.types.values())
 
 
 def cost_rates(run: Run, tallies: np.ndarray, annuity: np.ndarray, discount: float) -> dict[str, np.ndarray]:

@@ -10,12 +10,12 @@ from cbmstudy.farm import site
 from cbmstudy.farm.components import Component
 from cbmstudy.farm.policies.planner import layout as at
 from cbmstudy.farm.policies.planner.prices import ResourcePrices, best_age
+from cbmstudy.farm.quantities import HOURS_PER_YEAR
 from cbmstudy.farm.remaining_life import life_distribution
 from cbmstudy.farm.spec import Farm
 
 _POINTS = 160
 _NEVER = 1e9  # as a share of the prediction
-_HOURS_PER_YEAR = 8766
 
 
 def table_range(part: Component) -> tuple[float, float]:
@@ -98,6 +98,6 @@ def _stays(starts: bytes, ends: bytes, cycle: float, first_hour: float, hours: f
     worked = np.cumsum(np.diff(edges, prepend=edges[0]) * (np.arange(len(edges)) % 2))
     begins = np.arange(0, cycle, 24.0)
     stays = np.interp(np.interp(begins, edges, worked) + hours, worked, edges) - begins
-    season = ((begins + first_hour) % _HOURS_PER_YEAR / _HOURS_PER_YEAR * at.SEASONS).astype(int)
+    season = ((begins + first_hour) % HOURS_PER_YEAR / HOURS_PER_YEAR * at.SEASONS).astype(int)
     means = np.bincount(season, stays, at.SEASONS) / np.maximum(np.bincount(season, minlength=at.SEASONS), 1)
     return np.mean([np.roll(means, shift) for shift in range(-3, 4)], 0)  # over a month: the rest is chance

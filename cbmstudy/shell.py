@@ -11,7 +11,11 @@ IS_WINDOWS = os.name == "nt"
 
 
 def command_line(words: Sequence[str]) -> str:
-    return " ".join(map(_for_windows, words)) if IS_WINDOWS else shlex.join(words)
+    return " ".join(map(quoted, words))
+
+
+def quoted(word: str) -> str:
+    return _for_windows(word) if IS_WINDOWS else shlex.quote(word)
 
 
 def program(name: str) -> str:

@@ -26,6 +26,7 @@ def install() -> None:
     uv = shutil.which("uv") or shutil.which("uv", path=PROGRAMS) or "uv"
     options = ["--quiet", "--compile-bytecode", "--python", str(python), "-c", "constraints.txt"]
     subprocess.run([uv, "pip", "install", *options, "-e", ".[dev]"], cwd=ROOT, check=True)
+    subprocess.run([python, "-m", "compileall", "-q", "cbmstudy", "plugins"], cwd=ROOT, check=True)
 
 
 def main() -> int:
@@ -45,7 +46,8 @@ def main() -> int:
     if (program := shutil.which(name, path=path)) is None:
         sys.exit(f"{name}: no such command. Try: cbmstudy --help")
     signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C reaches the command too, which needs time to end tidily
-    return subprocess.call([program, *arguments], env={**os.environ, "VIRTUAL_ENV": str(VENV), "PATH": path})
+    environment = {"PYTHONUTF8": "1", **os.environ, "VIRTUAL_ENV": str(VENV), "PATH": path}
+    return subprocess.call([program, *arguments], env=environment)
 
 
 if __name__ == "__main__":

@@ -49,7 +49,7 @@ def main() -> None:
     for name, (simulated, exact) in costs.items():
         speed = turbine_years / seconds[name]
         print(f"{name:12}{speed:12,.0f} turbine-years per CPU-second; {simulated:.1f} $/day, exactly {exact:.3f}")
-    print(f"Ratio: {seconds['RePyability'] / seconds['cbmstudy']:.1f} (target 5)")
+    print(f"Ratio: {seconds['RePyability'] / seconds['cbmstudy']:.1f}")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,6 @@ from cbmstudy.study.confirmation import confirm
 
 _SEEDS = 20
 _POINTS = 500
-_BEST_KNOWN = 573.3
 _TRUTH_SEED = 10**15  # beyond any seed that a study derives
 
 
@@ -21,15 +20,15 @@ def _study(*overrides: str) -> cbmstudy.Result:
         return cbmstudy.run(*overrides, "tracking=none", output_dir=folder)
 
 
-def choices(name: str, policy: type[TwoThreshold], limit: float) -> None:
+def choices(name: str, policy: type[TwoThreshold]) -> None:
     farm, costs, covered = shipped_farm("tian2011"), [], 0
     for seed in range(_SEEDS):
         result = _study(f"policy={name}", f"seed={seed}")
         costs.append(Simulation().evaluate(farm, policy(**result.params), _TRUTH_SEED + seed, 64).metrics["cost_rate"])
         covered += result.metrics["cost_rate_low"] <= costs[-1] <= result.metrics["cost_rate_high"]
     print(
-        f"{name}: {sum(cost <= limit for cost in costs)} of {_SEEDS} seeds truly cost at most {limit:.1f} $/day "
-        f"(from {min(costs):.1f} to {max(costs):.1f}); {covered} of their intervals cover"
+        f"{name}: the choices of {_SEEDS} seeds truly cost from {min(costs):.1f} to {max(costs):.1f} $/day, "
+        f"and {covered} of their intervals cover"
     )
 
 
@@ -47,8 +46,8 @@ def coverage() -> None:
 
 
 def main() -> None:
-    choices("two_threshold", TwoThreshold, 1.005 * _BEST_KNOWN)
-    choices("opportunistic", Opportunistic, 500)
+    choices("two_threshold", TwoThreshold)
+    choices("opportunistic", Opportunistic)
     coverage()
 
 

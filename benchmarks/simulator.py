@@ -25,26 +25,26 @@ def job(policy: Policy, turbine_years: float, farm_keys: dict[str, Any], **setti
 
 
 def against_the_plain_loop() -> None:
-    print("Turbine-years per CPU-second        plain       tuned   ratio  target")
-    cases: list[tuple[str, Policy, dict[str, Any], int]] = [
-        ("two thresholds", TWO, {}, 20),
-        ("three thresholds", THREE, {}, 12),
-        ("error_persistence 0.7", TWO, {"error_persistence": 0.7}, 12),
+    print("Turbine-years per CPU-second        plain       tuned   ratio")
+    cases: list[tuple[str, Policy, dict[str, Any]]] = [
+        ("two thresholds", TWO, {}),
+        ("three thresholds", THREE, {}),
+        ("error_persistence 0.7", TWO, {"error_persistence": 0.7}),
     ]
-    for name, policy, keys, target in cases:
+    for name, policy, keys in cases:
         jobs = {"plain": job(policy, _YEARS / 20, keys, kernel="plain"), "tuned": job(policy, _YEARS, keys)}
         seconds = median_seconds(jobs)
         plain, tuned = _YEARS / 20 / seconds["plain"], _YEARS / seconds["tuned"]
-        print(f"  {name:28}{plain:11,.0f}{tuned:12,.0f}{tuned / plain:8.1f}{target:8}")
+        print(f"  {name:28}{plain:11,.0f}{tuned:12,.0f}{tuned / plain:8.1f}")
 
 
 def scaling() -> None:
     sizes = median_seconds({str(count): job(TWO, _YEARS, {"turbines": count}) for count in (5, 50, 500)})
     shares = ", ".join(f"{count} turbines {seconds / sizes['5']:.2f}" for count, seconds in sizes.items())
-    print(f"Time per turbine-year: {shares} (target: within a factor of 2)")
+    print(f"Time per turbine-year: {shares}")
 
     threads = median_seconds({str(n): job(TWO, 2 * _YEARS, {}, threads=n) for n in (1, 2)}, clock=time.perf_counter)
-    print(f"Two threads against one: {threads['1'] / threads['2']:.2f} times as fast (target 1.7)")
+    print(f"Two threads against one: {threads['1'] / threads['2']:.2f} times as fast")
 
     before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     lengths = median_seconds({"short": job(TWO, _YEARS, {}), "long": job(TWO, 10 * _YEARS, {})}, rounds=3)

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -7,6 +8,7 @@ import yaml
 from hypothesis import HealthCheck, settings
 
 from cbmstudy.farm import Farm
+from cbmstudy.farm.evaluators.simulation.replications import available_threads
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -14,6 +16,16 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    # The workers and their processes fill the cores, so idle BLAS threads would only cost time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, as tests often wait for a server."""
+    return available_threads() + 1
 
 
 @pytest.fixture(autouse=True)

@@ -30,6 +30,11 @@ def need(found, what):
     return found
 
 
+def need_posix():
+    if os.name != "posix":
+        pytest.skip("it needs a POSIX shell and POSIX signals")
+
+
 def wait_until(condition, seconds=180):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
@@ -52,6 +57,7 @@ def _hear_ctrl_c():
 @contextmanager
 def process(command, **options):
     """Start a command in a group of its own, and leave nothing of that group running."""
+    need_posix()
     started = subprocess.Popen(command, start_new_session=True, text=True, preexec_fn=_hear_ctrl_c, **options)
     try:
         yield started
@@ -73,7 +79,7 @@ def main_in_process(*arguments):
     with (
         patch.object(sys, "argv", ["cbmstudy", *map(str, arguments)]),
         patch.object(SweepWatcher, "folder", None),
-        patch.object(signal, "signal"),
+        patch("cbmstudy.cli.interrupts.listen"),
         patch.object(gc, "set_threshold"),
         patch.dict(os.environ),
         patch.object(logging.root, "handlers", []),  # Hydra adds one that writes to this test's output

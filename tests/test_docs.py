@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import ROOT
+from tests.support import ROOT, need_posix
 
 PAGES = sorted((ROOT / "docs").glob("*.md"))
 FENCE = re.compile(r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
@@ -40,6 +40,7 @@ def test_a_stale_quotation_is_found():
 
 @pytest.mark.parametrize("page", [page for page in PAGES if "```sh" in page.read_text()], ids=lambda page: page.name)
 def test_the_commands_run_and_print_what_is_quoted(page, tmp_path):
+    need_posix()
     # What a page installs goes to a folder of its own, and leaves the environment as it was.
     site = tmp_path / "site"
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"

@@ -6,6 +6,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from omegaconf import OmegaConf
 
 from cbmstudy.config.sources import BUILT_IN
+from tests.support import main_in_process
 
 PRESETS = BUILT_IN / "experiment"
 JOBS = {
@@ -19,10 +20,9 @@ JOBS = {
 
 
 @pytest.fixture
-def sweep(cli, tmp_path):
+def sweep(tmp_path):
     def run(name, *overrides):
-        done = cli(f"+experiment={name}", "tracking=none", "hydra.sweep.dir=sweep", *overrides)
-        assert done.returncode == 0, done.stderr + done.stdout
+        assert main_in_process(f"+experiment={name}", "tracking=none", "hydra.sweep.dir=sweep", *overrides) == 0
         assert (tmp_path / "sweep" / "summary.png").read_bytes().startswith(b"\x89PNG")
         return pd.read_csv(tmp_path / "sweep" / "summary.csv")
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from uv import find_uv_bin
 
-from tests.support import ROOT, assert_each_trial_logged_once
+from tests.support import ROOT, assert_each_trial_logged_once, need_posix
 
 pytestmark = pytest.mark.xdist_group("installed")
 BAD_PROJECT = """
@@ -31,6 +31,7 @@ bad = "bad_plugin"
 @pytest.fixture(scope="module")
 def installed(tmp_path_factory):
     """Return a function that runs a program of the new environment."""
+    need_posix()
     folder = tmp_path_factory.mktemp("installed")
     files = {
         "pyproject.toml": BAD_PROJECT,

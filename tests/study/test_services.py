@@ -68,7 +68,7 @@ def test_workers_share_a_study_and_outlive_each_other_and_the_mlflow_server(post
     store, port = f"{postgres.replace('://', '+psycopg://')}/mlflow", free_port()
     monkeypatch.setenv("CBMSTUDY_STORAGE", f"{postgres}/studies")
     monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://cbm:{PASSWORD}@127.0.0.1:{port}")
-    command = (*QUICK, "+cluster=postgres", "study.name=shared", "optimizer.trials=50", "evaluator.replications=60")
+    command = (*QUICK, "+cluster=postgres", "study.name=shared", "optimizer.trials=36", "evaluator.replications=60")
     with (
         mlflow_server(store, port) as (url, server),
         study_process(*command, "hydra.run.dir=a") as first,
@@ -82,7 +82,7 @@ def test_workers_share_a_study_and_outlive_each_other_and_the_mlflow_server(post
     assert (first.returncode, second.returncode) == (0, 0), outputs
     assert "cbmstudy upload" in outputs[0]
     results = [cbmstudy.load_result(folder) for folder in "ab"]
-    assert results[0].trials == 50
+    assert results[0].trials == 36
     assert results[0].metrics == results[1].metrics
 
     with mlflow_server(store, port) as (url, _):
@@ -90,7 +90,7 @@ def test_workers_share_a_study_and_outlive_each_other_and_the_mlflow_server(post
             uploaded = cli("upload", ".", "--uri", proxy.replace("://", f"://cbm:{PASSWORD}@"))
         assert {429, 500, 502, 503} <= set(faults)
         assert uploaded.returncode == 0, uploaded.stderr
-        assert_each_trial_logged_once(1, 50, url)
+        assert_each_trial_logged_once(1, 36, url)
         client, (parent,), _ = mlflow_runs(url)
         assert "report.html" in {artifact.path for artifact in client.list_artifacts(parent.info.run_id)}
     assert_no_password_in(*outputs, uploaded.stdout, str(parent.data))

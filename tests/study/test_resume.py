@@ -83,6 +83,8 @@ def test_the_run_of_an_unnamed_study_is_closed_after_sigkill():
     cbmstudy.run(*QUICK, "optimizer=none")
     with study_process(*STUDY, "optimizer.trials=5000", "evaluator.replications=2000", "hydra.run.dir=killed") as study:
         wait_until(lambda: mlflow_runs()[2])
+        if Path("/proc/self/task").exists():  # on Windows, a pipe there would hang the logger's import of NumPy
+            assert Path(f"/proc/{logger_of(study)}/fd/0").resolve() == Path(os.devnull)
         study.kill()
     wait_until(lambda: "KILLED" in {run.info.status for run in mlflow_runs()[1]})
     assert {run.info.status for run in mlflow_runs()[2]} == {"FINISHED"}

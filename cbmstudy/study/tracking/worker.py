@@ -3,7 +3,6 @@
 import gc
 import json
 import os
-import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -31,8 +30,8 @@ def explain(error: Exception) -> str:
 
 
 class Worker:
-    def __init__(self, replies: TextIO) -> None:
-        self._replies = replies
+    def __init__(self, requests: TextIO, replies: TextIO) -> None:
+        self._requests, self._replies = requests, replies
         self._orders: SimpleQueue[dict[str, Any] | None] = SimpleQueue()
         self._study_died = threading.Event()
 
@@ -42,7 +41,7 @@ class Worker:
             self._reply(done=True, **self._carry_out(Path(order["folder"]), order["uri"], order["follow"]))
 
     def _listen(self) -> None:
-        for line in sys.stdin:
+        for line in self._requests:
             self._orders.put(json.loads(line))
         self._study_died.set()
         self._orders.put(None)
@@ -98,9 +97,19 @@ class Worker:
             print(json.dumps(reply), file=self._replies, flush=True)
 
 
+def _take_standard_streams() -> tuple[TextIO, TextIO]:
+    """Keep the study's pipes from the libraries.
+
+    MLflow prints links of its own. On Windows, importing NumPy hangs while another thread waits on standard input.
+    """
+    requests, replies = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
+    nothing = os.open(os.devnull, os.O_RDWR)
+    for stream in (0, 1):
+        os.dup2(nothing, stream)
+    return requests, replies
+
+
 if __name__ == "__main__":
     gc.set_threshold(20_000)  # MLflow then loads sooner
-    channel = os.fdopen(os.dup(sys.stdout.fileno()), "w")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # MLflow prints links of its own
-    Worker(channel).serve()
+    Worker(*_take_standard_streams()).serve()
     os._exit(0)  # all is stored; MLflow's exit hooks only take time

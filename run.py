@@ -19,9 +19,10 @@ PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
 def install() -> None:
     python = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
     print(f"Installing cbmstudy into {VENV}. This takes a minute or two, once.", file=sys.stderr)
-    if not python.exists():
-        subprocess.run([sys.executable, "-m", "venv", VENV], check=True)
-    if not (shutil.which("uv") or shutil.which("uv", path=PROGRAMS)):
+    has_uv = shutil.which("uv") or shutil.which("uv", path=PROGRAMS)
+    if not (has_uv and python.exists()):  # an attempt that failed may have left a Python without pip
+        subprocess.run([sys.executable, "-m", "venv", *(["--without-pip"] if has_uv else []), VENV], check=True)
+    if not has_uv:
         subprocess.run([python, "-m", "pip", "install", "--quiet", "uv"], check=True)
     uv = shutil.which("uv") or shutil.which("uv", path=PROGRAMS) or "uv"
     options = ["--quiet", "--compile-bytecode", "--python", str(python), "-c", "constraints.txt"]

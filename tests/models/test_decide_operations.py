@@ -204,5 +204,6 @@ def test_a_next_visit_that_a_failure_would_probably_precede_says_so():
     rows = [(f"T{number}", "battery", 1000) for number in range(20)]
     days = 3000 * ((1000 / 3000) ** 3 + np.log(2) / 20) ** (1 / 3) - 1000
     failure = f"as likely as not to fail by {pd.Timestamp('2027-03-01') + pd.Timedelta(days=days):%b %Y}"
-    assert failure in order(rows, "policy=age", "policy.age=4 years").summary
-    assert "as likely as not" not in order(rows, "policy=age", "policy.age=3 years").summary
+    late, soon = (order(rows, "policy=age", f"policy.age={years} years").summary for years in (4, 3))
+    assert failure in late and "Next visit, at the latest" in late
+    assert "as likely as not" not in soon and "Likely next visit" in soon

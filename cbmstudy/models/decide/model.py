@@ -81,9 +81,7 @@ def _lay_out(report: Report, order: WorkOrder, farm: Farm, timeline: Timeline, m
     if order.later:
         visit = order.later[0][1]
         note = f"{visit.resource}, {wording.counted(len(visit.new), 'part')}"
-        if order.first_failure.get(visit.resource, visit.time) < visit.time:
-            note += "; probably sooner, see below"
-        report.key_figures.append(KeyFigure("Likely next visit", timeline.about(visit.time), note))
+        report.key_figures.append(KeyFigure(wording.next_visit_label(order), timeline.about(visit.time), note))
     if "actions" in report.tables:
         report.printed.append("actions")
     if "kept_parts" in report.tables:

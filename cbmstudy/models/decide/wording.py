@@ -10,6 +10,7 @@ from cbmstudy.farm.orders.visits import Visit
 from cbmstudy.farm.work_order import PartWork, WorkOrder
 from cbmstudy.models.decide.remarks import listing
 from cbmstudy.models.decide.timeline import Timeline
+from cbmstudy.models.farm.wording import with_currency
 from cbmstudy.study.numbers import significant
 
 _LEAST_RISK = 1e-4
@@ -17,8 +18,9 @@ _MOST_TURBINES_NAMED = 4
 
 
 def money(amount: float, farm: Farm) -> str:
-    number = f"{amount:,.0f}" if amount >= 1000 else f"{amount:,.2f}".removesuffix(".00")
-    return f"{farm.currency}{number}" if len(farm.currency) == 1 else f"{number} {farm.currency}"
+    """A work order's sums are prices, not estimates, so they keep their digits."""
+    is_whole = amount >= 1000 or round(amount, 2) == round(amount)
+    return with_currency(amount, 0 if is_whole else 2, farm)
 
 
 def counted(count: int, noun: str) -> str:
@@ -72,12 +74,19 @@ def visit_line(order: WorkOrder, visit: Visit, timeline: Timeline) -> str:
     return f"Already booked: {when}, for {content(order, visit.on_order)}.{added}"
 
 
+def next_visit_label(order: WorkOrder) -> str:
+    """The planned date is not the likely one where a kept part would probably fail before it."""
+    visit = order.later[0][1]
+    is_overtaken = order.first_failure.get(visit.resource, math.inf) < visit.time
+    return "Next visit, at the latest" if is_overtaken else "Likely next visit"
+
+
 def next_visit_lines(order: WorkOrder, timeline: Timeline, monitors: bool) -> list[str]:
     if order.later:
         ordered, visit = order.later[0]
         time, failure = visit.time, order.first_failure.get(visit.resource, math.inf)
         lines = [
-            f"Likely next visit: {visit.resource}, about {timeline.on(time)}, for {content(order, visit.new)}. "
+            f"{next_visit_label(order)}: {visit.resource}, about {timeline.on(time)}, for {content(order, visit.new)}. "
             f"Its order falls due about {timeline.on(ordered)}."
         ]
     else:

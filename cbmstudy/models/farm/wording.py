@@ -34,15 +34,15 @@ def interval(centre: float, half_width: float, like: float | None = None) -> str
 def money(value: float, farm: Farm, error: float = 0.0) -> str:
     """Such as $209,000 or 209,000 NOK, rounded to its error; without one, to three digits."""
     decimals = known_decimals(value, error) if error else decimals_for(value, _MONEY_DIGITS)
-    return _with_currency(value, min(decimals, max(2, decimals_for(value, 2))), farm)
+    return with_currency(value, min(decimals, max(2, decimals_for(value, 2))), farm)
 
 
 def money_range(low: float, high: float, farm: Farm) -> str:
     decimals = known_decimals(max(abs(low), abs(high)), (high - low) / 2)
-    return f"{_with_currency(low, decimals, farm)} to {_with_currency(high, decimals, farm)}"
+    return f"{with_currency(low, decimals, farm)} to {with_currency(high, decimals, farm)}"
 
 
-def _with_currency(value: float, decimals: int, farm: Farm) -> str:
+def with_currency(value: float, decimals: int, farm: Farm) -> str:
     text = fixed(value, decimals)
     if farm.currency[-1].isalpha():
         return f"{text} {farm.currency}"

@@ -38,6 +38,7 @@ def test_a_stale_quotation_is_found():
     assert misquoted(passage, printed) == ["Stock 12 parts", "8.8", "83", "250", "1"]
 
 
+@pytest.mark.xdist_group("docs")  # groups start first, so these long tests do not leave a core idle at the end
 @pytest.mark.parametrize("page", [page for page in PAGES if "```sh" in page.read_text()], ids=lambda page: page.name)
 def test_the_commands_run_and_print_what_is_quoted(page, tmp_path):
     need_posix()

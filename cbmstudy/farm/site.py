@@ -41,7 +41,7 @@ def cycle_hours(weather: Weather) -> int:
     hours = len(weather.times)
     years = max(1, math.floor(hours / HOURS_PER_YEAR + 0.01))
     month = weather.start.astype("datetime64[M]")
-    whole = (month + 12 * years).astype("datetime64[h]") - month.astype("datetime64[h]")
+    whole = (month + np.timedelta64(years, "Y")).astype("datetime64[h]") - month.astype("datetime64[h]")
     return min(int(whole.astype(int)), hours // 24 * 24)
 
 
@@ -56,8 +56,10 @@ def starting_hours(farm: Farm) -> np.ndarray:
     if (weather := weather_of(farm)) is None:
         return np.array([24.0 * (start.timetuple().tm_yday - 1)])
     cycle = cycle_hours(weather)
-    years = weather.start.astype("datetime64[Y]") + np.arange(round(cycle / HOURS_PER_YEAR) + 1)
-    days = (years.astype("datetime64[M]") + start.month - 1).astype("datetime64[D]") + start.day - 1
+    years = weather.start.astype("datetime64[Y]") + np.arange(round(cycle / HOURS_PER_YEAR) + 1).astype(
+        "timedelta64[Y]"
+    )
+    days = (years + np.timedelta64(start.month - 1, "M")).astype("datetime64[D]") + np.timedelta64(start.day - 1, "D")
     hours = (days.astype("datetime64[h]") - weather.start.astype("datetime64[h]")).astype(float)
     within = hours[(hours >= 0) & (hours < cycle)]
     return within if len(within) else hours[:1] % cycle

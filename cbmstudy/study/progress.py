@@ -1,12 +1,20 @@
 """Progress on standard error: a bar in a terminal or a notebook, a few lines in a log."""
 
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 from tqdm import tqdm
+
+
+class _Bar(tqdm):
+    """From Python 3.14, tqdm's own lock starts a process, which complains of it if the study is killed."""
+
+
+_Bar.set_lock(threading.RLock())
 
 
 @dataclass(frozen=True)
@@ -37,7 +45,7 @@ class Progress:
             self.say(f"Resuming: {done} of {total} trials are done.")
         live = self.shown and (sys.stderr.isatty() or "ipykernel" in sys.modules)
         reported = -1
-        with tqdm(desc=f"{self.prefix}{label}", total=total, initial=done, unit="trial", disable=not live) as bar:
+        with _Bar(desc=f"{self.prefix}{label}", total=total, initial=done, unit="trial", disable=not live) as bar:
 
             def advance(count: int) -> None:
                 nonlocal reported

@@ -76,7 +76,7 @@ def parse_timestamps(cells: pa.ChunkedArray, style: DateStyle, remarks: Remarks)
     present = flags(pc.is_valid(cells))
     clock, offset = _times_of_day(times)
     values = (_days(dates, present, style, remarks) * 86_400_000_000 + clock).view(_MICROSECONDS)
-    values[~present] = np.datetime64("NaT")
+    values[~present] = np.datetime64("NaT", "us")
     zoned = ~np.isnan(offset)
     values[zoned] -= offset[zoned].astype("timedelta64[s]")
     if zoned.any() and (present & ~zoned).any() and style.zone is None:

@@ -31,7 +31,7 @@ def read_dates(table: Table, is_needed: bool) -> np.ndarray:
     except InputError:
         if is_needed:
             raise
-    return np.full(len(table), np.datetime64("NaT"), "datetime64[us]")
+    return np.full(len(table), np.datetime64("NaT", "us"))
 
 
 def latest_date(dates: np.ndarray) -> datetime.date | None:

@@ -73,7 +73,7 @@ def read_parts(path: str | os.PathLike[str], settings: DecideSettings, farm: Far
     table.require(ordered | ~is_later, "date", f"is after model.date ({today}). Correct either.")
     response = [farm.resource_of(spec).response_time(0.0 if spec.stock else spec.lead_time or 0.0) for spec in specs]
     due_in = days_to_visits(table, ordered, today, np.array(response)[number] / day, dates) * day
-    history = read_history(table, farm, number, np.where(is_later, np.datetime64("NaT"), dates), today)
+    history = read_history(table, farm, number, np.where(is_later, np.datetime64("NaT", "us"), dates), today)
     if not settings.trained:
         uses_history = not isinstance(policy, InspectionPolicy | AgeReplacement | ConstantInterval)
         check_repeats(table, number, history, uses_history)

@@ -56,9 +56,8 @@ def starting_hours(farm: Farm) -> np.ndarray:
     if (weather := weather_of(farm)) is None:
         return np.array([24.0 * (start.timetuple().tm_yday - 1)])
     cycle = cycle_hours(weather)
-    years = weather.start.astype("datetime64[Y]") + np.arange(round(cycle / HOURS_PER_YEAR) + 1).astype(
-        "timedelta64[Y]"
-    )
+    later = np.arange(round(cycle / HOURS_PER_YEAR) + 1).astype("timedelta64[Y]")
+    years = weather.start.astype("datetime64[Y]") + later
     days = (years + np.timedelta64(start.month - 1, "M")).astype("datetime64[D]") + np.timedelta64(start.day - 1, "D")
     hours = (days.astype("datetime64[h]") - weather.start.astype("datetime64[h]")).astype(float)
     within = hours[(hours >= 0) & (hours < cycle)]

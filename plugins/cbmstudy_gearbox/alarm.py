@@ -7,9 +7,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import median_filter
 
-from cbmstudy_gearbox.trend import FEWEST_READINGS, Trend, fit_trend
+from cbmstudy_gearbox.trend import FEWEST_READINGS, Trend, fit_trend, running_median
 
 State = Literal["reached", "rising", "no clear rise", "too few readings"]
 _LEAST_FALL = 1.5
@@ -37,7 +36,7 @@ def outlook_of(rows: pd.DataFrame, alarm_level: float | None, alarm_ratio: float
     by_age = rows[~rows["stray"]].groupby("age")["rms"].mean()
     age, rms = by_age.index.to_numpy(float), by_age.to_numpy()
     level = alarm_level or alarm_ratio * float(np.median(rms[: max(3, len(rms) // 10)]))
-    above = median_filter(rms, _WINDOW, mode="mirror") >= level
+    above = running_median(rms, _WINDOW, "reflect") >= level
     if above.any() and above.argmax() == 0:
         cautions.append("It is at the alarm level from its first reading, so it may have got there much earlier.")
         return Outlook(rows, now, level, "reached", np.full(3, age[0]), None, cautions)
@@ -68,7 +67,7 @@ def _is_stray(rms: np.ndarray) -> np.ndarray:
     if len(rms) < FEWEST_READINGS:
         return np.zeros(len(rms), bool)
     log_rms = np.log(rms)
-    apart = log_rms - median_filter(log_rms, _WINDOW, mode="mirror")
+    apart = log_rms - running_median(log_rms, _WINDOW, "reflect")
     stray = np.abs(apart) > max(4.5 * _scatter(log_rms), 0.3)
     stray[-2:] &= apart[-2:] < 0
     stray |= rms < np.quantile(rms, 0.4) / 4

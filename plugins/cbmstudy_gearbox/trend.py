@@ -7,9 +7,10 @@ by how well it explains the readings.
 """
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
-from scipy.ndimage import median_filter
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import exprel, logsumexp
 
 FEWEST_READINGS = 6
@@ -91,9 +92,14 @@ def _thinned(age: np.ndarray, rms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.bincount(group, age) / np.bincount(group), np.bincount(group, rms) / np.bincount(group)
 
 
+def running_median(values: np.ndarray, window: int, ends: Literal["edge", "reflect"]) -> np.ndarray:
+    """SciPy's own is wrong for a series of one or two readings, and in version 1.15 corrupts memory."""
+    return np.median(sliding_window_view(np.pad(values, window // 2, ends), window), axis=1)
+
+
 def _smoothed(rms: np.ndarray) -> np.ndarray:
     """The size of each reading, nearly free of its own scatter, which would otherwise favour the low ones."""
-    padded = np.pad(median_filter(np.log(rms), 3, mode="nearest"), 3, "edge")
+    padded = np.pad(running_median(np.log(rms), 3, "edge"), 3, "edge")
     return np.exp(np.convolve(padded, np.ones(7) / 7, "valid"))
 
 

@@ -1,6 +1,6 @@
 """MLflow stores that we did not make, or that have changed since."""
 
-import os
+import io
 import re
 import shlex
 import shutil
@@ -30,8 +30,7 @@ def saved_run(tmp_path_factory):
 
 def send(folder, uri=None):
     """What the logging process does, in this one."""
-    with Path(os.devnull).open("w") as replies:
-        return Worker(replies)._carry_out(folder, tracking_uri(uri), follow=False)
+    return Worker(io.StringIO(), io.StringIO())._carry_out(folder, tracking_uri(uri), follow=False)
 
 
 def test_an_older_store_is_left_alone_and_the_advice_works():

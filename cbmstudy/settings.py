@@ -75,9 +75,11 @@ def _describe(problem: ErrorDetails, prefix: str, top_level: Collection[str]) ->
         problem["msg"].removeprefix("Input ").replace("a valid dictionary or instance of", "a mapping, the keys of")
     )
     given = repr(problem["input"])
-    advice = (
-        " Write digits only, with a point for decimals." if kind.endswith("_parsing") and "bool" not in kind else ""
-    )
+    advice = ""
+    if kind.endswith("_parsing") and "bool" not in kind:
+        advice = " Write digits only, with a point for decimals."
+    elif kind == "string_type" and isinstance(problem["input"], bool):
+        advice = " YAML reads yes, no, on and off as truth values: put the word in quotes."
     return (
         f"{key}: {message[0].lower()}{message[1:]}, but is {given if len(given) < 60 else given[:57] + '...'}.{advice}"
     )

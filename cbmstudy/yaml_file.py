@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, cast
 
@@ -15,6 +16,7 @@ from cbmstudy.errors import InputError
 MAX_BYTES = 1_000_000
 MAX_VALUES = 50_000
 MAX_DEPTH = 20
+_NOT_TEXT = re.compile(r"[-+.]?\d[\w.+-]*|yes|no|on|off|true|false|null", re.IGNORECASE)
 _TIME = re.compile(r"[-+]?\d[\d_]*(:[0-5]?\d)+(\.[\d_]*)?|(19|20)\d\d((_\d\d?){1,2}|\.10)")
 
 
@@ -27,7 +29,7 @@ def read_yaml(path: Path) -> tuple[DictConfig, str]:
         _check_values(text, path)
         if not isinstance(yaml.compose(text, yaml.SafeLoader), yaml.MappingNode | None):
             raise InputError(f"{path}: expected lines of `key: value`, with a space after each colon.")
-        config = OmegaConf.create(_with_times_quoted(text))
+        config = OmegaConf.create(_with_text_quoted(text))
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path and its permissions.") from None
     except yaml.MarkedYAMLError as error:
@@ -63,13 +65,22 @@ def _decode(data: bytes, path: Path) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _with_times_quoted(text: str) -> str:
-    """YAML would read 7:30 as 450, a number in base 60, and the months 2024_01 and 2023.10 as 202401 and 2023.1."""
-    scalars = [token for token in yaml.scan(text, yaml.SafeLoader) if isinstance(token, yaml.ScalarToken)]
-    for token in reversed(scalars):
-        if token.plain and _TIME.fullmatch(token.value):
+def _with_text_quoted(text: str) -> str:
+    """YAML would read 7:30 as 450, a number in base 60, and the months 2024_01 and 2023.10 as 202401 and 2023.1.
+
+    A key is a name, whatever it looks like: the components 1.1 and 1.10 are two.
+    """
+    for before, token in reversed(list(pairwise(yaml.scan(text, yaml.SafeLoader)))):
+        if not (isinstance(token, yaml.ScalarToken) and token.plain):
+            continue
+        if (isinstance(before, yaml.KeyToken) and _NOT_TEXT.fullmatch(token.value)) or _TIME.fullmatch(token.value):
             text = f"{text[: token.start_mark.index]}'{token.value}'{text[token.end_mark.index :]}"
     return text
+
+
+def name_as_yaml_reads(name: str) -> str:
+    """Such as 1 for 001, and False for no."""
+    return str(OmegaConf.create(f"value: {name}").value) if _NOT_TEXT.fullmatch(name) else name
 
 
 def _check_values(text: str, path: Path) -> None:
@@ -77,13 +88,15 @@ def _check_values(text: str, path: Path) -> None:
     anchored: dict[str, int] = {}
     opened: list[tuple[str | None, int]] = []
     values = 0
-    for event in yaml.parse(text, yaml.SafeLoader):
+    for previous, event in pairwise(yaml.parse(text, yaml.SafeLoader)):
         if isinstance(event, yaml.AliasEvent):
             recursive = any(anchor == event.anchor for anchor, _ in opened)
             values += MAX_VALUES if recursive else anchored.get(str(event.anchor), 1)
         elif isinstance(event, yaml.ScalarEvent):
             values += 1
-            _refuse_ambiguous_number(event, path)
+            _refuse_split_number(previous, event, text, path)
+            if not text.startswith(":", event.end_mark.index if event.end_mark else 0):  # a key is a name
+                _refuse_ambiguous_number(event, path)
         elif isinstance(event, yaml.CollectionStartEvent):
             opened.append((event.anchor, values))
             values += 1
@@ -106,3 +119,16 @@ def _refuse_ambiguous_number(scalar: yaml.ScalarEvent, path: Path) -> None:
         raise InputError(f"{where}: {text} could mean {meanings}. Write the one that you mean.")
     if re.fullmatch(r"0+[1-7][0-7]+", text):
         raise InputError(f"{where}: YAML reads {text} as {int(text, 8)}. Remove the leading zero, or quote a name.")
+
+
+def _refuse_split_number(first: yaml.Event, second: yaml.ScalarEvent, text: str, path: Path) -> None:
+    """Within braces, `cost: 5,000` is a cost of 5 and a key 000."""
+    if not (isinstance(first, yaml.ScalarEvent) and first.start_mark and second.end_mark):
+        return
+    written = text[first.start_mark.index : second.end_mark.index]
+    is_value = text[max(first.start_mark.index - 40, 0) : first.start_mark.index].rstrip().endswith(":")
+    if is_value and re.fullmatch(r"[\d.]+,[\d.]+( \w+)?", written) and not text.startswith(":", second.end_mark.index):
+        raise InputError(
+            f"{path}, line {first.start_mark.line + 1}: the comma in {written} ends the value. "
+            "Write digits only, with a point for decimals."
+        )

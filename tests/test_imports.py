@@ -22,7 +22,7 @@ MAY_IMPORT = {
     "weather": BASE | {"tables"},
     "farm": BASE | {"reliability", "weather"},
     "examples": BASE,
-    "study": BASE | {"plotting", "passwords", "registry"},
+    "study": BASE | {"plotting", "passwords", "registry", "yaml_file"},
     "models": BASE | {"plotting", "registry", "tables", "reliability", "weather", "farm", "examples", "study"},
     "config": BASE | {"passwords", "registry", "study", "yaml_file"},
     "api": BASE | {"config", "study"},

@@ -26,8 +26,13 @@ def encode_key(key: str) -> str:
     plain = r"[A-Za-z_$][\w$-]*|0|[1-9]\d*|"
     return ".".join(
         name if re.fullmatch(plain, name, re.ASCII) else f"_hex_{name.encode(errors='surrogateescape').hex()}_"
-        for name in key.split(".")
+        for name in names_in(key)
     )
+
+
+def names_in(key: str) -> list[str]:
+    """A dot that ends a word, as in the column `Order no.`, is part of the name."""
+    return re.split(r"\.(?![\s.]|$)", key)
 
 
 def decode(text: str) -> str:
@@ -77,7 +82,7 @@ def choices_of(value: str) -> list[str]:
 
 
 def spellings(path: tuple[str, ...], value: str) -> Iterator[tuple[tuple[str, ...], str]]:
-    """Yield each number or truth value that does not print as it was typed, with its place in the config."""
+    """Yield what was typed for each value that may be meant as text and would be altered, with its place."""
     if value.startswith("[") and value.endswith("]"):
         for index, item in enumerate(_split(value[1:-1])):
             yield from spellings((*path, str(index)), item)
@@ -86,7 +91,8 @@ def spellings(path: tuple[str, ...], value: str) -> Iterator[tuple[tuple[str, ..
             yield from spellings((*path, decode(name.strip())), item.strip())
     elif re.fullmatch(r"[\w.+-]+", value) and (override := parse(f"key={value}")):
         read = override.value()
-        if isinstance(read, int | float) and str(read) != value:
+        is_word = isinstance(read, bool) or (read is None and path[-1].isdigit())  # in a list, null cannot unset
+        if is_word or (isinstance(read, int | float) and str(read) != value):
             yield path, value
 
 

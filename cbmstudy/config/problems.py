@@ -46,7 +46,11 @@ def _other(error: Exception) -> str:
         groups = [folder.name for folder in BUILT_IN.iterdir() if folder.is_dir()]
         return f"{unknown[1]}: unknown key. {suggest(unknown[1], [*groups, 'seed'])}"
     if ambiguous := re.match(r"Ambiguous value for argument '\+*(.+)'", message):
-        return f"{ambiguous[1]}: a comma separates the values of a sweep. Add -m to sweep them; write decimals as 0.5."
+        key, _, value = ambiguous[1].partition("=")
+        return (
+            f"{ambiguous[1]}: a comma separates the values of a sweep. Add -m to sweep them. "
+            f"Write decimals as 0.5, and one text as \"{key}='{value}'\"."
+        )
     lines = [line.strip() for line in message.splitlines() if line.strip() and "object_type=" not in line]
     cause = f" ({str(error.__cause__).splitlines()[0]})" if str(error.__cause__ or "") else ""
     return f"{'; '.join(lines[:3]).replace('full_key: ', 'at key ')}{cause}\nCheck that key against `cbmstudy --help`."

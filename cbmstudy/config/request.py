@@ -8,7 +8,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from cbmstudy import passwords
 from cbmstudy.config.farm_paths import with_absolute_paths
-from cbmstudy.config.grammar import decoded, spellings
+from cbmstudy.config.grammar import decoded, names_in, spellings
 from cbmstudy.config.overrides import as_typed, key_of, swept_keys
 from cbmstudy.config.sources import SCHEME, USER, refuse_clashes
 from cbmstudy.shell import command_line
@@ -43,7 +43,7 @@ def build_request(config: DictConfig, hydra: Any, folder: Path, plan: Sequence[s
         command=command_line(["cbmstudy", *user_folder, *overrides, *one_job]),
         varied=varied,
         sweep=sweep,
-        spellings=dict(item for key, value in last.items() for item in spellings(tuple(key.split(".")), value)),
+        spellings=dict(item for key, value in last.items() for item in spellings(tuple(names_in(key)), value)),
     )
 
 

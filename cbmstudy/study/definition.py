@@ -1,7 +1,7 @@
 """All that a named study's stored trials depend on, so that a resume can tell whether anything has changed."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from copy import deepcopy
 from os.path import isfile
 from pathlib import Path
@@ -11,6 +11,7 @@ from cbmstudy.contract import Model
 from cbmstudy.errors import InputError
 from cbmstudy.study.files import strict
 from cbmstudy.study.request import RunSettings, flatten
+from cbmstudy.yaml_file import name_as_yaml_reads
 
 Config = Mapping[str, Any]
 
@@ -35,7 +36,17 @@ def first_format_definition(config: Config, settings: RunSettings, model: Model[
     for key in definition.keys() - stored.keys():
         if _is_restored(key, config, model.released_config):
             del definition[key]
+    for name in set(_names_in(config)):  # format 1 has a component 001 under 1
+        old = f".{name_as_yaml_reads(name)}."
+        if not any(f".{name}." in key for key in stored):
+            definition = {key.replace(f".{name}.", old): value for key, value in definition.items()}
     return definition
+
+
+def _names_in(config: Config) -> Iterator[str]:
+    for name, value in config.items():
+        if isinstance(value, Mapping):
+            yield from (name, *_names_in(value))
 
 
 def _values(config: Config, settings: RunSettings, model: Model[Any]) -> dict[str, Any]:

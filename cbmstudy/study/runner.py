@@ -31,10 +31,9 @@ _LIBRARIES = ("cbmstudy", "numpy", "scipy", "numba", "optuna", "hydra-core", "ml
 
 
 def run_study(request: Request, progress: bool) -> Result:
-    name_as_number = validate_run(request)[0].study.name
-    request = with_text_as_typed(request)
+    as_read, request = request.config, with_text_as_typed(request)
     settings, model_class = validate_run(request)
-    name, stored = _find_study(request, settings, name_as_number)
+    name, stored = _find_study(request, settings, str(as_read["study"].get("name")))
     if stored is None:
         model = build_model(model_class, request.config)
         definition = definition_of(request.config, settings, model) if name else {}
@@ -73,14 +72,14 @@ def run_study(request: Request, progress: bool) -> Result:
 
 
 def _find_study(
-    request: Request, settings: RunSettings, name_as_number: str | None
+    request: Request, settings: RunSettings, name_as_number: str
 ) -> tuple[str | None, Mapping[str, Any] | None]:
     """Return the study's full name, and its stored definition if it exists in format 1."""
     if settings.study.name is None:
         return None, None
     # Each job of a named sweep is a study of its own. Format 1 has study.name=2024_01 under 202401.
     varied = [f"{key}={value}" for key, value in request.varied.items()]
-    names = [" ".join([name, *varied]) for name in dict.fromkeys([settings.study.name, name_as_number]) if name]
+    names = [" ".join([name, *varied]) for name in dict.fromkeys([settings.study.name, name_as_number])]
     for name in names:
         if (stored := first_format_study(name, settings.study.storage)) is not None:
             return name, stored

@@ -1,4 +1,4 @@
-"""Hydra reads 2023.10 as the number 2023.1. Where a setting turns out to be text, it gets what was typed."""
+"""Hydra reads 2023.10 as a number, and TRUE as a truth value. A setting that is text gets what was typed."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -9,20 +9,32 @@ from typing import Any
 from cbmstudy.errors import InputError
 from cbmstudy.study.request import Request, model_settings, validate_run
 
+_WORDS = ("true", "false", "null")
+
 
 def with_text_as_typed(request: Request) -> Request:
     if not request.spellings:
         return request
-    settings, model_class = validate_run(request)
+    # A number passes both for text and for a truth value, so it shows which of the two a setting is.
+    words = {path: int(text.lower() == "true") for path, text in request.spellings.items() if text.lower() in _WORDS}
+    probe = _with_values(request, words)
+    settings, model_class = validate_run(probe)
     validated = dict(settings)
     with suppress(InputError):  # reported when the model is built
-        own = validated["model"] = model_settings(model_class, request.config)
+        own = validated["model"] = model_settings(model_class, probe.config)
         validated |= {group: getattr(own, group) for group in model_class.groups}
+    texts = {path: text for path, text in request.spellings.items() if _is_text(_at(validated, path))}
+    return _with_values(request, texts)
+
+
+def _with_values(request: Request, values: Mapping[tuple[str, ...], Any]) -> Request:
     config = deepcopy(dict(request.config))
-    for path, text in request.spellings.items():
-        holder = _at(config, path[:-1])
-        if _is_text(_at(validated, path)) and _at(holder, path[-1:]) is not None:
-            holder[int(path[-1]) if isinstance(holder, list) else path[-1]] = text
+    for (*parents, name), value in values.items():
+        holder = _at(config, tuple(parents))
+        if isinstance(holder, list) and name.isdigit() and int(name) < len(holder):
+            holder[int(name)] = value
+        elif isinstance(holder, dict) and holder.get(name) is not None:
+            holder[name] = value
     return replace(request, config=config)
 
 

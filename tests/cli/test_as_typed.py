@@ -13,6 +13,8 @@ from cbmstudy import shell
 from cbmstudy.api import compose_request
 from cbmstudy.config.grammar import decoded, parse
 from cbmstudy.config.overrides import prepare
+from cbmstudy.models.weibull import WeibullModel
+from cbmstudy.study.request import model_settings
 from cbmstudy.study.spelling import with_text_as_typed
 from cbmstudy.tables import option
 from tests.support import QUICK, ROOT, main_in_process
@@ -30,7 +32,9 @@ def config_of(*overrides, **options):
     [
         ("sheet=2023.10", "2023.10"),
         ("sheet=1e3", "1e3"),
+        ("sheet=TRUE", "TRUE"),
         ("header_row=1_0", 10),
+        ("failure_values=[True,null]", ["True", "null"]),
         (r"data=\\server\share\*.csv", r"\\server\share\*.csv"),
         (r"data=\\\\server\\share\\a.csv", r"\\server\share\a.csv"),
         (r"data=C:\data\(old)\a.csv", r"C:\data\(old)\a.csv"),
@@ -61,6 +65,39 @@ def test_a_key_of_any_spelling_sets_or_removes_its_own_entry():
     assert (name, part["scale"], part["shape"]) == ("Getriebeöl", 5, 3)
     assert "'farm.components.Getriebeöl.scale=5' '~farm" in compose_request(*overrides, config_dir="conf").command
     assert config_of("model.where.IEC category=Forced outage")["model"]["where"] == {"IEC category": "Forced outage"}
+
+
+@pytest.mark.parametrize("column", ["Order no.", "Bas. start date", "Mn.wk.ctr"])
+def test_a_column_with_dots_in_its_name_can_filter(column):
+    config = config_of("model=weibull", f"model.where.{column}=A1")
+    assert model_settings(WeibullModel, config).where == {column: ("A1",)}
+
+
+def test_true_is_text_only_where_a_setting_is():
+    config = config_of("study.name=true", "farm.bill_lead_time_failures=true", "farm.visit_cost=true")
+    assert (config["study"]["name"], config["farm"]["bill_lead_time_failures"]) == ("true", True)
+    assert config["farm"]["visit_cost"] is True
+
+
+def test_the_names_in_a_farm_file_are_text():
+    names = ["1.1", "1.10", "001", "010", "no", "null", "2020-01-01", "7"]
+    Path("conf/farm").mkdir(parents=True)
+    head, _, parts = (ROOT / "conf/farm/zuo2024.yaml").read_text().partition("  rotor:")
+    Path("conf/farm/mine.yaml").write_text(head + "".join(f"  {name}:{parts.splitlines()[0]}\n" for name in names))
+    overrides = ("farm=mine", "farm.components.7.scale=5", "farm.components.001.scale=6")
+    components = config_of(*overrides, config_dir="conf")["farm"]["components"]
+    assert list(components) == names
+    assert [(components[name]["scale"], components[name]["shape"]) for name in ("7", "001")] == [(5, 3), (6, 3)]
+
+
+def test_a_first_format_study_resumes_although_it_has_a_component_001_under_1():
+    Path("conf/farm").mkdir(parents=True)
+    Path("conf/farm/mine.yaml").write_text((ROOT / "conf/farm/zuo2024.yaml").read_text().replace("rotor", "001"))
+    Path("studies").mkdir()
+    stored = (ROOT / "tests/study/format_1/kept.journal").read_text()
+    Path("studies/kept.journal").write_text(stored.replace(".rotor.", ".1."))
+    study = ("farm=mine", *QUICK[1:], "study.name=kept", "tracking=none", "optimizer.trials=3")
+    assert "as it was begun" in cbmstudy.run(*study, config_dir="conf").summary
 
 
 def test_a_study_has_its_name_as_typed_and_one_stored_under_the_number_still_resumes():

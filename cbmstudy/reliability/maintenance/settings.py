@@ -16,6 +16,19 @@ def _as_list(value: Any) -> Any:
     return [] if value is None else value if isinstance(value, list | tuple) else [value]
 
 
+def _with_dots_restored(columns: Any) -> Any:
+    """On the command line, a column such as SAP's Mn.wk.ctr reads as keys within keys."""
+    if not isinstance(columns, dict):
+        return columns
+    restored = {}
+    for name, values in columns.items():
+        if isinstance(values, dict):
+            restored |= {f"{name}.{rest}": item for rest, item in _with_dots_restored(values).items()}
+        else:
+            restored[name] = values
+    return restored
+
+
 Names = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 
 
@@ -31,7 +44,7 @@ class WorkSettings(TableSettings):
     #: Count only the failures of these components.
     items: Names = ()
     #: Count only the failures that have one of these values in that column.
-    where: dict[str, Names] = Field(default_factory=dict)
+    where: Annotated[dict[str, Names], BeforeValidator(_with_dots_restored)] = Field(default_factory=dict)
     #: Components and events that are no failures, in place of the usual ones.
     exclude: Names | None = None
 

@@ -13,7 +13,7 @@ from cbmstudy.study.sweep_figure import sweep_figure
 from cbmstudy.study.sweep_report import save_sweep_report
 from cbmstudy.study.terminal import printable, text_table
 from cbmstudy.study.tracking.labels import SWEEP_TAG
-from cbmstudy.study.tracking.saved import how_to_browse
+from cbmstudy.study.tracking.saved import how_to_browse, how_to_upload
 
 _MOST_ROWS = 100
 
@@ -44,7 +44,7 @@ def summarize_sweep(folder: Path) -> tuple[str, int]:
     repeated = {key.rpartition(".")[2] for key in swept}
     errors = [f"{name}_se" for name in metrics if f"{name}_se" in table]
     shown = dict.fromkeys(["job", *swept, *(name for name in params if name not in repeated), *metrics, *errors])
-    notes += _warnings(results)
+    notes += _warnings(results, folder)
 
     files, picture = "report.html, summary.csv", None
     if swept and metrics:
@@ -54,8 +54,9 @@ def summarize_sweep(folder: Path) -> tuple[str, int]:
         files += ", summary.png"
     save_sweep_report(folder, table, swept, list(shown), results, notes, picture)
     notes.append(f"Files:  {folder}  ({files}, and a folder for each job)")
-    if first.tracking_uri:
-        notes.append(f"MLflow: {how_to_browse(first.tracking_uri, folder, first.tracking_view)}")
+    tracked = next((result for result in results.values() if result.tracking_view), None)
+    if tracked and tracked.tracking_uri:
+        notes.append(f"MLflow: {how_to_browse(tracked.tracking_uri, folder, tracked.tracking_view)}")
         notes.append(f"Filter: tags.{SWEEP_TAG} = '{jobs[0]['sweep']}'")
     return printable("\n".join(["", text_table(table[list(shown)], _MOST_ROWS), "", *notes])), len(failures)
 
@@ -77,9 +78,11 @@ def _leading_metrics(results: list[Result]) -> list[str]:
     return list(dict.fromkeys(names))[:4]
 
 
-def _warnings(results: dict[int, Result]) -> list[str]:
+def _warnings(results: dict[int, Result], folder: Path) -> list[str]:
+    """Each warning once. One upload of the sweep's folder serves for all its jobs."""
     jobs_by_warning: dict[str, list[str]] = {}
     for number, result in results.items():
         for warning in result.warnings:
-            jobs_by_warning.setdefault(warning, []).append(str(number))
+            shared = warning.replace(how_to_upload(result.folder), how_to_upload(folder))
+            jobs_by_warning.setdefault(shared, []).append(str(number))
     return [f"Warning (job {', '.join(numbers)}): {warning}" for warning, numbers in jobs_by_warning.items()]

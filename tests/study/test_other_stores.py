@@ -17,7 +17,7 @@ from cbmstudy.study.tracking.connection import connect
 from cbmstudy.study.tracking.saved import store_of
 from cbmstudy.study.tracking.worker import Worker
 from cbmstudy.study.uris import tracking_uri
-from tests.support import empty_mlflow_store, mlflow_runs
+from tests.support import empty_mlflow_store, main_in_process, mlflow_runs
 
 MLFLOW_3_1 = "6953534de441"
 STUDY = "model=gearbox"
@@ -95,6 +95,14 @@ def test_an_upload_finds_the_store_that_moved_with_its_run(saved_run, tmp_path):
         store_of(run)
     Path("mlflow.db").touch()
     assert store_of(run) == f"sqlite:///{tmp_path}/mlflow.db"
+
+
+def test_a_sweep_gives_one_remedy_for_a_store_that_took_none_of_its_jobs(monkeypatch, capsys, tmp_path):
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", "unheard-of://store")
+    assert main_in_process("-m", STUDY, "seed=1,2", "hydra.sweep.dir=s") == 0
+    printed = capsys.readouterr().out
+    assert printed.count("did not take") == 1 and "no plugin" in printed and "MLflow:" not in printed
+    assert f"cbmstudy upload {tmp_path / 's'} " in printed
 
 
 def test_a_deleted_experiment_stays_deleted(saved_run):

@@ -57,6 +57,10 @@ def upload_folder(folder: Path, given_uri: str | None) -> str:
     return uri
 
 
+def how_to_upload(folder: Path) -> str:
+    return shell.command_line([shell.program("cbmstudy"), "upload", str(folder)])
+
+
 def how_to_browse(uri: str, folder: Path, view: str = "") -> str:
     """The link to a server's view, or the command that opens the UI on a database."""
     if uri.startswith("http"):

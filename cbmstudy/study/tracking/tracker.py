@@ -10,14 +10,13 @@ from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
 
-from cbmstudy import shell
 from cbmstudy.contract import Dimension, Trial
 from cbmstudy.study.files import finite, strict
 from cbmstudy.study.locks import Locks
 from cbmstudy.study.request import Request, TrackingSettings
 from cbmstudy.study.result import Result
 from cbmstudy.study.tracking.labels import METRICS_TAG, SWEEP_TAG, Labels, leading_metrics
-from cbmstudy.study.tracking.saved import FORMAT_VERSION
+from cbmstudy.study.tracking.saved import FORMAT_VERSION, how_to_upload
 from cbmstudy.study.tracking.uploader import EVENTS_FILE, Receipt, Uploader
 from cbmstudy.study.uris import sqlite_file
 
@@ -111,8 +110,7 @@ class Tracker:
         if receipt.problem:
             return (
                 f"MLflow at {self._uri} did not take this run. All results are in the folder. {receipt.problem}\n"
-                f"Then send them with: {shell.command_line([shell.program('cbmstudy'), 'upload', str(self._folder)])}"
-                " (--uri names another store)"
+                f"Then send them with: {how_to_upload(self._folder)} (--uri names another store)"
             )
         if receipt.experiment not in ("", self._settings.experiment):
             return (

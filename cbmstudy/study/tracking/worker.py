@@ -16,12 +16,17 @@ from cbmstudy.study.tracking.retries import is_busy
 from cbmstudy.study.tracking.uploader import EVENTS_FILE
 
 _ATTEMPTS = 3
+_USABLE = "Use a database, such as sqlite:///mlflow.db, or a server's URL."
 
 
 def explain(error: Exception) -> str:
     if isinstance(error, InputError):
         return str(error)
     cause = " ".join(f"{type(error).__name__}: {error}".split())
+    if "filesystem tracking backend" in cause:
+        return f"That names a folder, and MLflow no longer keeps runs in folders. {_USABLE}"
+    if "got unsupported URI" in cause:
+        return f"MLflow has no plugin installed for that kind of address. {_USABLE}"
     if "Connection refused" in cause or "actively refused" in cause:
         cause = "connection refused"
     elif is_busy(error):

@@ -13,6 +13,7 @@ from cbmstudy.study.seeds import derive_seed
 
 _KEY = "optimizer.sampler"
 _TARGET = "_target_"
+_HYDRA_KEYS = (_TARGET, "_convert_", "_recursive_")  # arguments are always plain values here, and built in turn
 
 
 def build_sampler(config: Mapping[str, Any], seed: int, number: int) -> samplers.BaseSampler:
@@ -32,7 +33,8 @@ def _build(config: Any, key: str, seed: int, number: int) -> Any:
     if not isinstance(config, Mapping) or _TARGET not in config:
         return config
     target = _class(str(config[_TARGET]), f"{key}.{_TARGET}")
-    arguments = {name: _build(item, f"{key}.{name}", seed, number) for name, item in config.items() if name != _TARGET}
+    given = {name: item for name, item in config.items() if name not in _HYDRA_KEYS}
+    arguments = {name: _build(item, f"{key}.{name}", seed, number) for name, item in given.items()}
     known = inspect.signature(target).parameters
     if not any(item.kind == item.VAR_KEYWORD for item in known.values()):
         for name in arguments.keys() - known.keys():

@@ -69,6 +69,10 @@ class Plan:
             return {item.name: trial.suggest_float(optuna_name(item.name), 0, 1) for item in self._space.free}
         except ImportError as error:  # GPSampler imports torch only after its opening trials
             raise InputError(f"optimizer.sampler: it needs a package that is missing ({error}). Install it.") from None
+        except (TypeError, ValueError) as error:  # Optuna checks few of a sampler's arguments before it uses them
+            if not self._optimizer.sampler:
+                raise
+            raise InputError(f"optimizer.sampler: it failed ({error}). Check its arguments.") from None
 
     @cached_property
     def _sobol(self) -> qmc.Sobol:

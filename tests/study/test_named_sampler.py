@@ -28,10 +28,15 @@ def test_a_named_sampler_tries_new_points_and_resumes_exactly(name, arguments):
     assert optimize(Bowl(noise=1), "optuna", study="s", **options).trials == whole
 
 
+def test_a_bad_argument_that_shows_only_in_use_is_the_sampler_s():
+    with pytest.raises(cbmstudy.InputError, match="Check its arguments"):
+        optimize(Bowl(), "optuna", sampler={"_target_": "optuna.samplers.TPESampler", "n_startup_trials": "ten"})
+
+
 def test_an_optimizer_file_may_be_the_sampler_s_config():
     Path("conf/optimizer").mkdir(parents=True)
     Path("conf/optimizer/mine.yaml").write_text(
-        "_target_: optuna.samplers.NSGAIISampler\npopulation_size: 7\ntrials: 9"
+        "_target_: optuna.samplers.NSGAIISampler\n_convert_: all\npopulation_size: 7\ntrials: 9"
     )
     optimizer = validate_run(compose_request("optimizer=mine", config_dir="conf"))[0].optimizer
     sampler = build_sampler(optimizer.sampler, 0, 0)

@@ -112,11 +112,14 @@ def test_a_deleted_experiment_stays_deleted(saved_run):
     assert client.get_experiment(experiment.experiment_id).lifecycle_stage == "deleted"
 
 
-@pytest.mark.parametrize("uri", ["unheard-of://store", "mssql+pyodbc://127.0.0.1/db"])
-def test_an_unusable_store_in_the_environment_is_a_problem_of_the_upload_alone(saved_run, monkeypatch, uri):
+@pytest.mark.parametrize(
+    ("uri", "cause"),
+    [("unheard-of://store", "no plugin"), ("mssql+pyodbc://127.0.0.1/db", "driver"), ("./mlruns", "names a folder")],
+)
+def test_an_unusable_store_in_the_environment_is_a_problem_of_the_upload_alone(saved_run, monkeypatch, uri, cause):
     monkeypatch.setenv("MLFLOW_TRACKING_URI", uri)
     assert tracking_uri(None) == uri
-    assert uri.partition(":")[0] in send(saved_run)["problem"]
+    assert cause in send(saved_run)["problem"]
 
 
 @pytest.mark.skipif(not Path("/proc/self/fd").exists(), reason="needs Linux's list of open files")

@@ -72,7 +72,7 @@ def test_the_unsearched_planner():
 
 
 def test_the_readme_repeats_the_manual_s_figures():
-    rows, (_, lowest, highest, *_) = computed("tian2011"), planner_on_tian()[0]
+    rows, (_, lowest, highest) = computed("tian2011"), planner_on_tian()[0]
     planner, *others = (numbers(cost)[0] for _, cost in table("README.md", "policy"))
     assert lowest - 0.5 <= planner <= highest + 0.5
     sources = ("opportunistic", "d2 = 4e-7", "best constant interval", "run to failure")

@@ -1,7 +1,6 @@
 """Hydra reads 2023.10 as a number, and TRUE as a truth value. A setting that is text gets what was typed."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from copy import deepcopy
 from dataclasses import replace
 from typing import Any
@@ -17,14 +16,18 @@ def with_text_as_typed(request: Request) -> Request:
         return request
     # A number passes both for text and for a truth value, so it shows which of the two a setting is.
     words = {path: int(text.lower() == "true") for path, text in request.spellings.items() if text.lower() in _WORDS}
-    probe = _with_values(request, words)
-    settings, model_class = validate_run(probe)
-    validated = dict(settings)
-    with suppress(InputError):  # reported when the model is built
-        own = validated["model"] = model_settings(model_class, probe.config)
-        validated |= {group: getattr(own, group) for group in model_class.groups}
+    validated = _validated(request) or _validated(_with_values(request, words))
     texts = {path: text for path, text in request.spellings.items() if _is_text(_at(validated, path))}
     return _with_values(request, texts)
+
+
+def _validated(request: Request) -> dict[str, Any] | None:
+    try:
+        settings, model_class = validate_run(request)
+        own = model_settings(model_class, request.config)
+    except InputError:  # reported when the study starts
+        return None
+    return {**dict(settings), "model": own, **{group: getattr(own, group) for group in model_class.groups}}
 
 
 def _with_values(request: Request, values: Mapping[tuple[str, ...], Any]) -> Request:

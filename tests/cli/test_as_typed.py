@@ -33,6 +33,7 @@ def config_of(*overrides, **options):
         ("sheet=2023.10", "2023.10"),
         ("sheet=1e3", "1e3"),
         ("sheet=TRUE", "TRUE"),
+        ("sheet='North, 2024'", "North, 2024"),
         ("header_row=1_0", 10),
         ("failure_values=[True,null]", ["True", "null"]),
         (r"data=\\server\share\*.csv", r"\\server\share\*.csv"),
@@ -74,9 +75,10 @@ def test_a_column_with_dots_in_its_name_can_filter(column):
 
 
 def test_true_is_text_only_where_a_setting_is():
-    config = config_of("study.name=true", "farm.bill_lead_time_failures=true", "farm.visit_cost=true")
+    config = config_of("study.name=true", "farm.bill_lead_time_failures=true")
     assert (config["study"]["name"], config["farm"]["bill_lead_time_failures"]) == ("true", True)
-    assert config["farm"]["visit_cost"] is True
+    unmonitored = "farm.components.new={scale:9,shape:2,failure_cost:1,monitored:false}"
+    assert config_of(unmonitored, "farm.currency=007")["farm"]["currency"] == "007"
 
 
 def test_the_names_in_a_farm_file_are_text():

@@ -7,7 +7,7 @@ import cbmstudy
 
 def main() -> None:
     print("farm                   monitoring     best d1   $/day  visits/year  failures/year")
-    for farm in ("farm.turbines=5", "farm.turbines=80", "farm=mixed80"):
+    for farm in ("farm.turbines=5", "farm.turbines=80"):
         for goes_on in (False, True):
             with tempfile.TemporaryDirectory() as folder:
                 overrides = (farm, f"farm.monitor_during_lead_time={goes_on}", "tracking=none", "optimizer.trials=60")

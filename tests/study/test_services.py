@@ -99,7 +99,7 @@ def test_workers_share_a_study_and_outlive_each_other_and_the_mlflow_server(post
 def test_submitit_workers_get_the_password_that_no_file_holds(postgres, cli):
     empty_mlflow_store()
     shared = ("study.name=submitted", f"study.storage={postgres}/studies", "study.worker=1,2", "optimizer.trials=12")
-    done = cli("-m", "hydra/launcher=submitit_local", *QUICK, *shared, "hydra.sweep.dir=sweep")
+    done = cli("-m", "hydra/launcher=submitit_local", *QUICK, *shared, "optimizer=cmaes", "hydra.sweep.dir=sweep")
     assert done.returncode == 0, done.stderr
     assert cbmstudy.load_result("sweep/0").metrics == cbmstudy.load_result("sweep/1").metrics
     assert_each_trial_logged_once(studies=1, trials=12)

@@ -20,7 +20,7 @@ def _with_dots_restored(columns: Any) -> Any:
     """On the command line, a column such as SAP's Mn.wk.ctr reads as keys within keys."""
     if not isinstance(columns, dict):
         return columns
-    restored = {}
+    restored: dict[str, Any] = {}
     for name, values in columns.items():
         if isinstance(values, dict):
             restored |= {f"{name}.{rest}": item for rest, item in _with_dots_restored(values).items()}

@@ -94,9 +94,9 @@ def test_each_feature_gives_the_simulations_cost_split(changes, policy):
 
 
 def test_converges_as_the_grids_are_refined():
-    *coarser, finest = (cost(zuo(), 0.3, 1e-9, resolution) for resolution in (0.5, 1, 2))
+    *coarser, finest = (cost(zuo(), 0.3, 1e-9, resolution) for resolution in (0.5, 1, 2, 3))
     errors = [abs(value / finest - 1) for value in coarser]
-    assert errors[0] > 2 * errors[1]
+    assert errors[0] > 2 * errors[1] > 4 * errors[2]
     assert errors[1] < 0.003
 
 

@@ -16,15 +16,19 @@ VENV = ROOT / ".venv"
 PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
 
 
+def find_uv() -> "str | None":  # quoted, as an older Python must get as far as the message in main()
+    return shutil.which("uv") or shutil.which("uv", path=PROGRAMS)
+
+
 def install() -> None:
     python = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
     print(f"Installing cbmstudy into {VENV}. This takes a minute or two, once.", file=sys.stderr)
-    has_uv = shutil.which("uv") or shutil.which("uv", path=PROGRAMS)
+    has_uv = find_uv()
     if not (has_uv and python.exists()):  # an attempt that failed may have left a Python without pip
         subprocess.run([sys.executable, "-m", "venv", *(["--without-pip"] if has_uv else []), VENV], check=True)
     if not has_uv:
         subprocess.run([python, "-m", "pip", "install", "--quiet", "uv"], check=True)
-    uv = shutil.which("uv") or shutil.which("uv", path=PROGRAMS) or "uv"
+    uv = find_uv() or "uv"
     options = ["--quiet", "--compile-bytecode", "--python", str(python), "-c", "constraints.txt"]
     subprocess.run([uv, "pip", "install", *options, "-e", ".[dev]"], cwd=ROOT, check=True)
     subprocess.run([python, "-m", "compileall", "-q", "cbmstudy", "plugins"], cwd=ROOT, check=True)

@@ -11,6 +11,8 @@ import yaml
 from cbmstudy.config.sources import BUILT_IN
 from cbmstudy.farm import Farm
 
+TRUTH_SEED = 10**15  # beyond any seed that a study derives
+
 
 def shipped_farm(name: str, **changes: Any) -> Farm:
     return Farm(**{**yaml.safe_load((BUILT_IN / "farm" / f"{name}.yaml").read_text()), **changes})

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.farms import random_farm, shipped_farm
+from benchmarks.farms import TRUTH_SEED, random_farm, shipped_farm
 from cbmstudy.api import compose_request
 from cbmstudy.farm import Farm, Planner, Policy, Simulation
 from cbmstudy.models.farm.intervals import saving
@@ -15,7 +15,6 @@ from cbmstudy.study.request import validate_request
 from cbmstudy.study.store import open_store
 
 _SEEDS = 20
-_TRUTH_SEED = 10**15  # beyond any seed that a study derives
 _RANDOM_FARMS = range(1000, 1020)  # none of these had a part in choosing the planner's starting values
 
 
@@ -32,7 +31,7 @@ def over_seeds() -> None:
     for persistence in (0, 0.7, 1):
         farm = shipped_farm("tian2011", error_persistence=persistence)
         policies = [Planner(), *(searched(farm, "planner", f"seed={seed}") for seed in range(_SEEDS))]
-        costs = [Simulation().evaluate(farm, policy, _TRUTH_SEED, 12).metrics["cost_rate"] for policy in policies]
+        costs = [Simulation().evaluate(farm, policy, TRUTH_SEED, 12).metrics["cost_rate"] for policy in policies]
         unsearched, *costs = costs
         print(f"Persistence {persistence}: unsearched {unsearched:.1f}; searched {min(costs):.1f} to {max(costs):.1f}")
 
@@ -52,7 +51,7 @@ def against_opportunistic(shipped: tuple[str, ...] = ("zuo2024", "mixed80", "ons
             Planner(),
         )
         effort = 3 if name in farms else 1
-        rival, best, unsearched = (Simulation().evaluate(farm, policy, _TRUTH_SEED, effort) for policy in policies)
+        rival, best, unsearched = (Simulation().evaluate(farm, policy, TRUTH_SEED, effort) for policy in policies)
         saved = shares[name] = saving(best, rival)
         print(
             f"{name:12} saves {saved.share:6.1%} ± {100 * saved.share_half_width:.1f} against opportunistic; "
@@ -85,9 +84,7 @@ def when_it_is_wrong() -> None:
     for believed in ("0", "0.7"):
         for name in ("planner", "opportunistic", "two_threshold"):
             policy = searched(truths[believed], name)
-            costs = [
-                Simulation().evaluate(truths[believed], policy, _TRUTH_SEED, 4, truth) for truth in truths.values()
-            ]
+            costs = [Simulation().evaluate(truths[believed], policy, TRUTH_SEED, 4, truth) for truth in truths.values()]
             print(
                 f"{name + ', believing ' + believed:34}"
                 + "".join(f"{item.metrics['cost_rate']:15.0f}" for item in costs)

@@ -3,7 +3,7 @@
 import tempfile
 
 import cbmstudy
-from benchmarks.farms import shipped_farm
+from benchmarks.farms import TRUTH_SEED, shipped_farm
 from cbmstudy.farm import Opportunistic, Simulation, TwoThreshold
 from cbmstudy.models.farm.intervals import half_width
 from cbmstudy.models.farm.model import FarmModel
@@ -12,7 +12,6 @@ from cbmstudy.study.confirmation import confirm
 
 _SEEDS = 20
 _POINTS = 500
-_TRUTH_SEED = 10**15  # beyond any seed that a study derives
 
 
 def _study(*overrides: str) -> cbmstudy.Result:
@@ -24,7 +23,7 @@ def choices(name: str, policy: type[TwoThreshold]) -> None:
     farm, costs, covered = shipped_farm("tian2011"), [], 0
     for seed in range(_SEEDS):
         result = _study(f"policy={name}", f"seed={seed}")
-        costs.append(Simulation().evaluate(farm, policy(**result.params), _TRUTH_SEED + seed, 64).metrics["cost_rate"])
+        costs.append(Simulation().evaluate(farm, policy(**result.params), TRUTH_SEED + seed, 64).metrics["cost_rate"])
         covered += result.metrics["cost_rate_low"] <= costs[-1] <= result.metrics["cost_rate_high"]
     print(
         f"{name}: the choices of {_SEEDS} seeds truly cost from {min(costs):.1f} to {max(costs):.1f} $/day, "
@@ -35,7 +34,7 @@ def choices(name: str, policy: type[TwoThreshold]) -> None:
 def coverage() -> None:
     """The confirmation stage alone, at one point, over enough seeds to tell 95% from 90%."""
     farm, policy = shipped_farm("tian2011"), TwoThreshold(d1=0.21, d2=4e-7)
-    truth = Simulation().evaluate(farm, policy, _TRUTH_SEED, 600).metrics
+    truth = Simulation().evaluate(farm, policy, TRUTH_SEED, 600).metrics
     model = FarmModel(FarmSettings(farm=farm, policy=policy, evaluator=Simulation()))
     confirmed = [confirm(model, {}, seed, 0.0015)[0] for seed in range(_POINTS)]
     covered = sum(abs(item.metrics["cost_rate"] - truth["cost_rate"]) <= half_width(item) for item in confirmed)

@@ -59,6 +59,17 @@ def validate(schema: type[S], values: Any, prefix: str = "", top_level: Collecti
         raise InputError("\n".join(shown)) from None
 
 
+def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Turn nested mappings into dotted keys."""
+    flat = {}
+    for key, value in values.items():
+        if isinstance(value, Mapping):
+            flat.update(flatten(value, f"{prefix}{key}."))
+        else:
+            flat[f"{prefix}{key}"] = value
+    return flat
+
+
 def _describe(problem: ErrorDetails, prefix: str, top_level: Collection[str]) -> str:
     path = [str(part) for part in problem["loc"]]
     if prefix and not (path and path[0] in top_level):

@@ -1,5 +1,6 @@
 """The kinds of number in a farm file, and times that carry a unit."""
 
+import datetime
 import re
 from collections.abc import Collection, Mapping
 from typing import Annotated, Any
@@ -51,6 +52,13 @@ def in_unit(value: Any, unit: str, key: str) -> Any:
     if _TWO_READINGS.fullmatch(number) or number.count(".") > 1 or number == ".":
         raise ValueError(f"{key}: {number!r} could be read two ways. Write digits only, with a point for decimals.")
     return float(number) * _HOURS[word] / _HOURS[unit]
+
+
+def as_date(value: Any) -> datetime.date:
+    try:
+        return datetime.datetime.fromisoformat(str(value)).date()
+    except ValueError:
+        raise ValueError(f"{value!r} is not a date. Write the year, month and day, as in 2027-04-01.") from None
 
 
 def with_times(values: Any, keys: Collection[str], unit: str, prefix: str) -> Any:

@@ -1,6 +1,5 @@
 """A wind farm, as a farm file describes it."""
 
-import datetime
 import os
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal, Self
@@ -10,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from cbmstudy.farm import spec_checks, spec_defaults
 from cbmstudy.farm.components import Component, Components, TurbineType
 from cbmstudy.farm.logistics import CREW, MAX_RESOURCES, MAX_SERVICES, PowerCurve, Resource, Service, Technicians
-from cbmstudy.farm.quantities import UNITS_PER_YEAR, Cost, Count, Deviation, Share, Time, TimeOrZero, unit_name
+from cbmstudy.farm.quantities import UNITS_PER_YEAR, Cost, Count, Deviation, Share, Time, TimeOrZero, as_date, unit_name
 from cbmstudy.settings import Settings
 
 RuleSet = Literal["paper", "operations"]
@@ -26,10 +25,7 @@ class Project(Settings):
     @field_validator("start", mode="before")
     @classmethod
     def _a_date(cls, start: Any) -> Any:
-        try:
-            return start if start is None else datetime.datetime.fromisoformat(str(start)).date().isoformat()
-        except ValueError:
-            raise ValueError(f"{start!r} is not a date. Write the year, month and day, as in 2027-04-01.") from None
+        return None if start is None else as_date(start).isoformat()
 
 
 class Farm(Settings):
@@ -153,13 +149,15 @@ class Farm(Settings):
     def resource_of(self, job: Component | Service) -> Resource:
         return self.resources.get(job.resource or CREW) or Resource(mobilisation_cost=self.visit_cost)
 
+    def response_time(self, component: Component) -> float:
+        """From an order to its visit, for one of `all_components`, where the stock is full and no visit is booked."""
+        return self.resource_of(component).response_time(0.0 if component.stock else component.lead_time or 0.0)
+
     def risk_horizon(self, component: Component) -> float:
         """The time within which a risk is the chance to fail, for one of `all_components`."""
-        lead_time = component.lead_time or 0.0
         if self.rules_in_force == "paper":
-            return lead_time
-        response = self.resource_of(component).response_time(0.0 if component.stock else lead_time)
-        return max(response, self.inspection_interval)
+            return component.lead_time or 0.0
+        return max(self.response_time(component), self.inspection_interval)
 
     @property
     def year(self) -> float:

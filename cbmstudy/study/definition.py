@@ -9,8 +9,9 @@ from typing import Any
 
 from cbmstudy.contract import Model
 from cbmstudy.errors import InputError
+from cbmstudy.settings import flatten
 from cbmstudy.study.files import strict
-from cbmstudy.study.request import RunSettings, flatten
+from cbmstudy.study.request import RunSettings
 from cbmstudy.yaml_file import name_as_yaml_reads
 
 Config = Mapping[str, Any]

@@ -121,14 +121,3 @@ def model_settings(model_class: type[Model[Any]], config: Mapping[str, Any]) -> 
             raise InputError(f"model.{group}: {group} is a config group of its own. Leave out the `model.`.")
         values[group] = config.get(group)
     return validate(model_class.schema, values, "model", model_class.groups)
-
-
-def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Turn nested mappings into dotted keys."""
-    flat = {}
-    for key, value in values.items():
-        if isinstance(value, Mapping):
-            flat.update(flatten(value, f"{prefix}{key}."))
-        else:
-            flat[f"{prefix}{key}"] = value
-    return flat

@@ -86,8 +86,7 @@ def known_parts(farm: Farm, states: Sequence[PartState]) -> list[KnownPart]:
         kind, row = types[name], rows.setdefault(state.turbine, len(rows))
         component, column = kind.components[state.component], list(kind.components).index(state.component)
         if state.on_order and state.due_in is None:
-            due_in = farm.resource_of(component).response_time(0.0 if component.stock else component.lead_time or 0.0)
-            state = replace(state, due_in=due_in)
+            state = replace(state, due_in=farm.response_time(component))
         parts.append(KnownPart(state, component, kind, name, row, column, _forecasts(state, component)))
     return parts
 

@@ -10,7 +10,7 @@ from cbmstudy.farm.work_order import PartWork, WorkOrder
 from cbmstudy.models.decide.remarks import listing
 from cbmstudy.models.decide.timeline import Timeline
 from cbmstudy.models.decide.wording import money
-from cbmstudy.study.request import flatten
+from cbmstudy.settings import flatten
 
 
 def _named(items: list[PartWork]) -> str:

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from cbmstudy.farm.work_order import WorkOrder
+from cbmstudy.models.decide.wording import LEAST_RISK
 from cbmstudy.plotting import new_figure
 
 _MOST_SHOWN = 30
-_LEAST_RISK = 1e-4
 _STYLES = {
     "keep": ("o", "C0", "part kept"),
     "preventive": ("o", "C1", "part replaced"),
@@ -23,16 +23,16 @@ def risk_figure(order: WorkOrder, visited: Collection[str], settings: dict[str, 
     turbines = sorted(order.turbine_risks, key=lambda name: (name not in visited, -order.turbine_risks[name]))
     row = {name: number for number, name in enumerate(turbines[:_MOST_SHOWN])}
     figure, axes = new_figure(size=(7.5, 2.2 + 0.22 * len(row)))
-    axes.set(xscale="log", xlim=(_LEAST_RISK / 2, 2), ylim=(len(row) - 0.4, -0.6), title="Today's risks")
+    axes.set(xscale="log", xlim=(LEAST_RISK / 2, 2), ylim=(len(row) - 0.4, -0.6), title="Today's risks")
     for action, (marker, colour, label) in _STYLES.items():
         items = [item for item in order.parts if item.action == action and item.part.turbine in row]
         if items := [item for item in items if item.risk is not None or action == "failure"]:
-            risks = np.maximum([1 if item.risk is None else item.risk for item in items], _LEAST_RISK)
+            risks = np.maximum([1 if item.risk is None else item.risk for item in items], LEAST_RISK)
             axes.plot(risks, [row[item.part.turbine] for item in items], marker, color=colour, label=label)
-    totals = np.maximum([order.turbine_risks[name] for name in row], _LEAST_RISK)
+    totals = np.maximum([order.turbine_risks[name] for name in row], LEAST_RISK)
     axes.plot(totals, list(row.values()), "|", color="black", markersize=12, markeredgewidth=1.5, label="whole turbine")
     for key, dashes in {"d1": "--", "d3": ":", "d2": "-."}.items():
-        if isinstance(value := settings.get(key), float) and value >= _LEAST_RISK:
+        if isinstance(value := settings.get(key), float) and value >= LEAST_RISK:
             axes.axvline(value, color="C6", linestyle=dashes, linewidth=1, label=f"{key} = {100 * value:.3g}%")
     axes.set_yticks(list(row.values()), [name[:30] for name in row])
     axes.set_xticks([1e-4, 1e-3, 1e-2, 0.1, 1], ["0.01% or less", "0.1%", "1%", "10%", "100%"])

@@ -71,7 +71,7 @@ def read_parts(path: str | os.PathLike[str], settings: DecideSettings, farm: Far
     today = settings.date or latest_date(dates[~ordered]) or datetime.date.today()
     is_later = dates.astype("datetime64[D]") > np.datetime64(today)
     table.require(ordered | ~is_later, "date", f"is after model.date ({today}). Correct either.")
-    response = [farm.resource_of(spec).response_time(0.0 if spec.stock else spec.lead_time or 0.0) for spec in specs]
+    response = [farm.response_time(spec) for spec in specs]
     due_in = days_to_visits(table, ordered, today, np.array(response)[number] / day, dates) * day
     history = read_history(table, farm, number, np.where(is_later, np.datetime64("NaT", "us"), dates), today)
     if not settings.trained:
@@ -87,9 +87,9 @@ def read_parts(path: str | os.PathLike[str], settings: DecideSettings, farm: Far
     has_age = failed | on_order | np.array([bool(spec.rate) for spec in specs])[number] | ~np.isnan(age)
     column = "age" if table.has("age") else "installed"
     table.require(has_age | ~is_current, column, "holds no value. Fill it in, or mark the part as failed.")
-    is_repaired = marked & is_current & ~failed & np.array([spec.is_monitored for spec in specs])[number]
-    table.require(~is_repaired, "status", "marks a failure, but a later inspection does not. Correct it.")
     monitored = np.array([spec.is_monitored for spec in specs])[number]
+    is_repaired = marked & is_current & ~failed & monitored
+    table.require(~is_repaired, "status", "marks a failure, but a later inspection does not. Correct it.")
     watched = monitored & is_current & ~failed & ~np.isnan(age)
     mean_life = np.array([spec.mean_life for spec in specs])[number]
     needed = watched & is_latest & ~on_order & policy.monitors

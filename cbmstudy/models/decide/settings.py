@@ -11,6 +11,7 @@ from cbmstudy import registry
 from cbmstudy.errors import InputError
 from cbmstudy.farm import Farm, InspectionPolicy, Planner, Policy
 from cbmstudy.farm.policies.thresholds import Threshold
+from cbmstudy.farm.quantities import as_date
 from cbmstudy.models.decide.study import Study, read_study, under_rules, with_overrides
 from cbmstudy.models.farm.settings import with_plain_times
 from cbmstudy.settings import validate
@@ -45,10 +46,7 @@ class DecideSettings(TableSettings):
     @field_validator("date", mode="before")
     @classmethod
     def _a_date(cls, value: Any) -> Any:
-        try:
-            return None if value is None else datetime.datetime.fromisoformat(str(value)).date()
-        except ValueError:
-            raise ValueError(f"{value!r} is not a date. Write the year, month and day, as in 2027-04-01.") from None
+        return None if value is None else as_date(value)
 
 
 @dataclass
@@ -87,8 +85,9 @@ def choose_basis(settings: DecideSettings, overridden: Sequence[str]) -> Basis:
     farm = validate(Farm, keys, "farm")
     if study and study.farm:
         studied, alike = validate(Farm, study.farm, "farm"), under_rules(keys, study.rules)
-        if study.is_released or _are_same(studied, validate(Farm, alike, "farm")):
-            keys, farm = alike, validate(Farm, alike, "farm")
+        under_its_rules = validate(Farm, alike, "farm")
+        if study.is_released or _are_same(studied, under_its_rules):
+            keys, farm = alike, under_its_rules
         if not _are_same(studied, farm):
             warnings.append(
                 f"The policy in {settings.result} was chosen for a farm that differs from this one. "

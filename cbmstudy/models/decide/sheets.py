@@ -47,12 +47,12 @@ def add_tables(report: Report, order: WorkOrder, farm: Farm, timeline: Timeline)
         life=[wording.life_text(item) for item in items], risk=[wording.chance(item.risk) for item in items]
     )
     is_kept, kept_rank = shown["action"] == "keep", [-(item.risk or 0.0) for item in items]
-    by_kind = costs(order, farm)
+    by_kind, visits, later = costs(order, farm), _visits(order, timeline), _later(order, timeline)
     tables = {
         "actions": shown[~is_kept].drop(columns="age"),
-        "visits": pd.DataFrame(_visits(order, timeline)),
+        "visits": pd.DataFrame(visits),
         "costs": pd.DataFrame({"item": [*by_kind, "total"], "cost": [*by_kind.values(), order.cost]}),
-        "next_visits": pd.DataFrame(_later(order, timeline)),
+        "next_visits": pd.DataFrame(later),
         "kept_parts": shown.assign(rank=kept_rank)[is_kept].sort_values("rank", kind="stable")[
             ["turbine", "component", "age", "life", "risk", "reason"]
         ],
@@ -77,7 +77,7 @@ def add_tables(report: Report, order: WorkOrder, farm: Farm, timeline: Timeline)
             "predictions": Column("Predictions"),
         },
     }
-    report.details |= {"parts": rows, "visits": _visits(order, timeline), "next_visits": _later(order, timeline)}
+    report.details |= {"parts": rows, "visits": visits, "next_visits": later}
 
 
 def _row(item: PartWork, order: WorkOrder, resource: str, reason: str, timeline: Timeline) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from cbmstudy.models.decide.timeline import Timeline
 from cbmstudy.models.farm.wording import with_currency
 from cbmstudy.study.numbers import significant
 
-_LEAST_RISK = 1e-4
+LEAST_RISK = 1e-4
 _MOST_TURBINES_NAMED = 4
 
 
@@ -30,7 +30,7 @@ def counted(count: int, noun: str) -> str:
 def chance(risk: float | None) -> str | None:
     if risk is None:
         return None
-    if risk < _LEAST_RISK:
+    if risk < LEAST_RISK:
         return "under 0.01%"
     return "over 99%" if risk > 0.99 else f"{significant(100 * risk, 2)}%"
 
@@ -54,7 +54,7 @@ def headline(order: WorkOrder, jobs: dict[str, list[PartWork]], farm: Farm) -> s
         return f"Order nothing more today. {counted(waiting, 'part')} {'is' if waiting == 1 else 'are'} on order."
     riskiest = max(order.turbine_risks, key=order.turbine_risks.__getitem__)
     risk = order.turbine_risks[riskiest]
-    highest = f" The highest risk is {chance(risk)}, at {riskiest}." if risk >= _LEAST_RISK else ""
+    highest = f" The highest risk is {chance(risk)}, at {riskiest}." if risk >= LEAST_RISK else ""
     return ("Send no crew today." if only_crew else "Order nothing today.") + highest
 
 

@@ -7,6 +7,7 @@ from cbmstudy.contract import Outcome
 from cbmstudy.errors import InputError
 from cbmstudy.farm import Farm, Numerical, Policy, Simulation, StateGrid
 from cbmstudy.farm.evaluators.simulation.replications import Run, available_threads
+from cbmstudy.farm.evaluators.simulation.run_length import settling_life
 from cbmstudy.models.farm.savings import Rival
 from cbmstudy.models.farm.settings import FarmSettings
 
@@ -43,7 +44,7 @@ class SideRuns:
         share = max(allotted / needed, _NEGLIGIBLE_STEPS / steps)
         if self.farm.project or share >= 1:
             return run
-        life = max((part.mean_life for part in self.farm.all_components if not part.rate), default=self.farm.year)
+        life = settling_life(self.farm)
         warm_up, stagger, horizon = (
             min(time, max(share * time, lives * life))
             for time, lives in ((length.warm_up, 2), (length.stagger, 1), (length.horizon, 2))

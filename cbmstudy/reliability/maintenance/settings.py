@@ -7,6 +7,7 @@ import pandas as pd
 from pydantic import BeforeValidator, Field
 
 from cbmstudy.errors import InputError
+from cbmstudy.settings import flatten
 from cbmstudy.tables import TableSettings
 
 MOST_TURBINES = 10_000
@@ -18,15 +19,7 @@ def _as_list(value: Any) -> Any:
 
 def _with_dots_restored(columns: Any) -> Any:
     """On the command line, a column such as SAP's Mn.wk.ctr reads as keys within keys."""
-    if not isinstance(columns, dict):
-        return columns
-    restored: dict[str, Any] = {}
-    for name, values in columns.items():
-        if isinstance(values, dict):
-            restored |= {f"{name}.{rest}": item for rest, item in _with_dots_restored(values).items()}
-        else:
-            restored[name] = values
-    return restored
+    return flatten(columns) if isinstance(columns, dict) else columns
 
 
 Names = Annotated[tuple[str, ...], BeforeValidator(_as_list)]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from cbmstudy.study.request import flatten
+from cbmstudy.settings import flatten
 from cbmstudy.study.result import Result
 
 SWEEP_TAG = "sweep"

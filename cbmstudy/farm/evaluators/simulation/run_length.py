@@ -109,6 +109,11 @@ def _minimal_repairs(farm: Farm, policy: Policy, part: Component, span: float) -
     return max(1.0, span / oldest) * math.exp(min(part.shape * math.log(oldest / part.scale), 100))
 
 
+def settling_life(farm: Farm) -> float:
+    """The life that a warm-up is counted in. Parts that fail at random need none."""
+    return max((part.mean_life for part in farm.all_components if not part.rate), default=farm.year)
+
+
 def run_length(farm: Farm, horizon: float | None, warm_up: float | None, replications: int | None) -> RunLength:
     """Fill in the defaults, which give every farm about the same precision."""
     life, turbines = max(component.mean_life for component in farm.all_components), farm.turbine_count
@@ -124,7 +129,7 @@ def run_length(farm: Farm, horizon: float | None, warm_up: float | None, replica
 
     # Random failures have no age, so only wear, queues and stock need a warm-up. A random warm-up length removes the
     # periodic effect of an all-new start.
-    settling = max((part.mean_life for part in farm.all_components if not part.rate), default=farm.year)
+    settling = settling_life(farm)
     start = (_WARM_UP_LIVES * settling,) * 2 if warm_up is None else (warm_up, 0.0)
     has_usual_lives = all(_USUAL_SHAPES[0] <= part.shape <= _USUAL_SHAPES[1] for part in farm.all_components)
     if warm_up is None and not horizon and turbines >= _TURBINE_LIVES / _LEAST_LIVES and has_usual_lives:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         Trial,
     )
     from cbmstudy.errors import InputError
+    from cbmstudy.notices import Notice
     from cbmstudy.plotting import new_figure
     from cbmstudy.settings import NonNegative, Positive, Probability, Settings
     from cbmstudy.study.numbers import significant
@@ -35,6 +36,7 @@ __all__ = [
     "KeyFigure",
     "Model",
     "NonNegative",
+    "Notice",
     "Outcome",
     "Params",
     "Positive",
@@ -65,6 +67,7 @@ _HOMES = {
         "Trial",
     ),
     "errors": ("InputError",),
+    "notices": ("Notice",),
     "plotting": ("new_figure",),
     "settings": ("NonNegative", "Positive", "Probability", "Settings"),
     "study.numbers": ("significant",),

@@ -7,16 +7,17 @@ import pytest
 
 from tests.support import ROOT
 
-BASE = {"errors", "settings", "contract", "shell"}
+BASE = {"errors", "notices", "settings", "contract", "shell"}
 MAY_IMPORT = {
     "errors": set(),
+    "notices": set(),
     "settings": {"errors"},
     "contract": {"errors", "settings"},
     "plotting": set(),
     "shell": set(),
     "passwords": {"errors"},
     "registry": {"errors"},
-    "yaml_file": {"errors", "passwords"},
+    "yaml_file": {"errors", "notices", "passwords"},
     "tables": BASE,
     "reliability": BASE | {"tables", "yaml_file"},
     "weather": BASE | {"tables"},

@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from cbmstudy.contract import Outcome, Report
+from cbmstudy.notices import Notice, grouped
 from cbmstudy.study.files import finite, strict
 from cbmstudy.study.report import save_report
 from cbmstudy.study.result import RESULT_FILE, Result, save_result
 from cbmstudy.study.terminal import summarize
 
-_PARTIAL = "This result is partial: the study had not finished when it was written. Run it again for the rest."
+_PARTIAL = Notice(
+    "This result is partial: the study had not finished when it was written. Run it again for the rest.", "partial"
+)
 
 
 @dataclass
@@ -34,7 +37,7 @@ class Publication:
 
     def _result(self, report: Report, first_warnings: Sequence[str]) -> Result:
         blank, outcome = self.blank, self.outcome
-        warnings = list(dict.fromkeys([*first_warnings, *report.warnings, *outcome.warnings]))
+        warnings = grouped([*first_warnings, *report.warnings, *outcome.warnings])
         metrics = dict(outcome.evaluation.metrics)
         if outcome.evaluation.standard_error:
             metrics.setdefault(f"{blank.objective}_se", outcome.evaluation.standard_error)

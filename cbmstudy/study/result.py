@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from cbmstudy.errors import InputError
+from cbmstudy.notices import Notice, as_notice
 from cbmstudy.study.files import write_json
 
 FORMAT_VERSION = 1
@@ -22,7 +23,7 @@ class Result:
     objective: str = ""
     units: dict[str, str] = field(default_factory=dict)
     summary: str = ""
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)
     trials: int = 0
@@ -42,6 +43,7 @@ class Result:
 def save_result(result: Result) -> None:
     stored = {"format_version": FORMAT_VERSION, **asdict(result)}
     del stored["folder"]  # results may be moved
+    stored["notices"] = [{"code": item.code, "key": item.key, "text": item} for item in map(as_notice, result.warnings)]
     write_json(result.folder / RESULT_FILE, stored)
 
 
@@ -62,4 +64,6 @@ def load_result(path: str | Path) -> Result:
     if stored["format_version"] > FORMAT_VERSION:
         raise InputError(f"{file}: format {stored['format_version']} is from a newer cbmstudy. Upgrade to read it.")
     known = {item.name: stored[item.name] for item in fields(Result) if item.name in stored}
-    return Result(**{**known, "folder": file.resolve().parent})
+    kinds = {item["text"]: (item["code"], item["key"]) for item in stored.get("notices", ())}
+    warnings = [Notice(text, *kinds.get(text, ())) for text in stored.get("warnings", ())]
+    return Result(**{**known, "warnings": warnings, "folder": file.resolve().parent})

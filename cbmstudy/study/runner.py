@@ -9,6 +9,7 @@ from typing import Any
 
 from cbmstudy import registry
 from cbmstudy.contract import Model, Report
+from cbmstudy.notices import Notice
 from cbmstudy.plotting import figure_style
 from cbmstudy.study.definition import definition_of, first_format_definition
 from cbmstudy.study.files import strict
@@ -63,7 +64,9 @@ def run_study(request: Request, progress: bool) -> Result:
             result = publication.final(report)
         receipt = tracker.finish(result, publication.files)
     if uri:
-        warnings = [*result.warnings, warning] if (warning := tracker.warning(receipt)) else result.warnings
+        warnings = result.warnings
+        if warning := tracker.warning(receipt):
+            warnings = [*warnings, Notice(warning, "not_tracked", "tracking.uri")]
         link = None if receipt.problem else how_to_browse(uri, request.folder, receipt.view)
         summary = summarize(report, warnings, result.folder, link)
         result = replace(result, warnings=warnings, summary=summary, tracking_view=receipt.view)

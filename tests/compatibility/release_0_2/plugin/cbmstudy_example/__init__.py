@@ -1,0 +1,1 @@
+"""A minimal cbmstudy plugin: one model and one policy."""

@@ -1,0 +1,2 @@
+name: part_threshold
+limit: null

@@ -111,7 +111,7 @@ def test_a_description_shows_a_renewal_only_of_the_whole_part(description, ages)
     assert sum(turbine == "T2" for turbine, *_ in lives(text)) == ages
 
 
-@pytest.mark.parametrize("types", [("PM01", "PM02"), ("ZM10", "ZM20"), ("Repair", "Replacement"), ("P", "C")])
+@pytest.mark.parametrize("types", [("PM01", "PM02"), ("ZM10", "ZM20"), ("Failure", "Replacement"), ("P", "C")])
 def test_types_that_nothing_explains_are_asked_about(types):
     text = "Date,Turbine,Order type\n" + "".join(f"2020-0{n + 1}-1{n},T1,{types[n % 2]}\n" for n in range(6))
     with pytest.raises(InputError, match=rf"'{types[1]}' \(3 rows\).*model\.failure_values"):

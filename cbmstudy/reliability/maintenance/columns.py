@@ -6,7 +6,8 @@ from cbmstudy.reliability import names
 from cbmstudy.tables import Column
 
 _NAMES = {
-    "date": "timestamp, timestamp start, time on, time detected, failure date, date of failure, date failed, "
+    "date": "timestamp, timestamp start, time on, event start, "
+    "time detected, failure date, date of failure, date failed, "
     "failed at, failed on, fail date, fault date, malfunction start, malfunct start, malf start, breakdown date, "
     "report date, reported date, date reported, reported on, reported, event date, replacement date, replaced, "
     "replaced on, date replaced, start time, start date, datetime, date time, date and time, actual start, act start, "
@@ -14,23 +15,27 @@ _NAMES = {
     "notification date, work date, job date, order date, wo date, service date, maintenance date, repair date, "
     "created on, date created, created, date raised, raised, opened, started, start, when, fecha, datum, "
     "eckstarttermin",
-    "ended": "timestamp end, time off, time reset, end time, end date, end, restored, malfunction end, malfunct end, "
+    "ended": "timestamp end, time off, event end, "
+    "time reset, end time, end date, end, restored, malfunction end, malfunct end, "
     "actual finish, act finish, actual finish date, actual end, finish date, basic fin date, basic finish date, "
     "completion date, completed on, date completed, completed, finished, closed on, date closed",
     "commissioned": "commissioning date, commissioning, date commissioned, commissioned on, cod, in service date, "
-    "commercial operation date, start up date, inbetriebnahme",
-    "turbine_type": ", ".join(names.TURBINE_TYPE),
+    "commercial operation date, start up date, inbetriebnahme, inbetriebnahmedatum, puesta en marcha, "
+    "mise en service",
+    "turbine_type": ", ".join((*names.TURBINE_TYPE, "anlagentyp", "wea typ", "modelo", "modèle")),
+    "site": "site name, site id, wind farm, wind farm name, farm, wind park, park, plant, power plant, standort, "
+    "parque, parque eólico, parc, parc éolien",
     "turbine": "system, turbine id, turbine name, turbine num, turbine number, turbine no, wind turbine, wtg, wtg id, "
     "wtg no, wtg number, wt, wea, system id, unit, unit id, unit title, engine, machine, vehicle, asset, asset id, "
-    "location, anlage, aerogenerador",
+    "machine id, machine no, station nr, station no, station id, location, anlage, aerogenerador, éolienne",
     "position": "functional loc, functional location, func loc, funct location, floc, tplnr, technischer platz, "
     "asset num, asset number, asset no, tag",
     "component": "item, component name, component type, main component, subsystem, subassembly, assembly, part, "
-    "part name, equipment, failure code, failure class, komponente, bauteil, componente",
+    "part name, comp, equipment, failure code, failure class, komponente, bauteil, baugruppe, componente, composant",
     "work_type": "order type, type of work, work order type, wo type, maintenance type, type of maintenance, job type, "
     "maint type, activity type, maint activity type, task type, work class, work category, maintenance category, "
-    "notification type, auart, auftragsart, type, kind, activity, action",
-    "event": "event type, status, failed, is failure, failure, breakdown, censored",
+    "notification type, pm type, auart, auftragsart, type, kind, activity, action",
+    "event": "event type, event label, status, failed, is failure, failure, breakdown, censored",
     "iec_category": "iec class, iec state",
     "order_status": "system status, sys status, work order status, wo status, job status, status, state",
     "user_status": "usr status",
@@ -40,9 +45,12 @@ _NAMES = {
     "count": "number of failures, no of failures, failure count, failures, number of events, event count, events, "
     "occurrences, replacements, number of replacements",
     "description": "short text, work description, job description, summary, remark, remarks, comment, comments, notes, "
-    "kurztext",
+    "order description, event description, order text, work done, "
+    "work performed, details, text, kurztext, beschreibung, bemerkung, "
+    "descripción, libellé, omschrijving, beskrivelse",
 }
 LOG_ROLES = tuple(_NAMES)
+TURBINE_HEADERS = ("turbine", *_NAMES["turbine"].split(", "))
 # Each model once had its own name for these.
 _ALIASES = {"system": "turbine", "item": "component", "status": "event"}
 

@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 
 from cbmstudy.errors import InputError
+from cbmstudy.notices import Notice
+from cbmstudy.reliability.maintenance.columns import TURBINE_HEADERS
 from cbmstudy.reliability.maintenance.positions import is_turbine_name, named_in
-from cbmstudy.reliability.maintenance.words import ORDER_STATES, TRUTHS, meaning, order_state, plain, site_code
+from cbmstudy.reliability.maintenance.statuses import ORDER_STATES, order_state
+from cbmstudy.reliability.maintenance.words import TRUTHS, meaning, plain, site_code
 from cbmstudy.tables import Table, TableSettings
 from cbmstudy.tables.columns import name_key
 
@@ -32,7 +35,50 @@ def by_content(table: Table, settings: TableSettings, chosen: Mapping[str, str |
         table = _adopt(table, "order_status", [name for name in table.others if _holds_order_states(table, name)][:1])
     if not any(table.has(role) or role in chosen for role in ("turbine", "position")):
         table = _adopt(table, "turbine", [name for name in table.others if _mostly(table, name, is_turbine_name)][:1])
-    return _with_type_of_work(_with_component(table, chosen), settings, chosen)
+    table = _with_best_turbine(_with_component(_without_serial_numbers(table, chosen), chosen), chosen)
+    return _with_type_of_work(table, settings, chosen)
+
+
+def _with_best_turbine(table: Table, chosen: Mapping[str, str | None]) -> Table:
+    """Maximo's "Asset" may be the installed part, and its "Location" the turbine."""
+    if "turbine" in chosen or not table.has("turbine") or _mostly(table, "turbine", is_turbine_name):
+        return table
+    headers = set(map(name_key, TURBINE_HEADERS))
+    for name in table.others:
+        is_a_rival = name_key(name) in headers and _holds_parts_of(table, "turbine", name)
+        if is_a_rival or _mostly(table, name, is_turbine_name):
+            return _adopt(_released(table, "turbine"), "turbine", [name])
+    return table
+
+
+def _holds_parts_of(table: Table, column: str, owner: str) -> bool:
+    """Whether each value of a column is one component of one `owner`, and the owners have several."""
+    if not table.has("component"):
+        return False
+    rows = pd.DataFrame({name: table.draft().text(name, allow_missing=True) for name in (column, owner, "component")})
+    kinds, owned = rows.groupby(column).nunique(), rows.groupby(owner)["component"].nunique()
+    return bool((kinds["component"] == 1).all() and (kinds[owner] == 1).mean() > 0.8 and len(owned) > 1 < owned.max())
+
+
+def _without_serial_numbers(table: Table, chosen: Mapping[str, str | None]) -> Table:
+    """SAP's "Equipment" is the number of one part, not its kind."""
+    if "component" in chosen or not table.has("component") or name_key(table.header("component")) != "equipment":
+        return table
+    shares = _shares(table, "component")
+    if shares[[bool(re.search(r"\d{5}", value)) for value in shares.index]].sum() <= 0.5:
+        return table
+    table.notes.append(
+        f"{table.path.name}: {table.header('component')!r} holds serial numbers, so it is not taken as the "
+        f"component; {table.option('component', 'component')} takes it."
+    )
+    return _released(table, "component")
+
+
+def _released(table: Table, role: str) -> Table:
+    """Take a role from its column, and withdraw the note that chose it by its header."""
+    chosen_by_header = f"Took {table.header(role)!r} as the {role}, not "
+    table.notes[:] = [note for note in table.notes if chosen_by_header not in note]
+    return table.with_role(None, role)
 
 
 def _with_component(table: Table, chosen: Mapping[str, str | None]) -> Table:
@@ -51,7 +97,9 @@ def _with_type_of_work(table: Table, settings: TableSettings, chosen: Mapping[st
         return table
     if table.has("event") and (settings.failure_values or holds_types_of_work(table, "event")):
         return table
-    listed = [name for name in table.others if _holds_failure_values(table, name, settings)]
+    hits = {name: _failure_values_in(table, name, settings) for name in table.others}
+    # A shifted row leaves a stray type in the next column.
+    listed = [name for name, count in hits.items() if 5 * count > max(hits.values())]
     found = listed or [name for name in table.others if holds_types_of_work(table, name) or _is_flag(table, name)]
     # Without a component of its own, a log's descriptions are what failed.
     if not found and table.has("component") and table.has("description") and holds_types_of_work(table, "description"):
@@ -82,10 +130,10 @@ def warn_of_unused_counts(table: Table, columns: Sequence[str]) -> None:
             continue
         is_numbering = len(values) > 2 and (np.diff(values) == 1).all()
         if (values % 1 == 0).all() and values.min() >= 0 and values.max() > 1 and not is_numbering:
-            table.warnings.append(
-                f"{table.path.name}: Column {table.header(column)!r} looks like a count, but each row counts once."
-                + ("" if table.has("count") else f" If a row stands for several, pass {table.option('count', column)}.")
-            )
+            text = f"{table.path.name}: Column {table.header(column)!r} looks like a count, but each row counts once."
+            if not table.has("count"):
+                text += f" If a row stands for several, pass {table.option('count', column)}."
+            table.warnings.append(Notice(text, "unused_column", "model.columns.count"))
 
 
 def _shares(table: Table, column: str) -> pd.Series:
@@ -117,7 +165,11 @@ def _holds_order_states(table: Table, column: str) -> bool:
 
 
 def _holds_failure_values(table: Table, column: str, settings: TableSettings) -> bool:
-    return bool(settings.failure_values and table.draft().failed(column, allow_missing=True).any())
+    return _failure_values_in(table, column, settings) > 0
+
+
+def _failure_values_in(table: Table, column: str, settings: TableSettings) -> int:
+    return int(table.draft().failed(column, allow_missing=True).sum()) if settings.failure_values else 0
 
 
 def _adopt(table: Table, role: str, candidates: list[str]) -> Table:

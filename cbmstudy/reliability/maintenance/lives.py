@@ -11,6 +11,7 @@ from cbmstudy.reliability.maintenance.content import warn_of_unused_counts
 from cbmstudy.reliability.maintenance.fleet import read_fleet
 from cbmstudy.reliability.maintenance.log import DAY, MaintenanceLog, day
 from cbmstudy.reliability.maintenance.settings import ObservationSettings
+from cbmstudy.reliability.maintenance.work import no_failure
 
 _MOST_POSITIONS = 500_000
 _SHORT_LIFE, _LONG_LIFE = 30, 700
@@ -88,7 +89,7 @@ def _components(log: MaintenanceLog, settings: ObservationSettings) -> list[str]
         return sorted(set(log.component[log.of_component(settings.component)]))
     failing = sorted(set(log.component[failed]) - {""})
     if not failing:
-        raise InputError(f"{table.path}: no row is a failure. Check model.failure_values, or name a model.component.")
+        raise no_failure(table, settings, "Check model.failure_values, or name a model.component.")
     if sound := sorted(set(log.component) - {"", *failing}):
         table.notes.append(f"No failure, and so no fit, for {', '.join(sound[:12])}.")
     return failing

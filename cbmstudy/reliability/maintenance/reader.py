@@ -33,17 +33,36 @@ def read_maintenance_log(
     With `events`, the file may be a list of alarms or stops: an event of unknown name is then a failure, and a message
     can stand for the component. `overrides` and `key` are those of `read_table`.
     """
-    settings = settings or WorkSettings()
+    log = read_rows(path, settings or WorkSettings(), more, events, overrides, key)
+    return log.select(~further_rows_of_orders(log))
+
+
+def read_rows(
+    path: str | os.PathLike[str],
+    settings: WorkSettings,
+    more: Sequence[Column],
+    events: bool = False,
+    overrides: Mapping[str, str | None] | None = None,
+    key: str = "model.columns",
+) -> MaintenanceLog:
+    """As `read_maintenance_log`, but an order keeps all of its rows."""
     chosen = chosen_columns(settings.columns if overrides is None else overrides)
     table = read_table(path, log_columns(more), settings, others=True, overrides=chosen, key=key)
     if len(table) > MOST_EVENTS:
         raise InputError(f"{table.path} has {len(table):,} rows; the limit is {MOST_EVENTS:,}. Export fewer events.")
     table = _with_date(by_content(table, settings, chosen), chosen)
+    table = table.drop(filters.shifted(table), "whose cells are shifted, so that the type of work is in another column")
     cancelled, unfinished = filters.order_states(table, settings)
     table, unfinished = table.drop(cancelled, "of cancelled orders", warn=False), unfinished[~cancelled]
     if not len(table):
         raise InputError(f"{table.path}: every order is cancelled. Check model.cancelled_values.")
     turbine, component = read_positions(table, chosen, events)
+    repeats = filters.repeats_exactly(table, pd.DataFrame({"turbine": turbine, "day": day_numbers(table)}))
+    table.drop(repeats, "that repeat an earlier row exactly", warn=False)
+    if (others := filters.of_other_turbines(table, turbine, settings)).any():
+        table.notes.append(f"model.where keeps {len(set(turbine[~others])):,} of {len(set(turbine)):,} turbines.")
+    kept = ~(repeats | others)
+    table, turbine, component, unfinished = table.select(kept), turbine[kept], component[kept], unfinished[kept]
     is_regular = partial(recurs, table, turbine, component)
     work, work_type = classify(table, settings, filters.asked_for(settings), is_regular, strict=not events)
     work[filters.left_out(table, component, work == "failure", settings)] = "service"
@@ -58,7 +77,7 @@ def read_maintenance_log(
     if not table.has("count"):
         warn_of_unused_counts(table, table.others)
     log = MaintenanceLog(table, settings, turbine, component, work, work_type)
-    return _on_turbines(_one_row_for_each_order(log))
+    return _on_turbines(log)
 
 
 def _with_date(table: Table, chosen: Mapping[str, str | None]) -> Table:
@@ -73,13 +92,13 @@ def _with_date(table: Table, chosen: Mapping[str, str | None]) -> Table:
     return table.with_role("date", dated[0]) if len(dated) == 1 else table
 
 
-def _one_row_for_each_order(log: MaintenanceLog) -> MaintenanceLog:
+def further_rows_of_orders(log: MaintenanceLog) -> np.ndarray:
     if not log.table.has("order"):
-        return log
+        return np.zeros(len(log.table), bool)
     rows = {"turbine": log.turbine, "component": log.component, "work": log.work, "day": day_numbers(log.table)}
     repeats = filters.repeats_an_order(log.table, pd.DataFrame(rows))
     log.table.drop(repeats, "that repeat the number of a work order", warn=False)
-    return log.select(~repeats)
+    return repeats
 
 
 def _on_turbines(log: MaintenanceLog) -> MaintenanceLog:

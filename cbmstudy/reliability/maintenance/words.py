@@ -15,27 +15,38 @@ _WHOLE = {
     "suspension": "s, c, susp, suspend, suspended, suspension, cens, censored, right censored, not failed, no failure",
     "failure": "f, cm, em, bd, bm, corr, emer",
     "preventive": "pm, pdm, cbm, ppm, prev",
-    "service": "ok, normal, no fault, no fault found, nff, info, information, informational, warning, insp, cal",
+    "service": "ok, normal, no fault, no fault found, nff, info, information, informational, warning, insp, cal, "
+    "communication, curtailment",
 }
 _WORDS = {word: kind for kind, words in _WHOLE.items() for word in words.split(", ")}
-_CORRECTIVE = re.compile(r"correcti|korrekt|break ?down|\bfail|st[öo]e?rung|aver[ií]a|ausfall")
-_UNPLANNED = re.compile(r"\b(un|non |not )(planned|scheduled)|emergency|reactive|forced|ungeplant")
-_DAMAGE = re.compile(r"fault|repair|broken|defect|damage|troubleshoot|reparatur|instandsetz")
-_PLANNED = re.compile(r"prevent|pr[äé]vent|planned|schedul|predictive|condition based|proactive|geplant|\bpm\b")
+_CORRECTIVE = re.compile(
+    r"correc?ti|corretti|korrekt|curati|break ?down|\bfail|anomal|st[öo]e?rung|aver[ií]a|ausfall|\bpanne|guasto|"
+    r"storing|afhjælp|avhjälp|awari"
+)
+_UNPLANNED = re.compile(r"\bun(planned|scheduled)|emergency|reactive|forced|ungeplant|(un|ausser)planm")
+REPAIR = re.compile(r"repair|r[eéi]para[tcdz]|r[eé]pari?er|réparé|instandsetz|d[ée]pann")
+_DAMAGE = re.compile(rf"fault|broken|defect|damage|leak|troubleshoot|{REPAIR.pattern}")
+PLANNED = re.compile(
+    r"pr[eäé]e?vent|planned|schedul|predicti|condition based|proactive|geplant|planm|vorbeug|zustandsorient|"
+    r"planifi|programad|forebygg|förebygg|\bpm\b"
+)
 _MAJOR = re.compile(r"overhaul|retrofit|upgrad|modif|campaign|refurbish|improvement")
-_CHECK = re.compile(r"inspe[ck]|check|\btest|calibrat|audit|survey|statutory")
-_SERVICE = re.compile(r"servic|lubric|\boil\b|filter|greas|clean|annual|yearly|routine|wartung")
-_EXCHANGE = re.compile(r"replac|exchang|swap|renew|change ?out|tausch")
+_CHECK = re.compile(r"in?spe[ckz]|check|\btest|calibrat|audit|survey|statutory|pr[üu]e?fung")
+_SERVICE = re.compile(
+    r"servic|lubric|\boil\b(?! leak)|filter|greas|clean|annual|yearly|routine|wartung|[öo]e?lwechsel|entretien|"
+    r"eftersyn"
+)
+EXCHANGE = re.compile(
+    r"replac|exchang(?!er)|swap|renew|change[ds]? ?out|tausch(?!er)|wechsel(?!r)|ersetz|erneuer|remplac|"
+    r"\b[ée]change(?!ur)|reemplaz|s[ou]b?stitu|\bcambi[oa]|\btroca|udskift|utbyt|vervang|wymian"
+)
+_CONSUMABLE = re.compile(r"(\boil|filters?|grease|coolant|[öo]e?l) ?(replac|exchang|wechsel|tausch|$)")
+NOT = "no|non|not|never|without|nicht|keine?r?|ohne|sin|sans|pas|ikke|geen|niet|não|sem"
+_NEGATED = re.compile(rf"\b(?:(?:{NOT}) (?:an? |de )?|non(?=corr|rout|plan|sched))(\w+(?: down)?)|\b(\w+) free\b")
+# Looking for a failure, or forestalling one, is none.
+_NO_FAILURE = re.compile(r"(failure|breakdown) (finding|prevention|analysis)")
 
 TRUTHS = {"0", "1", "true", "false", "yes", "no", "y", "n", "x", ""}
-ORDER_STATES = ("cancelled", "done", "open")
-_STATE_WORDS = (
-    r"cancel\w*|^can$|canc|cncl|cnld|void\w*|reject\w*|deleted?|deletion|dlfl|dlt|ncmp|duplicate|withdrawn|abandoned|"
-    r"aborted|storniert|l[öo]vm|not (required|needed|executed)",
-    r"closed?|comp|completed?|done|finished|resolved|teco|clsd|cnf|noco|histedit|abgeschlossen|tabg|erledigt",
-    r"open|wappr|appr|approved|inprg|in progress|wmatl|wsch|wpcond|crtd|rel|released|created|pending|waiting|on hold|"
-    r"planned|scheduled|draft|offen",
-)
 
 
 def plain(text: str) -> str:
@@ -55,6 +66,21 @@ def meaning(text: str) -> str | None:
     words = plain(text)
     if words in _WORDS:
         return _WORDS[words]
+    words, denied = affirmed(_NO_FAILURE.sub("inspection", words))
+    if PLANNED.search(denied) or "routine" in denied:
+        words += " unplanned"
+    kind = _affirmed_meaning(words)
+    if kind is None and not _DAMAGE.search(words) and _affirmed_meaning(denied) in ("failure", "exchange"):
+        return "service"
+    return kind
+
+
+def affirmed(words: str) -> tuple[str, str]:
+    """Split plain words into those that are said, and those that a negation denies."""
+    return _NEGATED.sub("", words), " ".join(map("".join, _NEGATED.findall(words)))
+
+
+def _affirmed_meaning(words: str) -> str | None:
     if _CORRECTIVE.search(words):
         return "failure"
     if _CHECK.search(words):
@@ -62,12 +88,13 @@ def meaning(text: str) -> str | None:
     if _UNPLANNED.search(words):
         return "failure"
     if _DAMAGE.search(words):
-        return None if _PLANNED.search(words) or _SERVICE.search(words) else "failure"
-    if _SERVICE.search(words):
+        return None if PLANNED.search(words) or _SERVICE.search(words) else "failure"
+    exchanges = EXCHANGE.search(words)
+    if _SERVICE.search(words) and (not exchanges or _CONSUMABLE.search(words)):
         return "service"
-    if _PLANNED.search(words) or _MAJOR.search(words):
-        return "renewal" if _EXCHANGE.search(words) else "preventive"
-    return "exchange" if _EXCHANGE.search(words) else None
+    if PLANNED.search(words) or _MAJOR.search(words):
+        return "renewal" if exchanges else "preventive"
+    return "exchange" if exchanges else None
 
 
 def is_abbreviation(text: str) -> bool:
@@ -82,14 +109,5 @@ def site_code(text: str) -> bool:
 def says_replaced(description: str, component: str) -> bool:
     """Whether a description says that the whole component was replaced, and not a piece of it."""
     words = plain(description).split()
-    rest = [word for word in words if not (_EXCHANGE.search(word) or _PLANNED.search(word) or word in ("of", "the"))]
-    return bool(_EXCHANGE.search(" ".join(words))) and rest == plain(component).split()
-
-
-def order_state(text: str) -> str | None:
-    """Return "cancelled", "done", "open" or None. SAP lists several states in one cell, as in "TECO CNF"."""
-    words = plain(text)
-    if re.search(r"\bnot (done|completed?|closed|finished)", words):
-        return "open"
-    states = zip(ORDER_STATES, _STATE_WORDS, strict=True)
-    return next((state for state, pattern in states if re.search(rf"\b({pattern})\b", words)), None)
+    rest = [word for word in words if not (EXCHANGE.search(word) or PLANNED.search(word) or word in ("of", "the"))]
+    return bool(EXCHANGE.search(" ".join(words))) and rest == plain(component).split()

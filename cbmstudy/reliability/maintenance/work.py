@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from cbmstudy.errors import InputError
+from cbmstudy.notices import Notice, listed
 from cbmstudy.reliability.maintenance.content import holds_types_of_work
 from cbmstudy.reliability.maintenance.settings import WorkSettings
-from cbmstudy.reliability.maintenance.words import TRUTHS, each, is_abbreviation, meaning, plain, site_code
+from cbmstudy.reliability.maintenance.words import REPAIR, TRUTHS, each, is_abbreviation, meaning, plain, site_code
 from cbmstudy.tables import Table, option
 
 _SAID = {"failure": "failures", "renewal": "preventive replacements", "preventive": "preventive", "service": "service"}
@@ -54,6 +55,14 @@ def classify(
     work = np.where(renewing & (work != "failure"), "renewal", work).astype(object)
     _report(table, role, labels, work, settings)
     return work, labels
+
+
+def no_failure(table: Table, settings: WorkSettings, remedy: str) -> InputError:
+    """Return the error for a log without a failure, which says where the types of work were looked for."""
+    role = _deciding_column(table, settings)
+    types = _listed(sorted(set(table.draft().text(role, allow_missing=True)))) if role else ""
+    taken = f" The type of work was taken from column {table.header(role)!r}, which holds {types}." if role else ""
+    return InputError(f"{table.path}: no row is a failure.{taken} {remedy}")
 
 
 def _deciding_column(table: Table, settings: WorkSettings) -> str | None:
@@ -106,22 +115,30 @@ def _settle_unknown(
         if not is_regular(corrective) and (is_regular(planned) or not planned.any()):
             work[corrective], work[planned] = "failure", "preventive"
             other = f", and {codes['pm02']}, which recurs on a fixed calendar, as preventive" if planned.any() else ""
-            table.warnings.append(
+            _warn(
+                table,
+                "assumed_work_type",
+                "failure_values",
                 f"{name}: Assumed {codes['pm01']} as corrective{other}. Each site defines these codes; "
-                f"{option('model.failure_values', [codes['pm01']])} confirms it, and other values correct it."
+                f"{option('model.failure_values', [codes['pm01']])} confirms it, and other values correct it.",
             )
     unknown = pd.isna(work) | (work == "exchange")
     if not unknown.any():
         return
     doubtful, corrective_types = sorted(set(labels[unknown])), sorted(set(labels[work == "failure"]))
-    is_open = strict and (len(doubtful) + len(corrective_types) > 1 or is_regular(unknown))
+    # Beside "Repair", "Replacement" says how a fault was mended. Beside "Failure", it may as well be planned work.
+    names_remedies = not pd.isna(work).any() and all(REPAIR.search(plain(label)) for label in corrective_types)
+    is_open = strict and ((len(doubtful) + len(corrective_types) > 1 and not names_remedies) or is_regular(unknown))
     if is_open or any(map(site_code, doubtful)):
         raise _question(table, role, labels, doubtful, corrective_types, is_regular)
     work[unknown] = "failure"
     if strict or len(doubtful) + len(corrective_types) > 1:
-        table.warnings.append(
+        _warn(
+            table,
+            "assumed_work_type",
+            "failure_values",
             f"{name}: These values all count as failures: {_listed([*corrective_types, *doubtful])}. "
-            "model.failure_values=[A,B] narrows that."
+            "model.failure_values=[A,B] narrows that.",
         )
 
 
@@ -150,18 +167,22 @@ def _report(table: Table, role: str, labels: np.ndarray, work: np.ndarray, setti
     ]
     if readings and not present <= TRUTHS:
         assumed = not settings.failure_values and any(map(is_abbreviation, present))
-        (table.warnings if assumed else table.notes).append(
-            f"{name}: {'Assumed' if assumed else 'Read'} {'; '.join(readings)}. "
-            "model.failure_values=[A,B] changes that."
-        )
+        text = f"{name}: {'Assumed' if assumed else 'Read'} {'; '.join(readings)}."
+        text += " model.failure_values=[A,B] changes that."
+        (table.warnings if assumed else table.notes).append(Notice(text, "assumed_work_type", "model.failure_values"))
     for key in ("failure_values", "renewal_values"):
         if absent := [value for value in getattr(settings, key) or () if plain(value) not in present]:
-            table.warnings.append(f"{name}: No row is {_listed(absent)}, so that had no effect in model.{key}.")
+            _warn(
+                table, "no_effect", key, f"{name}: No row is {_listed(absent)}, so that had no effect in model.{key}."
+            )
     for other in [] if role == "iec_category" else table.others:
         if holds_types_of_work(table, other):
-            table.warnings.append(
+            _warn(
+                table,
+                "unused_column",
+                "columns.work_type",
                 f"{table.path.name}: Column {other!r} also looks like a type of work, and was not used; "
-                f"{table.option('work_type', other)} takes it."
+                f"{table.option('work_type', other)} takes it.",
             )
 
 
@@ -171,9 +192,12 @@ def _warn_of_no_type(table: Table) -> None:
         words = set(plain(table.header(column)).split())
         is_a_type = words & _TYPE_WORDS and table.kind(column) != "timestamps"
         if is_a_type and 1 < len(set(draft.text(column, allow_missing=True))) <= 20:
-            table.warnings.append(
+            _warn(
+                table,
+                "no_work_type",
+                "columns.work_type",
                 f"{table.path.name}: Every row counts as a failure. If {column!r} is the type of work, pass "
-                f"{table.option('work_type', column)}."
+                f"{table.option('work_type', column)}.",
             )
             return
     planned = np.zeros(len(table), bool)
@@ -182,11 +206,17 @@ def _warn_of_no_type(table: Table) -> None:
         planned = (kinds == "service") | (kinds == "preventive") | (kinds == "renewal")
     if planned.mean() > 0.2 or (table.has("order") and not table.has("event")):
         hint = f", though {planned.sum():,} descriptions speak of planned work" if planned.any() else ""
-        table.warnings.append(
-            f"{table.path.name} has no type of work, so every row counts as a failure{hint}. Export that column too."
+        _warn(
+            table,
+            "no_work_type",
+            "columns.work_type",
+            f"{table.path.name} has no type of work, so every row counts as a failure{hint}. Export that column too.",
         )
 
 
 def _listed(labels: list[str]) -> str:
-    shown = [repr(label) if label else "blank" for label in labels[:8]]
-    return ", ".join(shown) + (f" and {len(labels) - 8:,} more" if len(labels) > 8 else "")
+    return listed(repr(label) if label else "blank" for label in labels)
+
+
+def _warn(table: Table, code: str, key: str, text: str) -> None:
+    table.warnings.append(Notice(text, code, f"model.{key}"))

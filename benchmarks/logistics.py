@@ -12,7 +12,7 @@ from uv import find_uv_bin
 
 from benchmarks.farms import median_seconds, shipped_farm
 from cbmstudy.farm import Planner, RunToFailure, Simulation
-from cbmstudy.models.farm.intervals import saving
+from cbmstudy.farm.intervals import saving
 
 _WOMBAT = """
 import shutil, sys, time

@@ -7,7 +7,7 @@ import numpy as np
 from benchmarks.farms import TRUTH_SEED, random_farm, shipped_farm
 from cbmstudy.api import compose_request
 from cbmstudy.farm import Farm, Planner, Policy, Simulation
-from cbmstudy.models.farm.intervals import saving
+from cbmstudy.farm.intervals import saving
 from cbmstudy.models.farm.model import FarmModel
 from cbmstudy.study.optimization import Optimization
 from cbmstudy.study.progress import Progress

@@ -5,7 +5,7 @@ import tempfile
 import cbmstudy
 from benchmarks.farms import TRUTH_SEED, shipped_farm
 from cbmstudy.farm import Opportunistic, Simulation, TwoThreshold
-from cbmstudy.models.farm.intervals import half_width
+from cbmstudy.farm.intervals import half_width
 from cbmstudy.models.farm.model import FarmModel
 from cbmstudy.models.farm.settings import FarmSettings
 from cbmstudy.study.confirmation import confirm

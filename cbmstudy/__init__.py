@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from cbmstudy.errors import InputError
     from cbmstudy.notices import Notice
     from cbmstudy.plotting import new_figure
+    from cbmstudy.rounding import significant
     from cbmstudy.settings import NonNegative, Positive, Probability, Settings
-    from cbmstudy.study.numbers import significant
     from cbmstudy.study.result import Result, load_result
 
 __all__ = [
@@ -70,7 +70,7 @@ _HOMES = {
     "notices": ("Notice",),
     "plotting": ("new_figure",),
     "settings": ("NonNegative", "Positive", "Probability", "Settings"),
-    "study.numbers": ("significant",),
+    "rounding": ("significant",),
     "study.result": ("Result", "load_result"),
 }
 

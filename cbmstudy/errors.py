@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Bad input. The message names the cause and the remedy, and the command line prints it without a traceback."""
 
 
+class UnknownKeyError(InputError):
+    """A config key that does not exist, whatever its value."""
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """Return a sentence that offers the nearest of `choices`, if one is near, and lists them all."""
     known = sorted(choices)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator, model_validator
 from pydantic_core import ErrorDetails, PydanticCustomError
 
-from cbmstudy.errors import InputError, suggest
+from cbmstudy.errors import InputError, UnknownKeyError, suggest
 
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
@@ -56,7 +56,8 @@ def validate(schema: type[S], values: Any, prefix: str = "", top_level: Collecti
         problems = [_describe(problem, prefix, top_level) for problem in error.errors()]
         hidden = len(problems) - _MOST_PROBLEMS_SHOWN
         shown = problems[:_MOST_PROBLEMS_SHOWN] + ([f"... and {hidden} more."] if hidden > 0 else [])
-        raise InputError("\n".join(shown)) from None
+        is_unknown = any(problem["type"] == "unknown_key" for problem in error.errors())
+        raise (UnknownKeyError if is_unknown else InputError)("\n".join(shown)) from None
 
 
 def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -7,10 +7,11 @@ import pytest
 
 from tests.support import ROOT
 
-BASE = {"errors", "notices", "settings", "contract", "shell"}
+BASE = {"errors", "notices", "rounding", "settings", "contract", "shell"}
 MAY_IMPORT = {
     "errors": set(),
     "notices": set(),
+    "rounding": set(),
     "settings": {"errors"},
     "contract": {"errors", "settings"},
     "plotting": set(),

@@ -10,10 +10,8 @@ from omegaconf import DictConfig, OmegaConf
 
 from cbmstudy.config.overrides import key_of, sweep_overrides
 from cbmstudy.config.request import build_request, task_config
-from cbmstudy.errors import InputError
+from cbmstudy.errors import InputError, UnknownKeyError
 from cbmstudy.study.request import model_settings, validate_run
-
-_SIGNS = (": unknown key.", "does not read the")
 
 
 def unknown_key_in_every_job(config: DictConfig) -> InputError | None:
@@ -31,10 +29,9 @@ def unknown_key_in_every_job(config: DictConfig) -> InputError | None:
             try:
                 request = build_request(task_config(composed), composed.hydra, Path())
                 model_settings(validate_run(request)[1], request.config)
-            except InputError as error:
-                if any(sign in str(error) for sign in _SIGNS):
-                    problems.append(error)
-                    continue
+            except UnknownKeyError as error:
+                problems.append(error)
+                continue
             return None
     except Exception:  # whatever else is wrong, Hydra or the job itself reports it
         return None

@@ -10,8 +10,9 @@ from cbmstudy.farm.evaluators.base import Evaluator
 from cbmstudy.farm.evaluators.numerical.evaluator import Numerical
 from cbmstudy.farm.evaluators.simulation.evaluator import Simulation
 from cbmstudy.farm.evaluators.state_grid import StateGrid
-from cbmstudy.farm.policies.base import InspectionPolicy, Policy
+from cbmstudy.farm.policies.base import InspectionPolicy, OrderedPart, Policy, SearchEffort
 from cbmstudy.farm.policies.planner.policy import Planner
+from cbmstudy.farm.policies.refinement import FinishedSearch
 from cbmstudy.farm.policies.thresholds import Opportunistic, RunToFailure, TwoThreshold
 from cbmstudy.farm.policies.time_based import AgeReplacement, ConstantInterval
 from cbmstudy.farm.risk import failure_risk, turbine_risk
@@ -24,14 +25,17 @@ __all__ = [
     "Evaluator",
     "Farm",
     "FarmView",
+    "FinishedSearch",
     "InspectionPolicy",
     "Numerical",
     "Opportunistic",
+    "OrderedPart",
     "Planner",
     "Policy",
     "Project",
     "Rule",
     "RunToFailure",
+    "SearchEffort",
     "Simulation",
     "StateGrid",
     "TurbineType",

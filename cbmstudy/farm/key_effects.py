@@ -7,18 +7,23 @@ from cbmstudy.farm.components import Component
 from cbmstudy.farm.logistics import CREW
 from cbmstudy.farm.spec import Farm
 from cbmstudy.farm.spec_defaults import DEFAULT_INSPECTION_DAYS
+from cbmstudy.notices import Notice
 
 _OF_TYPES = ("turbine_cost", "inspection_cost", "monitoring_cost", "rated_power", "capacity_factor", "power_curve")
 _OF_PREDICTIONS = ("prediction_sd", "early_prediction_sd", "error_persistence")
 _OF_MONITORING = ("inspection_cost", "monitoring_cost", "prediction_sd", "error_persistence")
 
 
-def keys_without_effect(farm: Farm, rules: str) -> list[str]:
+def without_effect(reasons: dict[str, str]) -> list[Notice]:
+    return [Notice(f"{key} has no effect: {reason}", "no_effect", key) for key, reason in reasons.items()]
+
+
+def keys_without_effect(farm: Farm, rules: str) -> list[Notice]:
     """A warning for each, with the key to use in its place."""
     found = [*_shadowed(farm), *_of_farm(farm, rules), *_of_energy(farm), *_of_resources(farm)]
     for key, component in farm.keyed_components(filled=False):
         found += [(f"{key}.{name}", reason) for name, reason in _of_component(farm, component)]
-    return [f"{key} has no effect: {reason}" for key, reason in dict(found).items()]
+    return without_effect(dict(found))
 
 
 def keys_left_out(farm: Farm, monitors: bool) -> list[str]:

@@ -70,10 +70,22 @@ class Resource(Settings):
         first, last = self.shift or (0, 24)
         return last - first if last >= first else 24 + last - first
 
-    def visit_cost(self, hour: float) -> float:
-        """The least that calling it costs. `hour` is an hour in the farm's unit of time."""
-        charter_days = self.charter / (24 * hour) if self.count else 0.0
-        return 0.0 if self.permanent else self.mobilisation_cost + charter_days * self.day_rate
+    @property
+    def call_cost(self) -> float:
+        return 0.0 if self.permanent else self.mobilisation_cost
+
+    @property
+    def stay(self) -> float:
+        """The least time for which it stays, and is paid, once it is called."""
+        return self.charter if self.count and not self.permanent else 0.0
+
+    def hire_rate(self, hour: float) -> float:
+        """What a unit of time on site adds to the bill. `hour` is an hour in the farm's unit of time."""
+        return 0.0 if self.permanent else self.day_rate / (24 * hour)
+
+    def visit_cost(self, hour: float, on_site: float = 0.0) -> float:
+        """What a visit costs that needs it `on_site` for so long; by default, the least that a call costs."""
+        return 0.0 if self.permanent else self.call_cost + max(self.stay, on_site) / (24 * hour) * self.day_rate
 
     def response_time(self, lead_time: float) -> float:
         """From an order to the visit, where none is on its way."""

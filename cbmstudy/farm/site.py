@@ -156,3 +156,11 @@ def mean_output(farm: Farm, kind: TurbineType) -> float:
     if (energy := energy_so_far(farm, kind)) is not None:
         return float(energy[-1] / (len(energy) - 1) / farm.hour)
     return (kind.rated_power or 0) * (kind.capacity_factor or 0) / farm.hour
+
+
+def working_share(farm: Farm, name: str) -> float:
+    """The share of all hours in which the resource can work."""
+    if (found := spells(farm, name)) is None:
+        return 1.0
+    starts, ends, cycle = found
+    return float((ends - starts - 2 * farm.all_resources[name].travel_time / farm.hour).sum() / cycle)

@@ -13,11 +13,10 @@ from cbmstudy.farm.orders.moment import Asker, Moment, PaperAsker
 from cbmstudy.farm.orders.outlook import look_ahead, most_questions
 from cbmstudy.farm.orders.parts import KnownPart, PartState, known_parts
 from cbmstudy.farm.orders.prospects import prospects_of
-from cbmstudy.farm.orders.reasons import Reason, lateness, reasons
+from cbmstudy.farm.orders.reasons import reasons
 from cbmstudy.farm.orders.sizing import farm_for
 from cbmstudy.farm.orders.visits import Visit, group_visits
-from cbmstudy.farm.policies.base import InspectionPolicy, Policy
-from cbmstudy.farm.policies.planner.policy import Planner
+from cbmstudy.farm.policies.base import OrderedPart, Policy
 from cbmstudy.farm.risk import turbine_risk
 from cbmstudy.farm.spec import Farm
 
@@ -34,7 +33,7 @@ class PartWork:
     risk: float | None
     action: Action
     cost: float
-    reason: Reason
+    reason: str
     remaining_life: tuple[float, ...] | None
     visit_in: float | None
 
@@ -86,18 +85,25 @@ def plan_work(farm: Farm, policy: Policy, parts: Sequence[PartState], today: dat
     moment = Moment(0.0, ages, failed, booked, np.zeros(len(parts), bool))
     dates = asker.ask(moment)
     visits = group_visits(farm, known, dates)
-    prospects = prospects_of(farm, known, np.isnan(dates), isinstance(policy, Planner))
+    prospects = prospects_of(farm, known, np.isnan(dates), policy.reads_predictions == "combined")
     risks, lives = prospects.risks, prospects.remaining_lives
-    why = reasons(known, visits, lateness(farm, policy, asker, known, dates, np.nan_to_num(np.array(risks, float))))
+    by_turbine = dict[str, list[float]]()
+    for state, risk in zip(parts, risks, strict=True):
+        by_turbine.setdefault(state.turbine, []).append(risk or 0.0)
+    ordered = {
+        index: OrderedPart(state.component, state.age, date, risk or 0.0, by_turbine[state.turbine], memory)
+        for index, (state, date, risk, memory) in enumerate(zip(parts, dates, risks, asker.memory(), strict=True))
+        if date < math.inf and not (state.failed or state.on_order)
+    }
+    why = reasons(farm, policy, known, visits, ordered)
     outlook = look_ahead(farm, asker, known, moment, dates, policy.monitors)
 
-    work, by_turbine = [], dict[str, list[float]]()
+    work = []
     for index, part in enumerate(known):
         action, cost = _action(part, dates[index])
         date = outlook.visit[index] if action == "keep" else dates[index]
         visit_in = float(date) if np.isfinite(date) else None
         work.append(PartWork(parts[index], risks[index], action, cost, why[index], lives[index], visit_in))
-        by_turbine.setdefault(part.state.turbine, []).append(risks[index] or 0.0)
     sound = [replace(part, state=replace(part.state, failed=False, on_order=False)) for part in known]
     later = [(float(outlook.ordered[visit.new].min()), visit) for visit in group_visits(farm, sound, outlook.visit)]
     totals = {turbine: turbine_risk(np.array(own)) for turbine, own in by_turbine.items()}
@@ -109,12 +115,12 @@ def _has_job(part: KnownPart) -> bool:
 
 
 def _asker(farm: Farm, policy: Policy, parts: Sequence[KnownPart], today: datetime.date) -> Asker:
-    if farm.rules_in_force == "paper" and isinstance(policy, InspectionPolicy):
+    if farm.rules_in_force == "paper" and policy.array_decision() is not None:
         return PaperAsker(farm, policy, parts)
-    if isinstance(policy, Planner) or not policy.monitors:
+    if policy.reads_predictions == "combined" or not policy.monitors:
         policy.check(farm_for(farm, parts))
     asker = EngineAsker(farm, policy, parts, today.isoformat(), most_questions(farm, parts))
-    if not isinstance(policy, Planner):  # it reads all predictions at once, and must not sleep through today's
+    if policy.reads_predictions != "combined":  # or it might sleep through today
         asker.replay()
     return asker
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from cbmstudy.contract import Dimension, Model, Outcome, Params, Trial
 from cbmstudy.errors import InputError
+from cbmstudy.notices import Notice
 from cbmstudy.study.confirmation import confirm, polish, relative_error
 from cbmstudy.study.convergence import still_improving, too_few_trials
 from cbmstudy.study.progress import Progress
@@ -45,9 +46,8 @@ class Optimization:
             params = space.start()
             if space.free:
                 values = ", ".join(f"{item.name} = {params[item.name]:.5g}" for item in space.free)
-                warnings.append(
-                    f"optimizer=none, so what is not given is evaluated at its start, not optimized: {values}."
-                )
+                text = f"optimizer=none, so what is not given is evaluated at its start, not optimized: {values}."
+                warnings.append(Notice(text, "not_searched", "optimizer"))
         elif optimizer.name == "exact":
             params = model.exact_optimum()
         else:
@@ -60,15 +60,14 @@ class Optimization:
             if doubt:
                 is_capped = optimizer.trials < self.settings.optimizer.trials
                 remedy = "Study it alone, with more optimizer.trials." if is_capped else "Raise optimizer.trials."
-                warnings.append(f"The search may not have converged: {doubt}. A better setting may exist. {remedy}")
+                text = f"The search may not have converged: {doubt}. A better setting may exist. {remedy}"
+                warnings.append(Notice(text, "not_converged", "optimizer.trials"))
 
         precision = self.settings.study.precision
         evaluation, effort = confirm(model, params, seeds["confirmation"], precision)
         if precision and (error := relative_error(model, evaluation)) > precision:
-            warnings.append(
-                f"The standard error is {error:.2%} of {model.objective}, above the aim of {precision:.2%}. "
-                "More replications would narrow it."
-            )
+            text = f"The standard error is {error:.2%} of {model.objective}, above the aim of {precision:.2%}."
+            warnings.append(Notice(f"{text} More replications would narrow it.", "imprecise", "study.precision"))
         searched = space.free if tried else []
         return Outcome(
             params, evaluation, seeds["confirmation"], effort, tried, searched, warnings, self.folder, self.run

@@ -9,9 +9,9 @@ from typing import Any
 from jinja2 import Environment
 
 from cbmstudy.contract import Report, Section
+from cbmstudy.rounding import fixed, known_decimals
 from cbmstudy.settings import flatten
 from cbmstudy.study.files import file_name
-from cbmstudy.study.numbers import fixed, known_decimals
 from cbmstudy.study.result import Result
 from cbmstudy.study.shown_tables import cell_text, in_words, page_wide, shown_columns
 

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from cbmstudy import registry
 from cbmstudy.contract import Model
-from cbmstudy.errors import InputError, suggest
+from cbmstudy.errors import InputError, UnknownKeyError, suggest
 from cbmstudy.settings import Positive, Settings, validate
 
 MAX_TRIALS = 100_000
@@ -100,11 +100,11 @@ def validate_run(request: Request) -> tuple[RunSettings, type[Model[Any]]]:
 
     known = {"model", *RunSettings.model_fields, *_MODEL_GROUPS, *model_class.groups, *request.choices}
     for key in config.keys() - known:
-        raise InputError(f"{key}: unknown key. {suggest(key, known)}")
+        raise UnknownKeyError(f"{key}: unknown key. {suggest(key, known)}")
     for key in request.overridden:
         group = key.partition(".")[0]
         if group in _MODEL_GROUPS and group not in model_class.groups:
-            raise InputError(f"{key}: model={name} does not read the {group} group. Remove this override.")
+            raise UnknownKeyError(f"{key}: model={name} does not read the {group} group. Remove this override.")
 
     settings = validate(RunSettings, {key: config[key] for key in RunSettings.model_fields if key in config})
     return settings, model_class

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cbmstudy.contract import Column
-from cbmstudy.study.numbers import decimals_for, fixed, known_decimals, significant
+from cbmstudy.rounding import decimals_for, fixed, known_decimals, significant
 
 _LABELS = re.compile(r"(^|[_ .])(id|no|number|year|serial|seed|trial|job|turbine|unit|system|item|row)$", re.IGNORECASE)
 _CHANCES = re.compile(r"risk|chance|probability|(^|[_ ])p($|[_ -])", re.IGNORECASE)

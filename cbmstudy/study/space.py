@@ -7,6 +7,7 @@ from itertools import product
 
 from cbmstudy.contract import Dimension, Params
 from cbmstudy.errors import InputError, suggest
+from cbmstudy.notices import Notice
 from cbmstudy.study.request import MAX_TRIALS, OptimizerSettings
 
 Position = Mapping[str, float]
@@ -74,7 +75,7 @@ class Space:
             raise InputError(f"optimizer.points: no point has {ordered[0][0]} below {ordered[0][1]}. List others.")
         return list(valid.values())
 
-    def bound_warnings(self, params: Params) -> list[str]:
+    def bound_warnings(self, params: Params) -> list[Notice]:
         warnings = []
         for dimension in self.free:
             name, share = dimension.name, self.encode(params)[dimension.name]
@@ -83,10 +84,11 @@ class Space:
             if dimension.low < dimension.high and not _NEAR_BOUND < share < 1 - _NEAR_BOUND:
                 side = "lower" if share < 0.5 else "upper"
                 remedy = f"optimizer.points.{name}" if name in self.listed else f"'optimizer.bounds.{name}=[LOW,HIGH]'"
-                warnings.append(
+                text = (
                     f"The best {name}, {params[name]:.4g}, lies on the {side} bound of its search, "
                     f"so a better one may lie beyond. Widen the range with {remedy}."
                 )
+                warnings.append(Notice(text, "on_bound", f"optimizer.bounds.{name}"))
         return warnings
 
     def _range(self, dimension: Dimension, params: Params) -> tuple[float, float]:

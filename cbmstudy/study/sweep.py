@@ -38,13 +38,16 @@ def summarize_sweep(folder: Path) -> tuple[str, int]:
     first = next(iter(results.values()))
     swept = list(jobs[0]["swept"])
     wanted = first.config["sweep"]["metrics"]
-    notes += [f"Warning: sweep.metrics: no job has a metric {name}." for name in wanted if name not in table]
+    unknown = [f"sweep.metrics: no job has a metric {name}." for name in wanted if name not in table]
     metrics = [name for name in wanted if name in table] or _leading_metrics(list(results.values()))
     params = dict.fromkeys(name for result in results.values() for name in result.params)
     repeated = {key.rpartition(".")[2] for key in swept}
     errors = [f"{name}_se" for name in metrics if f"{name}_se" in table]
     shown = dict.fromkeys(["job", *swept, *(name for name in params if name not in repeated), *metrics, *errors])
-    notes += _warnings(results, folder)
+    jobs_of = _jobs_by_warning(results, folder)
+    on_page = [*notes, *unknown, *(f"Job {numbers}: {warning}" for warning, numbers in jobs_of.items())]
+    notes += [f"Warning: {warning}" for warning in unknown]
+    notes += [f"Warning (job {numbers}): {warning}" for warning, numbers in jobs_of.items()]
 
     files, picture = "report.html, summary.csv", None
     if swept and metrics:
@@ -52,7 +55,7 @@ def summarize_sweep(folder: Path) -> tuple[str, int]:
             figure = sweep_figure(table[table["error"].isna()], swept, metrics, first.units, first.config["sweep"]["x"])
             write_atomically(folder / "summary.png", picture := png(figure))
         files += ", summary.png"
-    save_sweep_report(folder, table, swept, list(shown), results, notes, picture)
+    save_sweep_report(folder, table, swept, list(shown), results, on_page, picture)
     notes.append(f"Files:  {folder}  ({files}, and a folder for each job)")
     tracked = next((result for result in results.values() if result.tracking_view), None)
     if tracked and tracked.tracking_uri:
@@ -78,11 +81,11 @@ def _leading_metrics(results: list[Result]) -> list[str]:
     return list(dict.fromkeys(names))[:4]
 
 
-def _warnings(results: dict[int, Result], folder: Path) -> list[str]:
+def _jobs_by_warning(results: dict[int, Result], folder: Path) -> dict[str, str]:
     """Each warning once. One upload of the sweep's folder serves for all its jobs."""
     jobs_by_warning: dict[str, list[str]] = {}
     for number, result in results.items():
         for warning in result.warnings:
             shared = warning.replace(how_to_upload(result.folder), how_to_upload(folder))
             jobs_by_warning.setdefault(shared, []).append(str(number))
-    return [f"Warning (job {', '.join(numbers)}): {warning}" for warning, numbers in jobs_by_warning.items()]
+    return {warning: ", ".join(numbers) for warning, numbers in jobs_by_warning.items()}

@@ -1,15 +1,14 @@
 """One `report.html` for a sweep: its best job, all jobs side by side, and a link to each one's own report."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from cbmstudy.contract import Column, Report, Section
+from cbmstudy.rounding import fixed, known_decimals, rounded
 from cbmstudy.study.files import write_atomically
-from cbmstudy.study.numbers import fixed, known_decimals, rounded
 from cbmstudy.study.page import page
 from cbmstudy.study.result import Result
 from cbmstudy.study.shown_tables import in_words
@@ -24,7 +23,7 @@ def save_sweep_report(
     swept: Sequence[str],
     shown: Sequence[str],
     results: Mapping[int, Result],
-    notes: Sequence[str],
+    warnings: list[str],
     picture: bytes | None,
 ) -> None:
     """`table` is that of `summary.csv`, and `shown` are its columns to show. `results` are by job, and not empty."""
@@ -43,7 +42,6 @@ def save_sweep_report(
         columns={"summary": _columns(shown, swept, results)},
         sections=[Section("The jobs side by side", tables=["summary"], figures=["summary"])],
     )
-    warnings = [re.sub(r"^Warning \(job (.*?)\)", r"Job \1", note).removeprefix("Warning: ") for note in notes]
     if (more := len(warnings) - _MOST_WARNINGS) > 0:
         warnings[_MOST_WARNINGS:] = [f"There are {more} more, in the jobs' own reports and in summary.csv."]
     links = {

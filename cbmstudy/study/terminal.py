@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from cbmstudy.contract import Column, Report
-from cbmstudy.study.numbers import significant
+from cbmstudy.rounding import significant
 from cbmstudy.study.shown_tables import shown_columns
 
 _MOST_ROWS = 40

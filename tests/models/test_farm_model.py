@@ -7,7 +7,7 @@ import pytest
 import cbmstudy
 from cbmstudy import Evaluation
 from cbmstudy.farm.evaluators.metrics import COST_PARTS
-from cbmstudy.models.farm.intervals import half_width, saving
+from cbmstudy.farm.intervals import half_width, saving
 from tests.support import QUICK
 
 STUDY = (*QUICK, "tracking=none", "optimizer.trials=30")

@@ -15,9 +15,8 @@ from cbmstudy.farm import (
     Simulation,
     TwoThreshold,
 )
-from cbmstudy.models.farm.advice import instructions
+from cbmstudy.farm.wording import money
 from cbmstudy.models.farm.side_runs import SideRuns
-from cbmstudy.models.farm.wording import money
 from tests.support import QUICK
 
 POINT = (*QUICK, "tracking=none", "policy.d1=0.1", "policy.d2=1e-6")
@@ -48,7 +47,7 @@ class Cautious(TwoThreshold):
     ],
 )
 def test_each_policy_is_a_sentence(tian, policy, words):
-    assert words in " ".join(instructions(tian, policy))
+    assert words in " ".join(policy.instructions(tian))
 
 
 def test_money_is_rounded_to_its_error_in_any_currency(tian):

@@ -5,11 +5,20 @@ import pytest
 
 import cbmstudy
 from cbmstudy import Evaluation, InputError
-from cbmstudy.farm import AgeReplacement, ConstantInterval, Farm, Numerical, Planner, RunToFailure, Simulation
+from cbmstudy.farm import (
+    AgeReplacement,
+    ConstantInterval,
+    Farm,
+    FinishedSearch,
+    Numerical,
+    Planner,
+    RunToFailure,
+    Simulation,
+)
+from cbmstudy.farm.intervals import saving
 from cbmstudy.models.farm import cautions
-from cbmstudy.models.farm.ages import polish_ages
 from cbmstudy.models.farm.baselines import interval_curve
-from cbmstudy.models.farm.intervals import saving
+from cbmstudy.models.farm.evaluation import pricing
 from cbmstudy.models.farm.model import FarmModel
 from cbmstudy.models.farm.settings import FarmSettings
 from cbmstudy.models.farm.unused_keys import evaluator_keys_without_effect, policy_keys_without_effect
@@ -167,7 +176,8 @@ def test_the_interval_of_a_saving_covers_where_the_rival_has_fewer_replications(
 def test_the_last_steps_bring_each_age_near_the_optimum_of_the_formula(zuo):
     farm, policy = changed(zuo, visit_cost=5000, turbine_cost=0), AgeReplacement(per_component=True)
     start = {"ages.rotor": 800.0, "ages.main_bearing": 5000.0}
-    found = polish_ages(settings_of(farm, policy), policy.search_space(farm), start, seed=0)
+    price = pricing(settings_of(farm, policy), policy, seed=0)
+    found = policy.refine(farm, FinishedSearch(start, policy.search_space(farm), price))
 
     def cost(*ages):
         return Numerical().evaluate(farm, policy.at(dict(zip(start, ages, strict=True)))).metrics["cost_rate"]

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cbmstudy import Column, KeyFigure, Report, Result, Section, new_figure
-from cbmstudy.study.numbers import rounded
+from cbmstudy.rounding import rounded
 from cbmstudy.study.report import save_report
 from cbmstudy.study.shown_tables import page_wide, shown_columns
 from cbmstudy.study.terminal import summarize

@@ -3,17 +3,14 @@
 from collections.abc import Iterable
 
 from cbmstudy.errors import InputError
-from cbmstudy.farm.policies import threshold_rule
 from cbmstudy.farm.policies.base import Policy
-from cbmstudy.farm.policies.thresholds import Opportunistic, RunToFailure, TwoThreshold
 from cbmstudy.farm.spec import Farm
 from cbmstudy.farm.spec_defaults import keys_beyond_the_paper
 
 
 def refuse_other_policies(policy: Policy, evaluator: str) -> None:
     """Pass only the threshold policies under which each turbine decides for itself."""
-    known = isinstance(policy, TwoThreshold | RunToFailure) and policy.decision() is threshold_rule.decide
-    if not known or isinstance(policy, Opportunistic):
+    if (thresholds := policy.risk_thresholds()) is None or "d3" in thresholds:
         raise InputError(f"policy: evaluator={evaluator} does not model this policy. Use evaluator=simulation.")
 
 

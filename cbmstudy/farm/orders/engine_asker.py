@@ -58,9 +58,8 @@ class EngineAsker:
                 sim.tasks["error_persistence"][part["component"]] = forecasts.persistence
         self._has_predictions = counts > 0
 
-    def memory(self, field: int) -> np.ndarray:
-        """One of the policy's own numbers, for each listed part."""
-        return self._sim.memory[(*self._cells, field)]
+    def memory(self) -> np.ndarray:
+        return self._sim.memory[self._cells]
 
     def forget(self, parts: np.ndarray) -> None:
         self._sim.memory[self._cells[0][parts], self._cells[1][parts]] = 0.0

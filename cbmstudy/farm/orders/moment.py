@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from cbmstudy.farm.orders.parts import KnownPart
-from cbmstudy.farm.policies.base import InspectionPolicy
+from cbmstudy.farm.policies.base import Policy
 from cbmstudy.farm.risk import failure_risk, weibull_hazard
 from cbmstudy.farm.spec import Farm
 
@@ -32,6 +32,9 @@ class Asker(Protocol):
     def ask(self, moment: Moment) -> np.ndarray:
         """Return the time of each open job's visit: NaN for a part without one, and infinity if none can come."""
 
+    def memory(self) -> np.ndarray:
+        """The policy's own numbers, with a row for each listed part."""
+
     def forget(self, parts: np.ndarray) -> None:
         """The parts in this mask are new."""
 
@@ -48,7 +51,7 @@ class PaperAsker:
 
     wakes_at = 0.0
 
-    def __init__(self, farm: Farm, policy: InspectionPolicy, parts: Sequence[KnownPart]) -> None:
+    def __init__(self, farm: Farm, policy: Policy, parts: Sequence[KnownPart]) -> None:
         self._policy, self._parts = policy, parts
         self._cells = np.array([part.row for part in parts]), np.array([part.column for part in parts])
         self._shape = self._cells[0].max() + 1, max(len(kind.components) for kind in farm.types.values())
@@ -62,8 +65,11 @@ class PaperAsker:
         for index in np.flatnonzero(is_open & ~moment.failed) if self._policy.monitors else ():
             part = self._parts[int(index)]
             risk[part.row, part.column] = risk_of(part, moment.age[index], self._lead_times[index])
-        self._policy.decision()(risk, age, failed, np.array(self._policy.parameters()), replace)
+        self._policy.array_decision()(risk, age, failed, np.array(self._policy.parameters()), replace)
         return in_one_visit(moment, is_open & (replace[self._cells] | moment.failed), self._lead_times)
+
+    def memory(self) -> np.ndarray:
+        return np.zeros((len(self._parts), 0))
 
     def forget(self, parts: np.ndarray) -> None:
         pass

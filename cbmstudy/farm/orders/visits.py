@@ -7,7 +7,7 @@ import numpy as np
 
 from cbmstudy.farm.logistics import CREW
 from cbmstudy.farm.orders.parts import KnownPart
-from cbmstudy.farm.policies.planner.prices import working_share
+from cbmstudy.farm.site import working_share
 from cbmstudy.farm.spec import Farm
 
 _ROUNDING = 1e-9
@@ -34,8 +34,7 @@ def group_visits(farm: Farm, parts: Sequence[KnownPart], dates: np.ndarray) -> l
     for index in map(int, np.argsort(dates, kind="stable")[: np.isfinite(dates).sum()]):
         part, date = parts[index], float(dates[index])
         name = part.component.resource or CREW
-        stay = resources[name].charter if resources[name].count and not resources[name].permanent else 0.0
-        if name not in latest or date > (latest[name].time + stay) * (1 + _ROUNDING):
+        if name not in latest or date > (latest[name].time + resources[name].stay) * (1 + _ROUNDING):
             visits.append(Visit(name, date))
             latest[name] = visits[-1]
         (latest[name].on_order if part.state.on_order else latest[name].new).append(index)
@@ -57,10 +56,8 @@ def group_visits(farm: Farm, parts: Sequence[KnownPart], dates: np.ndarray) -> l
 def _bill(farm: Farm, name: str, jobs: Sequence[KnownPart]) -> float:
     """Mobilisation, and the day rate for the charter or for the work, in average weather."""
     resource = farm.all_resources[name]
-    if resource.permanent or not jobs:
+    if not jobs:
         return 0.0
-    if not resource.day_rate:
-        return resource.mobilisation_cost
     share = working_share(farm, name)  # where it is below 1, it allows for the travel
     work: dict[str, float] = {}
     for part in jobs:
@@ -69,7 +66,7 @@ def _bill(farm: Farm, name: str, jobs: Sequence[KnownPart]) -> float:
         work[part.state.turbine] = work.get(part.state.turbine, 0.0) + time
     longest_first = sorted(work.values(), reverse=True)
     if resource.count:
-        hire = max(resource.charter, longest_first[0], sum(longest_first) / resource.teams)
+        hire = max(longest_first[0], sum(longest_first) / resource.teams)
     else:
         hire = sum(longest_first[:: resource.teams])
-    return resource.mobilisation_cost + hire * resource.day_rate / (24 * farm.hour)
+    return resource.visit_cost(farm.hour, hire)

@@ -1,15 +1,19 @@
 """Policies that compare a turbine's risk with thresholds."""
 
+import math
 from collections.abc import Sequence
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
 from cbmstudy.contract import Dimension
 from cbmstudy.farm.engine.rule import Rule
+from cbmstudy.farm.evaluators.metrics import component_names
 from cbmstudy.farm.policies import threshold_orders, threshold_rule
-from cbmstudy.farm.policies.base import InspectionPolicy
+from cbmstudy.farm.policies.base import NEVER, InspectionPolicy, OrderedPart
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.wording import chance, duration
+from cbmstudy.notices import listed
 
 Threshold = Annotated[float, Field(gt=0, le=1)]
 _USUAL_SD = 0.1
@@ -31,6 +35,41 @@ class ThresholdPolicy(InspectionPolicy):
     def uses_monitoring(self, farm: Farm) -> bool:
         return super().uses_monitoring(farm) and not self._never_acts()
 
+    def instructions(self, farm: Farm) -> list[str]:
+        d1, d2, d3 = self.parameters()[:3]
+        if min(d1, d3) >= 1:
+            return [NEVER]
+        horizons = {
+            name: farm.risk_horizon(part)
+            for name, part in zip(component_names(farm), farm.all_components, strict=True)
+            if part.is_replaceable
+        }
+        shortest, longest = (duration(end(horizons.values()), farm) for end in (min, max))
+        within = f"within {longest}" if shortest == longest else "before new parts could come"
+        sentences = [
+            f"Send a crew when a turbine's chance of failing {within} passes {chance(d1)}.",
+            f"Then replace its parts, the riskiest first, until that chance is below {chance(d2)}.",
+        ]
+        if d3 < d1:
+            sentences.append(f"When a crew is going anyway, do the same for every turbine above {chance(max(d3, d2))}.")
+        if shortest != longest:
+            each = listed([f"{duration(time, farm)} for {name}" for name, time in horizons.items()])
+            sentences.append(f"That chance looks ahead {each}.")
+        if any(part.is_monitored for part in farm.all_components):
+            interval = duration(farm.inspection_interval, farm)
+            sentences.append(f"It comes from the condition monitoring's predictions, which are read every {interval}.")
+        return sentences
+
+    def urgency(self, farm: Farm, part: OrderedPart) -> float:
+        """A turbine's riskiest part answers for the whole turbine."""
+        is_riskiest = part.risk == max(part.turbine_risks)
+        risk = 1 - math.prod(1 - own for own in part.turbine_risks) if is_riskiest else part.risk
+        return risk - self.parameters()[0]
+
+    def risk_thresholds(self) -> dict[str, float | None] | None:
+        thresholds = {name: value for name, value in self if name in ("d1", "d2", "d3")}
+        return thresholds if self.decision() is threshold_rule.decide else None
+
     def _never_acts(self) -> bool:
         is_set = all(value is not None for _, value in self)
         return is_set and self.decision() is threshold_rule.decide and min(self.parameters()[0:3:2]) >= 1
@@ -38,6 +77,8 @@ class ThresholdPolicy(InspectionPolicy):
 
 class TwoThreshold(ThresholdPolicy):
     """Tian et al. (2011): above `d1`, replace a turbine's parts, riskiest first, until its risk is below `d2`."""
+
+    display_name = "two thresholds"
 
     d1: Threshold | None = None
     d2: Threshold | None = None
@@ -62,6 +103,8 @@ class TwoThreshold(ThresholdPolicy):
 class Opportunistic(TwoThreshold):
     """Two thresholds; and when a crew is going anyway, turbines above `d3` get the same work."""
 
+    display_name = "opportunistic thresholds"
+
     d3: Threshold | None = None
 
     @model_validator(mode="after")
@@ -81,7 +124,9 @@ class Opportunistic(TwoThreshold):
 class RunToFailure(ThresholdPolicy):
     """Nothing is replaced before it fails."""
 
-    monitors: ClassVar[bool] = False
+    display_name = "run to failure"
+    monitors = False
+    is_preventive = False
 
     def parameters(self) -> tuple[float, ...]:
         return (1.0, 1.0, 1.0)  # no risk exceeds 1

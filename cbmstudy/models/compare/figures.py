@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from cbmstudy.farm import Farm
 from cbmstudy.farm.evaluators.metrics import COST_PARTS
-from cbmstudy.models.farm.wording import amount
+from cbmstudy.farm.wording import amount
 from cbmstudy.plotting import new_figure
 
 

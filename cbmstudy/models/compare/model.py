@@ -10,7 +10,7 @@ from pydantic import Field
 from cbmstudy import registry
 from cbmstudy.contract import Model, Outcome, Report
 from cbmstudy.errors import InputError, suggest
-from cbmstudy.farm import Farm, Planner, RunToFailure, Simulation, site
+from cbmstudy.farm import Farm, Policy, RunToFailure, Simulation, site
 from cbmstudy.farm.key_effects import keys_without_effect
 from cbmstudy.farm.quantities import Share
 from cbmstudy.models.compare import worth
@@ -80,9 +80,8 @@ class CompareModel(Model[CompareSettings]):
             raise InputError(f"{error}\nOr leave {name} out of model.policies.") from None
 
     def _settings_of(self, name: str) -> FarmSettings:
-        policy: dict[str, Any] = {"name": name}
-        if name == "age" and self.settings.evaluator.rules(self.settings.farm) == "operations":
-            policy |= {"per_component": True, "window": None}
+        rules = self.settings.evaluator.rules(self.settings.farm)
+        policy = {"name": name, **registry.load("policy", name, Policy).keys_in_comparison(rules)}
         values = {key: getattr(self.settings, key) for key in ("farm", "evaluator", "min_availability")}
         return validate(FarmSettings, {**values, "policy": policy})
 
@@ -112,7 +111,7 @@ class CompareModel(Model[CompareSettings]):
         worth.add_worth_today(report, farm, monitor, rival)
         if self._levels:
             outcome.publish(report)
-        for planner in (item for item in order if isinstance(item.model.settings.policy, Planner)):
+        for planner in (item for item in order if item.derives_settings and item.monitors):
             worth.add_yardstick(report, farm, planner)
         if self._levels:
             monitor = worth.policy_for_table(order)
@@ -137,6 +136,7 @@ class CompareModel(Model[CompareSettings]):
     def _ranking(self, order: list[Entrant]) -> Report:
         farm, evaluator = self.settings.farm, self.settings.evaluator
         report = ranking_report(farm, order)
+        report.details["rules"] = evaluator.rules(farm)
         report.lines += self._notes
         report.overview += self._notes
         described = next((entrant for entrant in order if entrant.monitors), order[0])
@@ -163,4 +163,4 @@ class CompareModel(Model[CompareSettings]):
 
 
 def _row_workload(model: FarmModel) -> float:
-    return workload(model) * (_CARRIED_OVER_SHARE if isinstance(model.settings.policy, Planner) else 1)
+    return workload(model) * (_CARRIED_OVER_SHARE if model.settings.policy.derives_settings else 1)

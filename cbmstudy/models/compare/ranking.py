@@ -8,13 +8,12 @@ import pandas as pd
 from cbmstudy.contract import Column, KeyFigure, Report, Section
 from cbmstudy.farm import Farm
 from cbmstudy.farm.evaluators.metrics import COST_PARTS
+from cbmstudy.farm.intervals import half_width, saving, standing
+from cbmstudy.farm.wording import amount, interval, money, money_range, saving_text
 from cbmstudy.models.compare.entrants import Entrant
-from cbmstudy.models.farm.advice import instructions
-from cbmstudy.models.farm.evaluation import standing
-from cbmstudy.models.farm.intervals import half_width, saving
 from cbmstudy.models.farm.report import metric_units
-from cbmstudy.models.farm.wording import amount, interval, money, money_range, saving_text
-from cbmstudy.study.numbers import rounded
+from cbmstudy.notices import about
+from cbmstudy.rounding import rounded
 
 # How far above its true optimum a converged search on sampled costs may end; `python -m benchmarks search` measures it.
 _SEARCH_ERROR = 0.005
@@ -36,13 +35,13 @@ def ranking_report(farm: Farm, order: Sequence[Entrant]) -> Report:
         params={"policy": name, **best.answer.policy_params},
         metrics={**best.evaluation.metrics, **{f"cost_rate.{entrant.name}": entrant.cost for entrant in order}},
         units=metric_units(farm),
-        warnings=[f"{item.name}: {warning}" for item in order for warning in item.answer.outcome.warnings],
+        warnings=[warning for item in order for warning in about(item.name, item.answer.outcome.warnings)],
         details={"never_replace": best.never_acts, "settings": {item.name: dict(item.params) for item in order}},
     )
     yearly, error = best.cost * farm.year, spread * farm.year
     label = "run to failure" if best.never_acts else best.label
     report.headline = f"The cheapest policy is {label}, at {money(yearly, farm, error)} a year."
-    report.overview.append(" ".join(instructions(farm, best.answer.settings.policy)))
+    report.overview.append(" ".join(best.answer.settings.policy.instructions(farm)))
     note = f"95%: {money_range(yearly - error, yearly + error, farm)}, if the inputs are exact" if error else ""
     report.key_figures += [
         KeyFigure("Cheapest policy", label.removeprefix("the ").capitalize()),
@@ -105,7 +104,7 @@ def _add_tables(report: Report, farm: Farm, order: Sequence[Entrant]) -> None:
         columns["availability"] = Column("Availability", decimals=2, percent=True)
     report.columns["ranking"] = columns
     settings = [f"{item.name}: {item.settings_text}" for item in order if item.settings_text]
-    report.lines += [f"Settings of {line}" for line in settings if not line.startswith(f"{order[0].name}:")]
+    report.lines += [f"Settings of {item.name}: {item.settings_text}" for item in order[1:] if item.settings_text]
     text = (
         "Each policy is at the best settings found for it, and all meet the same simulated lives. The intervals are "
         f"those of sampling; a search may also end some {_SEARCH_ERROR:.1%} above its policy's least cost."

@@ -6,16 +6,16 @@ from dataclasses import replace
 import pandas as pd
 
 from cbmstudy.contract import Column, KeyFigure, Outcome, Report, Section
-from cbmstudy.farm import Farm, Planner
+from cbmstudy.farm import Farm
+from cbmstudy.farm.intervals import half_width, saving, standing
+from cbmstudy.farm.wording import amount, interval, money
 from cbmstudy.models.compare.entrants import Entrant, search
 from cbmstudy.models.compare.figures import monitoring_figure
 from cbmstudy.models.compare.ranking import difference_text
 from cbmstudy.models.farm.answer import Answer
-from cbmstudy.models.farm.evaluation import standing
-from cbmstudy.models.farm.intervals import half_width, saving
 from cbmstudy.models.farm.model import FarmModel
 from cbmstudy.models.farm.predictions import with_predictions
-from cbmstudy.models.farm.wording import amount, interval, money
+from cbmstudy.notices import about
 from cbmstudy.study.convergence import TRIALS_PER_VARIABLE
 from cbmstudy.study.seeds import derive_seed
 
@@ -46,7 +46,7 @@ def add_yardstick(report: Report, farm: Farm, planner: Entrant) -> None:
     cost = report.metrics["near_perfect_cost_rate"] = evaluation.metrics["cost_rate"]
     report.units["near_perfect_cost_rate"] = farm.rate_unit
     sentence = (
-        f"With near-perfect predictions (prediction_sd = {_NEAR_PERFECT_SD}) the planner costs {amount(cost)} "
+        f"With near-perfect predictions (prediction_sd = {_NEAR_PERFECT_SD}) {planner.label} costs {amount(cost)} "
         f"{farm.rate_unit}{interval(cost, half_width(evaluation))}. That is a yardstick for better predictions, "
         "not a bound: other settings or another policy could cost less."
     )
@@ -55,11 +55,11 @@ def add_yardstick(report: Report, farm: Farm, planner: Entrant) -> None:
 
 
 def policy_for_table(order: Sequence[Entrant]) -> Entrant:
-    """The best that monitors; or the planner, which needs no further search, if it is about as good."""
+    """The best that monitors; or one that needs no further search, if it is about as good."""
     best, *others = (entrant for entrant in order if entrant.monitors)
     for entrant in others:
         is_close = entrant.cost <= (1 + _CLOSE) * best.cost and entrant.evaluation.shortfall <= 0
-        if is_close and isinstance(entrant.model.settings.policy, Planner):
+        if is_close and entrant.derives_settings:
             return entrant
     return best
 
@@ -73,17 +73,17 @@ def add_worth_table(
 ) -> None:
     """`entrants` are the best policy with monitoring, and the best without."""
     monitor, rival = entrants
-    farm, is_planner, rows = monitor.model.settings.farm, isinstance(monitor.model.settings.policy, Planner), []
-    effort = min(_TABLE_EFFORT, rival.answer.outcome.effort) if is_planner else rival.answer.outcome.effort
+    farm, is_derived, rows = monitor.model.settings.farm, monitor.derives_settings, []
+    effort = min(_TABLE_EFFORT, rival.answer.outcome.effort) if is_derived else rival.answer.outcome.effort
     rival = rival.at_effort(effort)
     for sd, persistence in levels:
         other = with_predictions(farm, prediction_sd=sd, error_persistence=persistence)
-        if is_planner:
+        if is_derived:
             entrant = _carried_over(monitor, other, effort)
         else:
             model, label = _on_farm(monitor.model, other), f"{monitor.name} sd {sd:g} persistence {persistence:g}"
             entrant = search(monitor.name, model, outcome, label, TRIALS_PER_VARIABLE * len(model.search_space()))
-            report.warnings += [f"{label}: {warning}" for warning in entrant.answer.outcome.warnings]
+            report.warnings += about(label, entrant.answer.outcome.warnings)
         entrant = entrant.at_effort(effort)
         saved = saving(entrant.evaluation, rival.evaluation)
         rows.append(
@@ -92,7 +92,7 @@ def add_worth_table(
             | ({"feasible": entrant.evaluation.shortfall <= 0} if monitor.model.settings.min_availability else {})
         )
         advance()
-    how = "its settings carried over" if is_planner else "searched again"
+    how = "its settings carried over" if is_derived else "searched again"
     text = f"The saving of {monitor.label}, {how}, against {_name(rival)}, if all predictions had each quality."
     table = pd.DataFrame(rows)
     report.figures["monitoring_worth"] = monitoring_figure(farm, table, monitor.name, _name(rival))
@@ -121,8 +121,7 @@ def _on_farm(model: FarmModel, farm: Farm) -> FarmModel:
 
 
 def _carried_over(planner: Entrant, farm: Farm, effort: int) -> Entrant:
-    """The planner's settings follow from the farm, so it needs no new search: the better of those that follow from
-    the other farm, and of those moved as far as the search moved them here."""
+    """Try the farm's default settings, and those moved as far as the search moved them here, and keep the cheaper."""
     model, outcome = _on_farm(planner.model, farm), planner.answer.outcome
     starts = {item.name: item.start for item in planner.model.search_space() if item.start}
     factors = {name: (planner.params.get(name) or start) / start for name, start in starts.items()}

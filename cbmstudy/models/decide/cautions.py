@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from cbmstudy.farm import Farm, Planner, Policy
+from cbmstudy.farm import Farm, Policy
 from cbmstudy.farm.key_effects import keys_left_out, keys_without_effect
 from cbmstudy.farm.work_order import PartWork, WorkOrder
-from cbmstudy.models.decide.remarks import listing
 from cbmstudy.models.decide.timeline import Timeline
 from cbmstudy.models.decide.wording import money
+from cbmstudy.notices import listed
 from cbmstudy.settings import flatten
 
 
 def _named(items: list[PartWork]) -> str:
-    return listing([f"{item.part.turbine} {item.part.component}" for item in items])
+    return listed([f"{item.part.turbine} {item.part.component}" for item in items])
 
 
 def basis_line(farm: Farm, chosen: dict[str, Any], timeline: Timeline) -> str:
@@ -27,7 +27,9 @@ def basis_line(farm: Farm, chosen: dict[str, Any], timeline: Timeline) -> str:
 
 def warnings(farm: Farm, order: WorkOrder) -> list[str]:
     # Here the project's start has an effect even without weather: it says how much of the project is left.
-    found = [line for line in keys_without_effect(farm, farm.rules_in_force) if "farm.project.start" not in line]
+    found: list[str] = [
+        item for item in keys_without_effect(farm, farm.rules_in_force) if item.key != "farm.project.start"
+    ]
     joined = [order.parts[index] for visit in order.visits if visit.new for index in visit.on_order]
     if undated := [item for item in joined if item.part.due_in is None]:
         found.append(
@@ -71,7 +73,7 @@ def assumptions(farm: Farm, policy: Policy, order: WorkOrder) -> list[str]:
     new = [item.part for item in order.parts if item.action in ("failure", "preventive")]
     stocks = {part.component: types[str(part.turbine_type)].components[part.component].stock for part in new}
     if stocked := [f"{stock} {name}" for name, stock in stocks.items() if stock]:
-        lines.append(f"The stock is on the shelf: {listing(stocked)}. If some is gone, lower the component's stock.")
+        lines.append(f"The stock is on the shelf: {listed(stocked)}. If some is gone, lower the component's stock.")
     several = [item.part for item in order.parts if item.part.earlier and item.part.error_persistence is None]
     if any(not types[str(part.turbine_type)].components[part.component].error_persistence for part in several):
         lines.append(
@@ -86,7 +88,7 @@ def assumptions(farm: Farm, policy: Policy, order: WorkOrder) -> list[str]:
 def further_assumptions(farm: Farm, policy: Policy) -> list[str]:
     is_paper = farm.rules_in_force == "paper"
     horizon = "its lead time" if is_paper else "the time until its resource could replace it, or the next inspection"
-    source = "all its predictions" if isinstance(policy, Planner) else "its latest prediction"
+    source = "all its predictions" if policy.reads_predictions == "combined" else "its latest prediction"
     return [
         f"A part's risk is its chance to fail within {horizon}. It comes from {source}, or else from its age.",
         "A remaining life is running time. It comes from the part's Weibull life, its age and all its predictions, "

@@ -11,6 +11,7 @@ from cbmstudy.models.decide.figure import life_figure, risk_figure
 from cbmstudy.models.decide.parts import read_parts
 from cbmstudy.models.decide.settings import DecideSettings, choose_basis
 from cbmstudy.models.decide.timeline import Timeline, from_today
+from cbmstudy.notices import counted
 
 _MOST_VISITS_SHOWN = 6
 _MOST_RISK_METRICS = 400
@@ -68,7 +69,7 @@ def _lay_out(report: Report, order: WorkOrder, farm: Farm, timeline: Timeline, m
     visits = sorted(order.visits, key=lambda visit: not visit.new)
     report.overview = [wording.visit_line(order, visit, timeline) for visit in visits[:_MOST_VISITS_SHOWN]]
     if len(visits) > _MOST_VISITS_SHOWN:
-        report.overview.append(f"visits.csv has {wording.counted(len(visits) - _MOST_VISITS_SHOWN, 'more visit')}.")
+        report.overview.append(f"visits.csv has {counted(len(visits) - _MOST_VISITS_SHOWN, 'more visit')}.")
     costs = " + ".join(
         f"{item} {wording.money(cost, farm)}" for item, cost in sheets.costs(order, farm).items() if cost
     )
@@ -80,12 +81,12 @@ def _lay_out(report: Report, order: WorkOrder, farm: Farm, timeline: Timeline, m
         report.key_figures.append(KeyFigure("Its first visit", timeline.on(visits[0].time), visits[0].resource))
     if order.later:
         visit = order.later[0][1]
-        note = f"{visit.resource}, {wording.counted(len(visit.new), 'part')}"
+        note = f"{visit.resource}, {counted(len(visit.new), 'part')}"
         report.key_figures.append(KeyFigure(wording.next_visit_label(order), timeline.about(visit.time), note))
     if "actions" in report.tables:
         report.printed.append("actions")
     if "kept_parts" in report.tables:
-        kept = wording.counted(len(report.tables["kept_parts"]), "part")
+        kept = counted(len(report.tables["kept_parts"]), "part")
         report.lines.append(f"Kept today: {kept}. kept_parts.csv has their remaining lives.")
         ahead.append("The kept parts are listed under Details, with their remaining lives.")
     report.sections = [

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cbmstudy.errors import InputError
-from cbmstudy.farm import AgeReplacement, ConstantInterval, Farm, InspectionPolicy, Policy
+from cbmstudy.farm import Farm, Policy
 from cbmstudy.farm.components import MAX_COMPONENTS
 from cbmstudy.farm.orders.parts import PartState, Prediction
 from cbmstudy.farm.quantities import MAX_TURBINES
@@ -75,8 +75,7 @@ def read_parts(path: str | os.PathLike[str], settings: DecideSettings, farm: Far
     due_in = days_to_visits(table, ordered, today, np.array(response)[number] / day, dates) * day
     history = read_history(table, farm, number, np.where(is_later, np.datetime64("NaT", "us"), dates), today)
     if not settings.trained:
-        uses_history = not isinstance(policy, InspectionPolicy | AgeReplacement | ConstantInterval)
-        check_repeats(table, number, history, uses_history)
+        check_repeats(table, number, history, policy.reads_predictions != "latest")
     if table.has("age") and age_unit(table, "age") is None and not settings.trained:
         table.notes.append(f"{table.path.name}: Took the ages as {farm.time_unit}s, the farm's unit.")
 

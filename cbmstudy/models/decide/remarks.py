@@ -6,31 +6,26 @@ import numpy as np
 
 from cbmstudy.farm import Farm
 from cbmstudy.farm.orders.parts import PartState
+from cbmstudy.notices import counted, listed
 from cbmstudy.tables import Table
 from cbmstudy.tables.cells import list_rows
 
-_MOST_NAMED = 8
-
-
-def listing(names: Sequence[str], most: int = _MOST_NAMED) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
-
 
 def on_gaps(table: Table, farm: Farm, parts: Sequence[PartState]) -> None:
-    types, listed = farm.types, {(part.turbine, part.component) for part in parts}
+    types, known = farm.types, {(part.turbine, part.component) for part in parts}
     turbines = {part.turbine: types[str(part.turbine_type)] for part in parts}
     if len(turbines) != farm.turbine_count:
-        count = f"{len(turbines):,} turbine{'' if len(turbines) == 1 else 's'}"
+        count = counted(len(turbines), "turbine")
         table.notes.append(f"{table.path.name}: It lists {count}, and the farm has {farm.turbine_count:,}.")
     absent = [
         f"{turbine} {name}"
         for turbine, kind in turbines.items()
         for name, component in kind.components.items()
-        if component.is_replaceable and (turbine, name) not in listed
+        if component.is_replaceable and (turbine, name) not in known
     ]
     if absent:
         table.warnings.append(
-            f"No row for {listing(absent)}. They are not ordered, and their risk counts as 0, so the turbine's is "
+            f"No row for {listed(absent)}. They are not ordered, and their risk counts as 0, so the turbine's is "
             "understated."
         )
 

@@ -9,7 +9,7 @@ from pydantic import Field, field_validator
 
 from cbmstudy import registry
 from cbmstudy.errors import InputError
-from cbmstudy.farm import Farm, InspectionPolicy, Planner, Policy
+from cbmstudy.farm import Farm, Policy
 from cbmstudy.farm.policies.thresholds import Threshold
 from cbmstudy.farm.quantities import as_date
 from cbmstudy.models.decide.study import Study, read_study, under_rules, with_overrides
@@ -118,17 +118,13 @@ def _merged(study: Study, name: str, given: Mapping[str, Any], overridden: Seque
 
 
 def _policy(name: str, values: dict[str, Any], farm: Farm) -> Policy:
+    kind = registry.load("policy", name, Policy)
     try:
-        values = with_plain_times("policy", values, farm.time_unit)
+        values = with_plain_times("policy", values, kind.time_keys, farm.time_unit)
     except ValueError as error:
         raise InputError(str(error)) from None
-    policy = validate(registry.load("policy", name, Policy), values, "policy")
-    if isinstance(policy, InspectionPolicy):
-        missing = [key for key, value in policy if value is None]
-    else:
-        variables = () if isinstance(policy, Planner) else policy.search_space(farm)
-        missing = [item.name for item in variables if item.value is None and item.name != "first_block"]
-    if missing:
+    policy = validate(kind, values, "policy")
+    if missing := policy.missing_settings(farm):
         raise InputError(
             f"The policy needs {' and '.join(missing)}. Pass {' '.join(f'policy.{key}=VALUE' for key in missing)}, "
             "or model.result=PATH to take them from a study's result.json."

@@ -1,7 +1,6 @@
 """What `model.result` brings: a study's farm, under the rules that it ran by, and its policy."""
 
 import json
-import re
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
@@ -13,7 +12,6 @@ from cbmstudy.farm import Farm
 from cbmstudy.settings import validate
 from cbmstudy.study.result import RESULT_FILE, load_result
 
-_RULES_APPLIED = re.compile(r"\(farm\.rules = (paper|operations)\)")
 _NEVER = "run_to_failure"
 _ENDLESS = 1e12
 
@@ -35,15 +33,16 @@ def read_study(path: str) -> Study:
     if result.model not in ("farm", "compare"):
         raise InputError(f"model.result: {path} is from model={result.model}. Give a farm study's or a comparison's.")
     config, details = _mapping(result.config), _mapping(result.details)
-    said = _RULES_APPLIED.search(str(result.assumptions))
-    is_released = not said and _is_released(path)
-    rules, farm = said[1] if said else "paper", None
+    is_released, farm = _is_released(path), None
+    rules = "paper" if is_released else details.get("rules", "")
     if "farm" in config:
         try:
             in_force = validate(Farm, config["farm"], "farm").rules_in_force
         except InputError as error:
             raise InputError(f"model.result: the farm in {path} is not valid. {error}") from None
-        rules = rules if said or is_released else in_force
+        # Version 0.2 did not store the rules. Its two evaluators without sampling applied the paper's.
+        is_formula = _mapping(config.get("evaluator")).get("name") in ("numerical", "state_grid")
+        rules = rules or ("paper" if is_formula else in_force)
         farm = under_rules(config["farm"], rules)
     varied = details.get("varied") or ()
     params = {key: value for key, value in result.params.items() if key not in varied}

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cbmstudy.errors import InputError
-from cbmstudy.farm import ConstantInterval, Farm, Policy
+from cbmstudy.farm import Farm, Policy
 from cbmstudy.farm.orders.parts import PartState
 
 _FARTHEST_DAYS = 200 * 365.0
@@ -46,19 +46,15 @@ def from_today(
         farm = farm.model_copy(update={"project": project.model_copy(update={"life": left})})
         origin = f"from {start}" if project.start else "from today (farm.project.start gives another date)"
         said.append(f"The project's life counts {origin}, so it ends on {timeline.on(left)}.")
-    if isinstance(policy, ConstantInterval):
-        interval = policy.parameters()[0]
-        if project or policy.first_block is not None:
-            ahead, source = policy.first_date - elapsed, "the project's start" if elapsed else "today"
-            ahead = ahead if ahead >= 0 else ahead % interval
-        else:
-            types = farm.types
-            of_type = (types[part.turbine_type or next(iter(types))].components[part.component] for part in parts)
-            ages = [part.age for part, component in zip(parts, of_type, strict=True) if component.is_replaceable]
-            ahead, source = max(interval - max(ages, default=0.0), 0.0), "the oldest part's installation"
-        policy = policy.at({"first_block": ahead})
+    types = farm.types
+    of_type = (types[part.turbine_type or next(iter(types))].components[part.component] for part in parts)
+    ages = [part.age for part, component in zip(parts, of_type, strict=True) if component.is_replaceable]
+    is_dated = project or dict(policy).get("first_block") is not None
+    policy = policy.from_today(farm, elapsed, max(ages, default=0.0))
+    if blocks := policy.block_dates():
+        source = "the project's start" if elapsed else "today" if is_dated else "the oldest part's installation"
         said.append(
-            f"The next block replacement is due on {timeline.on(ahead)}, counted from {source}. "
+            f"The next block replacement is due on {timeline.on(blocks[1])}, counted from {source}. "
             "policy.first_block changes that."
         )
     return farm, policy, said

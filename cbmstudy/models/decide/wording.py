@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from cbmstudy.farm import Farm
 from cbmstudy.farm.logistics import CREW
 from cbmstudy.farm.orders.visits import Visit
+from cbmstudy.farm.wording import with_currency
 from cbmstudy.farm.work_order import PartWork, WorkOrder
-from cbmstudy.models.decide.remarks import listing
 from cbmstudy.models.decide.timeline import Timeline
-from cbmstudy.models.farm.wording import with_currency
-from cbmstudy.study.numbers import significant
+from cbmstudy.notices import counted, listed
+from cbmstudy.rounding import significant
 
 LEAST_RISK = 1e-4
 _MOST_TURBINES_NAMED = 4
@@ -21,10 +21,6 @@ def money(amount: float, farm: Farm) -> str:
     """A work order's sums are prices, not estimates, so they keep their digits."""
     is_whole = amount >= 1000 or round(amount, 2) == round(amount)
     return with_currency(amount, 0 if is_whole else 2, farm)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def chance(risk: float | None) -> str | None:
@@ -63,7 +59,7 @@ def content(order: WorkOrder, jobs: Sequence[int]) -> str:
     turbines: dict[str, list[str]] = {}
     for index in sorted(jobs):
         turbines.setdefault(order.parts[index].part.turbine, []).append(order.parts[index].part.component)
-    return listing([f"{name} ({', '.join(parts)})" for name, parts in turbines.items()], _MOST_TURBINES_NAMED)
+    return listed([f"{name} ({', '.join(parts)})" for name, parts in turbines.items()], _MOST_TURBINES_NAMED)
 
 
 def visit_line(order: WorkOrder, visit: Visit, timeline: Timeline) -> str:

@@ -5,22 +5,19 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cbmstudy.contract import Dimension, Model, Outcome, Params, Report
-from cbmstudy.farm import AgeReplacement, ConstantInterval, RunToFailure
-from cbmstudy.models.farm.ages import polish_ages
-from cbmstudy.models.farm.baselines import interval_curve
-from cbmstudy.models.farm.evaluation import evaluate, has_replaceable_part, standing
+from cbmstudy.farm import FinishedSearch, RunToFailure
+from cbmstudy.farm.intervals import standing
+from cbmstudy.models.farm.evaluation import evaluate, has_replaceable_part, pricing
 from cbmstudy.models.farm.neighbours import climb
 from cbmstudy.models.farm.never import is_never, may_be_never
 from cbmstudy.models.farm.settings import FarmSettings
 from cbmstudy.models.farm.vary import VariedKey
+from cbmstudy.notices import as_notice
 from cbmstudy.study.seeds import derive_seed
 
 NOTHING_TO_SEARCH = (
     "No part of this farm can be replaced before it fails, so no policy has anything to search: all run to failure."
 )
-_BLOCK_VARIABLES = ("t_ci", "first_block")
-_NOT_CONVERGED = "The search may not have converged"
-_NOT_SEARCHED = "optimizer=none"
 
 
 @dataclass(frozen=True)
@@ -47,7 +44,7 @@ class Answer:
     @property
     def is_doubted(self) -> bool:
         """Whether better settings may well exist: the search did not converge, or there was none."""
-        return any(warning.startswith((_NOT_CONVERGED, _NOT_SEARCHED)) for warning in self.outcome.warnings)
+        return any(as_notice(item).code in ("not_converged", "not_searched") for item in self.outcome.warnings)
 
 
 def settle(
@@ -62,17 +59,20 @@ def settle(
         return Answer(settings_at(params), outcome, varied)
     # The table of neighbours speaks for the varied keys, and nothing lies before today or below no window at all.
     at_zero = [item.name for item in outcome.searched if item.low == 0 and params[item.name] < item.high / 2]
-    stale = [f"The best {name}," for name in (*varied, *at_zero)]
+    unbound = {*varied, *at_zero}
     params = climb(model, keys, params, outcome.seed)
-    is_free = may_be_never(variables, outcome.searched)
-    settings = settings_at(params)
-    if is_free and isinstance(settings.policy, ConstantInterval) and settings.farm.project:
-        params = _with_best_blocks(model, settings, params, outcome)
-        stale += [f"The best {name}," for name in _BLOCK_VARIABLES] + ([] if keys else [_NOT_CONVERGED])
-    ages = [item for item in outcome.searched if item.name not in varied]
-    if isinstance(settings.policy, AgeReplacement) and len(ages) > 1 and outcome.evaluation.samples is not None:
-        polished = polish_ages(settings, ages, params, derive_seed(outcome.seed, "ages"))
-        params = _better(model, polished, params, outcome)
+    is_free, settings = may_be_never(variables, outcome.searched), settings_at(params)
+    farm, policy = settings.farm, settings.policy
+    search = FinishedSearch(
+        {name: value for name, value in params.items() if name not in varied},
+        [item for item in outcome.searched if item.name not in varied],
+        pricing(settings, policy, outcome.seed),
+        outcome.evaluation.samples is not None,
+        is_free,
+    )
+    if search.variables:
+        params = _better(model, {**params, **policy.refine(farm, search)}, params, outcome)
+    is_solved = is_free and policy.search_effort(farm).by_refinement
     if params != outcome.params:
         settings = settings_at(params)
         outcome = replace(outcome, params=params, evaluation=model.evaluate(params, outcome.seed, outcome.effort))
@@ -82,21 +82,12 @@ def settle(
         params = {name: value if name in varied else None for name, value in params.items()}
         evaluation = evaluate(settings, settings.policy, outcome.seed, outcome.effort)
         outcome = replace(outcome, params=params, evaluation=evaluation)
-        stale += [f"The best {item.name}," for item in variables]
-    warnings = [warning for warning in outcome.warnings if not warning.startswith(tuple(stale))]
+    unbound |= {item.name for item in variables if never or is_solved}
+    stale = {("on_bound", f"optimizer.bounds.{name}") for name in unbound}
+    if is_solved and not keys:
+        stale.add(("not_converged", "optimizer.trials"))
+    warnings = [item for item in map(as_notice, outcome.warnings) if (item.code, item.key) not in stale]
     return Answer(settings, replace(outcome, warnings=warnings), varied, never)
-
-
-def _with_best_blocks(model: Model[Any], settings: FarmSettings, params: Params, outcome: Outcome) -> Params:
-    """A general search is lost among the jumps of the cost, so its point must beat the baseline's own search."""
-    curve = interval_curve(settings, outcome.seed)
-    rival = {**params, "t_ci": curve.best, "first_block": curve.first_block}
-    own = {item.name: item for item in settings.policy.search_space(settings.farm)}
-    for item in outcome.searched:
-        is_users_range = item.name in own and item.low > own[item.name].low
-        if is_users_range and not item.low <= rival[item.name] <= item.high:
-            return params
-    return _better(model, rival, params, outcome)
 
 
 def _better(model: Model[Any], rival: Params, params: Params, outcome: Outcome) -> Params:

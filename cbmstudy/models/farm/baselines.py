@@ -7,8 +7,9 @@ from scipy.optimize import minimize_scalar
 
 from cbmstudy.contract import Evaluation
 from cbmstudy.farm import ConstantInterval, Numerical, Simulation
-from cbmstudy.models.farm.blocks import BlockSearch, rules_out_more_blocks
-from cbmstudy.models.farm.evaluation import evaluate, handles, lighter, standing
+from cbmstudy.farm.intervals import standing
+from cbmstudy.farm.policies.block_search import rules_out_more_blocks
+from cbmstudy.models.farm.evaluation import evaluate, handles, lighter, pricing
 from cbmstudy.models.farm.settings import FarmSettings
 
 _FORMULA_STEPS = 60
@@ -33,9 +34,9 @@ def interval_curve(settings: FarmSettings, seed: int) -> IntervalCurve:
     """By formula where the paper's rules have one; otherwise simulated, under another seed than will judge it."""
     farm, evaluator = settings.farm, settings.evaluator
     if farm.project:
-        best, points = BlockSearch(settings, seed + 1).run()
+        best, points = ConstantInterval().best_blocks(farm, pricing(settings, ConstantInterval(), seed))
         intervals, costs = np.array(points).T
-        return IntervalCurve(intervals, costs, best.parameters()[0], best.first_block)
+        return IntervalCurve(intervals, costs, best["t_ci"], best["first_block"])
     formula = evaluator if isinstance(evaluator, Numerical) else Numerical()
     is_plain = not settings.min_availability and not settings.average_over_inputs
     if is_plain and evaluator.rules(farm) == "paper" and handles(formula, farm, ConstantInterval()):

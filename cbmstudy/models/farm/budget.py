@@ -12,8 +12,8 @@ from cbmstudy.farm import Farm
 from cbmstudy.farm.budget import first_year_orders, simulate_years, year_count
 from cbmstudy.farm.evaluators.metrics import component_names
 from cbmstudy.farm.evaluators.simulation.replications import Run
+from cbmstudy.farm.wording import money, money_column
 from cbmstudy.models.farm.side_runs import SideRuns
-from cbmstudy.models.farm.wording import money, money_column
 from cbmstudy.plotting import new_figure
 
 _SHARE_OF_WORK = 0.08

@@ -7,10 +7,9 @@ import pandas as pd
 from cbmstudy.contract import Column, Outcome, Report, Section
 from cbmstudy.farm import Farm
 from cbmstudy.farm.evaluators.metrics import COST_PARTS, component_names
-from cbmstudy.models.farm.advice import instructions
-from cbmstudy.models.farm.intervals import half_width, saving
+from cbmstudy.farm.intervals import half_width, saving
+from cbmstudy.farm.wording import amount, money_column
 from cbmstudy.models.farm.savings import Rival
-from cbmstudy.models.farm.wording import amount, money_column
 
 
 def add_cost_split(report: Report, farm: Farm, outcome: Outcome) -> None:
@@ -73,7 +72,7 @@ def add_alternatives(report: Report, farm: Farm, outcome: Outcome, rivals: Seque
         saved, name = saving(outcome.evaluation, rival.evaluation), f"saving_vs_{rival.name}"
         row = {
             "alternative": rival.name,
-            "rule": instructions(farm, rival.policy)[0],
+            "rule": rival.policy.instructions(farm)[0],
             "cost_per_year": rival.evaluation.metrics["cost_rate"] * farm.year,
             "saving_per_year": saved.amount * farm.year,
         }

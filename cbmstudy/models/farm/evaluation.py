@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
-from cbmstudy.contract import Evaluation
+from cbmstudy.contract import Evaluation, Params
 from cbmstudy.errors import InputError
 from cbmstudy.farm import Evaluator, Farm, Policy, Simulation
+from cbmstudy.farm.policies.refinement import Price
 from cbmstudy.models.farm.settings import FarmSettings
 from cbmstudy.models.farm.uncertainty import evaluate_over_inputs
+from cbmstudy.study.seeds import derive_seed
 
 
 def evaluate(settings: FarmSettings, policy: Policy, seed: int, effort: int = 1) -> Evaluation:
@@ -20,11 +22,6 @@ def evaluate(settings: FarmSettings, policy: Policy, seed: int, effort: int = 1)
     return replace(evaluation, shortfall=shortfall, shortfall_se=evaluation.metrics.get("availability_se", 0.0))
 
 
-def standing(evaluation: Evaluation) -> tuple[float, float]:
-    """Sorts those that meet the floor on availability by their cost, then the others, nearest first."""
-    return max(evaluation.shortfall, 0.0), evaluation.metrics["cost_rate"]
-
-
 def lighter(settings: FarmSettings, share: float, least: int) -> FarmSettings:
     """Return the settings with only the first `share` of the replications, or themselves if that saves nothing."""
     simulation = settings.evaluator
@@ -34,6 +31,16 @@ def lighter(settings: FarmSettings, share: float, least: int) -> FarmSettings:
     if (fewer := max(least, round(share * usual))) >= usual:
         return settings
     return settings.model_copy(update={"evaluator": simulation.model_copy(update={"replications": fewer})})
+
+
+def pricing(settings: FarmSettings, policy: Policy, seed: int) -> Price:
+    """For a policy's own search, apart from the random numbers of `seed`."""
+
+    def price(params: Params, share: float = 1.0, least: int = 2, stream: str = "") -> Evaluation:
+        own_seed = derive_seed(seed, stream) if stream else seed + 1
+        return evaluate(lighter(settings, share, least), policy.at(params), own_seed)
+
+    return price
 
 
 def handles(evaluator: Evaluator, farm: Farm, policy: Policy) -> bool:

@@ -11,10 +11,10 @@ from scipy.interpolate import RBFInterpolator
 from cbmstudy.contract import Dimension, Evaluation, Outcome, Params
 from cbmstudy.errors import InputError
 from cbmstudy.farm import Farm, Policy, Simulation
+from cbmstudy.farm.intervals import half_width
+from cbmstudy.farm.wording import amount
 from cbmstudy.models.farm.baselines import IntervalCurve
-from cbmstudy.models.farm.intervals import half_width
 from cbmstudy.models.farm.settings import FarmSettings
-from cbmstudy.models.farm.wording import amount
 from cbmstudy.plotting import new_figure
 
 Points = list[tuple[Params, Evaluation]]

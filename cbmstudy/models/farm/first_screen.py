@@ -4,17 +4,16 @@ from collections.abc import Sequence
 
 from cbmstudy.contract import KeyFigure, Outcome, Report
 from cbmstudy.farm import Farm
-from cbmstudy.models.farm.advice import instructions
-from cbmstudy.models.farm.intervals import half_width, saving
+from cbmstudy.farm.intervals import half_width, saving
+from cbmstudy.farm.wording import likelihood, money, money_range
 from cbmstudy.models.farm.savings import Rival
 from cbmstudy.models.farm.settings import FarmSettings
-from cbmstudy.models.farm.wording import likelihood, money, money_range
 
 
 def add_first_screen(report: Report, settings: FarmSettings, outcome: Outcome, rivals: Sequence[Rival]) -> None:
     """Call it once the report has its metrics."""
     farm, floor = settings.farm, settings.min_availability or 0.0
-    report.headline, *details = instructions(farm, settings.policy)
+    report.headline, *details = settings.policy.instructions(farm)
     if not outcome.trials and outcome.params:
         details.append("These settings were priced as they stand: a search may find cheaper ones.")
     # A rival that misses the floor on availability is no alternative.
@@ -25,7 +24,7 @@ def add_first_screen(report: Report, settings: FarmSettings, outcome: Outcome, r
         report.headline = f"No setting that was tried keeps the turbines running {floor:.2%} of the time."
     elif rival and saved and saved.amount < -max(saved.half_width, 1e-6 * outcome.evaluation.metrics["cost_rate"]):
         details.insert(0, f"The figures on this page are for the policy that was studied: {report.headline}")
-        better = instructions(farm, rival.policy)[0]
+        better = rival.policy.instructions(farm)[0]
         report.headline = f"This policy is not the cheapest. It costs less to {better[0].lower()}{better[1:]}"
 
     figures = [_cost(farm, outcome, report)]

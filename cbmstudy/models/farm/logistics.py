@@ -10,8 +10,8 @@ from cbmstudy.farm import Farm, site
 from cbmstudy.farm.evaluators.metrics import DOWNTIME_CAUSES
 from cbmstudy.farm.evaluators.simulation.replications import Run
 from cbmstudy.farm.timeline import one_year
+from cbmstudy.farm.wording import amount, money_column
 from cbmstudy.models.farm.timeline_figure import timeline_figure
-from cbmstudy.models.farm.wording import amount, money_column
 
 _USE = {
     "calls_per_year": Column("Calls a year", decimals=2),

@@ -7,7 +7,7 @@ from typing import Any
 
 from cbmstudy.contract import Dimension, Evaluation, Model, Outcome, Params, Report
 from cbmstudy.errors import InputError
-from cbmstudy.farm import RunToFailure, Simulation, site
+from cbmstudy.farm import RunToFailure, SearchEffort, Simulation, site
 from cbmstudy.models.farm import cautions
 from cbmstudy.models.farm.answer import Answer, record, settle
 from cbmstudy.models.farm.evaluation import evaluate, has_replaceable_part, lighter
@@ -58,6 +58,9 @@ class FarmModel(Model[FarmSettings]):
 
     def search_space(self) -> Sequence[Dimension]:
         return [*self.policy_variables, *(key.dimension for key in self.variation.keys)]
+
+    def search_effort(self) -> SearchEffort:
+        return self._policy.search_effort(self._farm)
 
     def data_files(self) -> Mapping[str, Path]:
         return site.data_files(self.settings.farm)

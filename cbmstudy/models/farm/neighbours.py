@@ -9,8 +9,7 @@ import pandas as pd
 from cbmstudy.contract import Column, Evaluation, Model, Outcome, Params, Report, Section
 from cbmstudy.errors import InputError
 from cbmstudy.farm import Farm
-from cbmstudy.models.farm.evaluation import standing
-from cbmstudy.models.farm.intervals import saving
+from cbmstudy.farm.intervals import saving, standing
 from cbmstudy.models.farm.vary import VariedKey
 from cbmstudy.study.ranking import is_beaten
 from cbmstudy.study.seeds import derive_seed

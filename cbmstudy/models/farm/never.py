@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from cbmstudy.contract import Dimension, Evaluation
-from cbmstudy.farm import AgeReplacement, ConstantInterval, Policy, RunToFailure
+from cbmstudy.farm import AgeReplacement, Policy, RunToFailure
+from cbmstudy.farm.intervals import saving
 from cbmstudy.models.farm.evaluation import evaluate, handles
-from cbmstudy.models.farm.intervals import saving
 from cbmstudy.models.farm.settings import FarmSettings
 
 #: Under the paper's rules the time-based policies have a simulator of their own, and this is its "never".
@@ -20,7 +20,7 @@ def is_never(settings: FarmSettings, policy: Policy, evaluation: Evaluation, see
         return False
     if evaluation.metrics.get("preventive_per_year") == 0:
         return True
-    if not isinstance(policy, ConstantInterval | AgeReplacement):
+    if not policy.is_time_based:
         return False
     nevers = [RunToFailure(), ENDLESS_AGE] if evaluator.rules(farm) == "paper" else [RunToFailure()]
     if effort > 1:  # most optima win by so much that the first replications tell

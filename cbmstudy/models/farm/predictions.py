@@ -3,10 +3,10 @@
 from typing import Any
 
 from cbmstudy.contract import Outcome, Report
-from cbmstudy.farm import Farm, Planner, Simulation
-from cbmstudy.models.farm.intervals import saving
+from cbmstudy.farm import Farm, Simulation
+from cbmstudy.farm.intervals import saving
+from cbmstudy.farm.wording import amount, saving_text
 from cbmstudy.models.farm.settings import FarmSettings
-from cbmstudy.models.farm.wording import amount, saving_text
 
 _USUAL_PERSISTENCE = 0.7
 
@@ -23,11 +23,11 @@ def with_predictions(farm: Farm, **keys: Any) -> Farm:
 
 
 def add_cost_if_errors_persist(report: Report, settings: FarmSettings, outcome: Outcome) -> None:
-    """The planner averages a part's predictions, which pays most where their errors are independent."""
+    """Averaging a part's predictions pays most where their errors are independent."""
     farm, policy, simulation = settings.farm, settings.policy, settings.evaluator
-    if not isinstance(policy, Planner) or not isinstance(simulation, Simulation) or not policy.uses_monitoring(farm):
+    if policy.reads_predictions != "combined" or not isinstance(simulation, Simulation):
         return
-    if any(component.error_persistence for component in farm.all_components):
+    if not policy.uses_monitoring(farm) or any(component.error_persistence for component in farm.all_components):
         return
     assumed = outcome.evaluation
     if settings.average_over_inputs:

@@ -9,12 +9,13 @@ from scipy.special import ndtr
 from cbmstudy.contract import Outcome, Report
 from cbmstudy.farm.input_range import input_spread
 from cbmstudy.farm.inputs import MOST_FACTOR, inputs_of, uncertain_inputs
-from cbmstudy.models.farm.intervals import saving
+from cbmstudy.farm.intervals import saving
+from cbmstudy.farm.wording import likelihood
 from cbmstudy.models.farm.savings import Rival
 from cbmstudy.models.farm.settings import FarmSettings
 from cbmstudy.models.farm.side_runs import SideRuns
-from cbmstudy.models.farm.wording import likelihood, listing
-from cbmstudy.study.numbers import rounded
+from cbmstudy.notices import listed
+from cbmstudy.rounding import rounded
 
 _SHARE_OF_WORK = 0.15
 _LARGE_FARM_REPLICATIONS = 16  # a farm that gets fewer in a trial has replications that take long
@@ -58,10 +59,10 @@ def add_input_range(
     )
     stated = {item.component for item in inputs}
     if exact := list(dict.fromkeys(item.component for item in inputs_of(farm) if item.component not in stated)):
-        report.assumptions.append(f"No uncertainty is stated for {listing(exact)}, so the ranges leave that out.")
+        report.assumptions.append(f"No uncertainty is stated for {listed(exact)}, so the ranges leave that out.")
     if wide := [f"{item.component}'s {item.key}" for item in inputs if 2.5 * item.sd > math.log(MOST_FACTOR)]:
         report.warnings.append(
-            f"The uncertainty of {listing(wide)} is so wide that draws were held within a factor of {MOST_FACTOR:g}, "
+            f"The uncertainty of {listed(wide)} is so wide that draws were held within a factor of {MOST_FACTOR:g}, "
             "so the range is too narrow. More records would help."
         )
 

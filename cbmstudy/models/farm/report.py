@@ -4,31 +4,23 @@ from collections.abc import Sequence
 
 from cbmstudy.contract import KeyFigure, Outcome, Report, Section
 from cbmstudy.errors import InputError
-from cbmstudy.farm import ConstantInterval, Farm, Simulation
+from cbmstudy.farm import Farm, Simulation
 from cbmstudy.farm.evaluators.metrics import COST_PARTS
 from cbmstudy.farm.evaluators.simulation.summary import has_energy
 from cbmstudy.farm.inputs import uncertain_inputs
+from cbmstudy.farm.intervals import half_width
 from cbmstudy.farm.key_effects import keys_without_effect
+from cbmstudy.farm.wording import amount, interval, money, money_range, setting
 from cbmstudy.models.farm import costs, figures, rules_text
 from cbmstudy.models.farm.budget import add_budget, add_parts_to_order
 from cbmstudy.models.farm.first_screen import add_first_screen
-from cbmstudy.models.farm.intervals import half_width
 from cbmstudy.models.farm.logistics import add_logistics
 from cbmstudy.models.farm.ranges import add_input_range
 from cbmstudy.models.farm.savings import Rival, add_savings
 from cbmstudy.models.farm.settings import FarmSettings
 from cbmstudy.models.farm.side_runs import SideRuns, side_runs
 from cbmstudy.models.farm.tornado import add_tornado
-from cbmstudy.models.farm.wording import (
-    amount,
-    assumptions,
-    busy_crew_warnings,
-    interval,
-    money,
-    money_range,
-    settings_text,
-    weather_warnings,
-)
+from cbmstudy.models.farm.wording import assumptions, busy_crew_warnings, weather_warnings
 from cbmstudy.study.history import SEARCH
 
 
@@ -49,6 +41,7 @@ def farm_report(settings: FarmSettings, outcome: Outcome) -> Report:
             *busy_crew_warnings(farm, policy, metrics.get("visits_per_year", 0.0)),
         ],
         units=metric_units(farm),
+        details={"rules": rules},
     )
     _add_cost(report, settings, outcome)
     rivals = add_savings(report, settings, outcome)
@@ -82,7 +75,8 @@ def metric_units(farm: Farm) -> dict[str, str]:
 
 def _add_cost(report: Report, settings: FarmSettings, outcome: Outcome) -> None:
     farm, cost, spread = settings.farm, outcome.evaluation.metrics["cost_rate"], half_width(outcome.evaluation)
-    chosen = settings_text(outcome.params, farm, settings.policy)
+    units = {dimension.name: dimension.unit for dimension in settings.policy.search_space(farm)}
+    chosen = ", ".join(setting(name, value, units.get(name, "")) for name, value in outcome.params.items())
     verdict = "Nearest" if outcome.evaluation.shortfall > 0 else "Best"
     subject = f"{verdict}: {chosen}, at" if outcome.trials else f"At {chosen}:" if chosen else "Cost:"
     report.lines += [
@@ -158,7 +152,7 @@ def _add_effects_of_inputs(
 def _add_search(report: Report, settings: FarmSettings, outcome: Outcome, of_rivals: Sequence[str]) -> None:
     farm, policy, evaluator = settings.farm, settings.policy, settings.evaluator
     plots = figures.around_the_optimum(settings, outcome)
-    if isinstance(evaluator, Simulation) and not farm.project and not isinstance(policy, ConstantInterval):
+    if isinstance(evaluator, Simulation) and not farm.project and not policy.block_dates():
         plots["cost_vs_simulated_time"] = figures.convergence(farm, policy, evaluator, outcome)
     report.figures = {**plots, **report.figures}
     report.sections.append(Section(SEARCH, [f"{report.lines[0]}."], figures=[*plots, *of_rivals], appendix=True))

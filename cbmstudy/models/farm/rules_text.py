@@ -7,7 +7,7 @@ import pandas as pd
 from cbmstudy.contract import Column, Report, Section
 from cbmstudy.farm import Farm, Policy
 from cbmstudy.farm.evaluators.metrics import component_names
-from cbmstudy.models.farm.wording import amount
+from cbmstudy.farm.wording import amount
 
 _RULES = {
     "paper": (

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 from cbmstudy.contract import Evaluation, Outcome, Report
 from cbmstudy.farm import ConstantInterval, Farm, Policy, RunToFailure
+from cbmstudy.farm.intervals import saving
+from cbmstudy.farm.wording import amount, saving_text
 from cbmstudy.models.farm import figures
 from cbmstudy.models.farm.baselines import interval_curve
 from cbmstudy.models.farm.cautions import unequal_rules_warnings
 from cbmstudy.models.farm.evaluation import evaluate, handles, has_replaceable_part
-from cbmstudy.models.farm.intervals import saving
 from cbmstudy.models.farm.never import is_never
 from cbmstudy.models.farm.settings import FarmSettings
-from cbmstudy.models.farm.wording import amount, saving_text
 
 _MUCH_EFFORT = 8
 
@@ -32,10 +32,10 @@ def add_savings(report: Report, settings: FarmSettings, outcome: Outcome) -> lis
     if not has_replaceable_part(farm):
         return []
     rivals = []
-    if not isinstance(settings.policy, RunToFailure) and handles(evaluator, farm, RunToFailure()):
+    if settings.policy.is_preventive and handles(evaluator, farm, RunToFailure()):
         evaluation, _ = _against(settings, RunToFailure(), outcome)
         rivals.append(Rival("run_to_failure", "run to failure", RunToFailure(), evaluation))
-    is_the_baseline = isinstance(settings.policy, ConstantInterval) and outcome.trials
+    is_the_baseline = settings.policy.block_dates() and outcome.trials
     if not is_the_baseline and handles(evaluator, farm, ConstantInterval()):
         if best := _best_interval(report, settings, outcome):
             rivals.append(best)
@@ -53,16 +53,6 @@ def add_savings(report: Report, settings: FarmSettings, outcome: Outcome) -> lis
     if rivals:
         report.warnings += unequal_rules_warnings(farm, evaluator)
     return rivals
-
-
-def schedule_text(farm: Farm, policy: ConstantInterval) -> str:
-    """For example: 1,460 days, from today."""
-    unit, t_ci, first = f"{farm.time_unit}s", policy.parameters()[0], policy.first_date
-    if not farm.project or policy.first_block is None:
-        return f"{amount(t_ci)} {unit}"
-    if first + t_ci >= farm.project.life:
-        return f"one block {f'in {amount(first)} {unit}' if first else 'today'}"
-    return f"{amount(t_ci)} {unit}, {f'first in {amount(first)} {unit}' if first else 'from today'}"
 
 
 def _against(settings: FarmSettings, policy: Policy, outcome: Outcome) -> tuple[Evaluation, int]:
@@ -86,8 +76,8 @@ def _best_interval(report: Report, settings: FarmSettings, outcome: Outcome) -> 
     if len(curve.intervals) > 1:
         cost = outcome.evaluation.metrics["cost_rate"]
         report.figures["cost_vs_t_ci"] = figures.cost_against_interval(farm, curve, cost)
-    label = f"the best constant interval, {schedule_text(farm, curve.policy)}"
-    return Rival("constant_interval", label, curve.policy, evaluation)
+    schedule = curve.policy.settings_text(farm) if farm.project else f"{amount(curve.best)} {farm.time_unit}s"
+    return Rival("constant_interval", f"the best constant interval, {schedule}", curve.policy, evaluation)
 
 
 def _add_metrics(report: Report, farm: Farm, name: str, chosen: Evaluation, rival: Evaluation) -> None:

@@ -1,6 +1,6 @@
 """The farm, policy and evaluator config groups, as typed settings."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, ValidationInfo
@@ -10,15 +10,12 @@ from cbmstudy.farm import Evaluator, Farm, Policy
 from cbmstudy.farm.quantities import with_times
 from cbmstudy.settings import Settings
 
-_TIME_KEYS = {
-    "policy": ("t_ci", "first_block", "age", "window", "visit_horizon", "stop_horizon"),
-    "evaluator": ("horizon", "warm_up", "renewal_step", "typical_life"),
-}
+_EVALUATOR_TIMES = ("horizon", "warm_up", "renewal_step", "typical_life")
 
 
-def with_plain_times(kind: str, values: Mapping[str, Any], unit: str) -> dict[str, Any]:
-    """Return a policy's or an evaluator's keys, with times such as `4 years` in the farm's unit."""
-    plain = with_times(values, _TIME_KEYS[kind], unit, kind)
+def with_plain_times(kind: str, values: Mapping[str, Any], keys: Sequence[str], unit: str) -> dict[str, Any]:
+    """Return a policy's or an evaluator's values, with times such as `4 years` in the farm's unit."""
+    plain = with_times(values, keys, unit, kind)
     if kind == "policy" and isinstance(ages := plain.get("ages"), Mapping):
         plain["ages"] = with_times(ages, list(ages), unit, "policy.ages")
     return plain
@@ -32,7 +29,8 @@ def _registered(kind: str, base: type[Settings]) -> BeforeValidator:
             return values
         schema = registry.load(kind, values.get("name"), base)
         farm = (info.data or {}).get("farm")  # absent if it is not valid, which is reported first
-        plain = with_plain_times(kind, values, farm.time_unit if farm else "day")
+        times = schema.time_keys if kind == "policy" else _EVALUATOR_TIMES
+        plain = with_plain_times(kind, values, times, farm.time_unit if farm else "day")
         return schema.model_validate({key: value for key, value in plain.items() if key != "name"})
 
     return BeforeValidator(build)

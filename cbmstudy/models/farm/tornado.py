@@ -10,8 +10,8 @@ from cbmstudy.farm import Farm
 from cbmstudy.farm.evaluators.simulation.replications import Run
 from cbmstudy.farm.inputs import COST_KEYS, inputs_of
 from cbmstudy.farm.sensitivity import DEFAULT_CHANGE, MOST_SIMULATED, Effect, effects, least_replications
+from cbmstudy.farm.wording import money, money_column
 from cbmstudy.models.farm.side_runs import SideRuns
-from cbmstudy.models.farm.wording import money, money_column
 from cbmstudy.plotting import new_figure
 
 _SHARE_OF_WORK = 0.12

@@ -9,6 +9,7 @@ from cbmstudy.errors import InputError, suggest
 from cbmstudy.farm import Farm
 from cbmstudy.farm.components import TIME_KEYS
 from cbmstudy.farm.logistics import CREW, RESOURCE_TIME_KEYS, SERVICE_TIME_KEYS
+from cbmstudy.farm.wording import setting
 from cbmstudy.settings import validate
 
 Path = tuple[str, ...]
@@ -41,7 +42,7 @@ class VariedKey:
         return Dimension(self.name, self.low, self.high, log=is_log, start=self.start, unit=self.unit)
 
     def text(self, value: float) -> str:
-        return f"{self.name} = {f'{value:,.0f}' if value >= 1000 else f'{value:.4g}'} {self.unit}".strip()
+        return setting(self.name, value, self.unit)
 
 
 class Variation:

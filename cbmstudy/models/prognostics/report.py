@@ -11,7 +11,7 @@ from cbmstudy.models.prognostics.training import Trained
 from cbmstudy.reliability.farm_file import FarmEstimates
 from cbmstudy.reliability.histories import Histories
 from cbmstudy.reliability.predictor import PREDICTOR_FILE, Predictor, dump_predictors
-from cbmstudy.study.numbers import significant
+from cbmstudy.rounding import significant
 from cbmstudy.tables import Table
 
 _MOST_PLOTS = 12

@@ -3,7 +3,7 @@
 import math
 
 from cbmstudy.models.weibull.fits import Fitted
-from cbmstudy.study.numbers import significant
+from cbmstudy.rounding import significant
 
 _FEW_FAILURES = 10
 

@@ -1,12 +1,11 @@
 """A policy with memory: it averages each part's last three predictions, and says when to ask it again."""
 
 import math
-from typing import ClassVar
 
 import numba
 
-from cbmstudy import Dimension, Probability
-from cbmstudy.farm import Farm, FarmView, Policy, Rule
+from cbmstudy import Dimension, Params, Probability
+from cbmstudy.farm import Farm, FarmView, FinishedSearch, OrderedPart, Policy, Rule, SearchEffort
 
 
 @numba.njit
@@ -34,7 +33,9 @@ def decide(view: FarmView) -> None:
 class MeanOfThree(Policy):
     """Replace a part at `share` of the mean of its last three predicted lives."""
 
-    monitors: ClassVar[bool] = True
+    display_name = "the mean of three predictions"
+    monitors = True
+    reads_predictions = "each"
 
     share: Probability | None = None
 
@@ -43,3 +44,24 @@ class MeanOfThree(Policy):
 
     def decision_rule(self, farm: Farm) -> Rule:
         return Rule(decide, self.parameters(), part_memory=1)
+
+    # The rest is optional.
+
+    def instructions(self, farm: Farm) -> list[str]:
+        return [f"Replace a part at {self.share:.0%} of its predicted life.", "Average its last three predictions."]
+
+    def urgency(self, farm: Farm, part: OrderedPart) -> float:
+        return part.risk  # never below 0: this policy orders no part only because a crew is coming
+
+    def order_reason(self, farm: Farm, part: OrderedPart) -> str:
+        return f"it reaches {self.share:.0%} of its predicted life"
+
+    def search_effort(self, farm: Farm) -> SearchEffort:
+        return SearchEffort(trials=20, work=1)  # it sleeps through most inspections
+
+    def refine(self, farm: Farm, search: FinishedSearch) -> Params:
+        """People prefer a whole percentage: take the cheaper of the two that are nearest."""
+        (share,), percent = search.variables, 100 * search.params["share"]
+        near = [{"share": whole / 100} for whole in (math.floor(percent), math.ceil(percent))]
+        allowed = [point for point in near if share.low <= point["share"] <= share.high]
+        return min(allowed, key=lambda point: search.price(point).metrics["cost_rate"], default=search.params)

@@ -6,7 +6,7 @@ import numba
 import numpy as np
 
 from cbmstudy import Dimension, Probability
-from cbmstudy.farm import Farm, InspectionPolicy
+from cbmstudy.farm import Farm, InspectionPolicy, OrderedPart
 
 
 @numba.njit
@@ -18,6 +18,8 @@ def decide(risk: np.ndarray, age: np.ndarray, failed: np.ndarray, parameters: np
 class PartThreshold(InspectionPolicy):
     """Replace any part whose own risk is above `limit`."""
 
+    display_name = "a limit for each part"
+
     limit: Probability | None = None
 
     def search_space(self, farm: Farm) -> list[Dimension]:
@@ -25,3 +27,9 @@ class PartThreshold(InspectionPolicy):
 
     def decision(self) -> Any:
         return decide
+
+    def instructions(self, farm: Farm) -> list[str]:
+        return [f"Replace a part when its own chance of failing passes {self.limit:.1%}."]
+
+    def order_reason(self, farm: Farm, part: OrderedPart) -> str:
+        return f"its risk is above {self.limit:.1%}"

@@ -1,3 +1,4 @@
+from cbmstudy import run
 from cbmstudy.testing import ModelContract, PolicyContract
 
 
@@ -11,3 +12,9 @@ class TestPartThreshold(PolicyContract):
 
 class TestMeanOfThree(PolicyContract):
     name = "mean_of_three"
+
+
+def test_a_work_order_gives_the_policy_s_own_reason(tmp_path):
+    result = run("model=decide", "policy=part_threshold", "policy.limit=0.1", "tracking=none", output_dir=tmp_path)
+    reasons = {part["reason"] for part in result.details["parts"] if part["action"] == "preventive"}
+    assert reasons == {"its risk is above 10.0%"}

@@ -9,8 +9,6 @@ from cbmstudy.farm.evaluators.numerical.thresholds import run_to_failure_metrics
 from cbmstudy.farm.evaluators.numerical.time_based import age_metrics, constant_interval_metrics
 from cbmstudy.farm.evaluators.refusals import on_paper, refuse_features, refuse_other_policies, refuse_other_predictions
 from cbmstudy.farm.policies.base import Policy
-from cbmstudy.farm.policies.thresholds import RunToFailure, TwoThreshold
-from cbmstudy.farm.policies.time_based import AgeReplacement, ConstantInterval
 from cbmstudy.farm.quantities import Time
 from cbmstudy.farm.spec import Farm
 
@@ -28,31 +26,31 @@ class Numerical(Evaluator):
     def check(self, farm: Farm, policy: Policy) -> None:
         refuse_features(farm, "numerical", ["project", "energy_price"])
         farm = on_paper(farm, "numerical")
-        if isinstance(policy, ConstantInterval | AgeReplacement):
+        if policy.is_time_based:
             policy.check(farm)
             return
         refuse_other_policies(policy, "numerical")
         refuse_other_predictions(farm, policy, "numerical")
         policy.check(farm)
         check_clock(farm)
-        if isinstance(policy, TwoThreshold):
+        if thresholds := policy.risk_thresholds():
             check_chain(farm, self.resolution)
-            if policy.d1:
-                check_d1(farm, policy.d1)
+            if d1 := thresholds["d1"]:
+                check_d1(farm, d1)
 
     def evaluate(self, farm: Farm, policy: Policy, seed: int = 0, effort: int = 1) -> Evaluation:
         self.check(farm, policy)
-        if isinstance(policy, AgeReplacement):
-            return Evaluation(age_metrics(farm, policy.ages_of(farm)))
+        if ages := policy.ages_of(farm):
+            return Evaluation(age_metrics(farm, ages))
         values = policy.parameters()
-        if isinstance(policy, ConstantInterval):
+        if policy.block_dates():
             return Evaluation(constant_interval_metrics(farm, values[0], self.renewal_step))
-        if isinstance(policy, RunToFailure):
+        if not policy.is_preventive:
             return Evaluation(run_to_failure_metrics(farm))
         return Evaluation(two_threshold_metrics(farm, values[0], values[1], self.resolution))
 
     def assumptions(self, farm: Farm, policy: Policy) -> list[str]:
-        if not isinstance(policy, TwoThreshold):
+        if not policy.risk_thresholds():
             return []
         return [
             "evaluator=numerical has no sampling error, but approximates the farm: its cost tends to be high, by under "

@@ -13,8 +13,6 @@ from cbmstudy.farm.evaluators.simulation.replications import Run, available_thre
 from cbmstudy.farm.evaluators.simulation.run_length import MAX_REPLICATIONS, MAX_STEPS, RunLength, run_length
 from cbmstudy.farm.evaluators.simulation.summary import summarize
 from cbmstudy.farm.policies.base import Policy
-from cbmstudy.farm.policies.thresholds import RunToFailure
-from cbmstudy.farm.policies.time_based import ConstantInterval
 from cbmstudy.farm.quantities import Time, TimeOrZero
 from cbmstudy.farm.spec import Farm
 
@@ -47,11 +45,7 @@ class Simulation(Evaluator):
         for kind in farm.types.values():
             site.mean_output(farm, kind)
         for key, part in farm.keyed_components() if not farm.project and not self.horizon else ():
-            if (
-                part.repair == "minimal"
-                and part.shape > 1
-                and (isinstance(policy, RunToFailure) or not part.is_replaceable)
-            ):
+            if part.repair == "minimal" and part.shape > 1 and not (policy.is_preventive and part.is_replaceable):
                 raise InputError(
                     f"{key}.repair: a part that is only ever repaired fails more and more often, so it has no long-run "
                     "cost. Set farm.project.life, or use a policy that replaces it."
@@ -60,7 +54,7 @@ class Simulation(Evaluator):
         if (steps := length.steps(farm, policy)) > MAX_STEPS:
             key = "farm.project.life" if farm.project else "evaluator.horizon"
             remedy = "Lower it, the warm-up or the replications, or inspect less often."
-            if isinstance(policy, ConstantInterval) and (policy.t_ci or 0) > length.horizon and not farm.project:
+            if (dates := policy.block_dates()) and dates[0] > length.horizon and not farm.project:
                 key, remedy = "policy.t_ci", "A run covers whole intervals: shorten it, or use policy=run_to_failure."
             raise InputError(
                 f"{key}: one evaluation would take {steps:.1e} steps (parts x inspections or jobs x replications), "

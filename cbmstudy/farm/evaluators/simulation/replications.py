@@ -24,8 +24,7 @@ from cbmstudy.farm.evaluators.simulation.time_based_kernel import simulate_time_
 from cbmstudy.farm.evaluators.simulation.tuned_kernel import simulate_tuned
 from cbmstudy.farm.jit import cached
 from cbmstudy.farm.policies import threshold_rule
-from cbmstudy.farm.policies.base import InspectionPolicy, Policy
-from cbmstudy.farm.policies.time_based import AgeReplacement, ConstantInterval
+from cbmstudy.farm.policies.base import Policy
 from cbmstudy.farm.spec import Farm
 
 _STEPS_PER_TASK = 2e6  # short, so that a free core takes over from a slow one and Ctrl-C is heard soon
@@ -116,7 +115,7 @@ def available_threads() -> int:
 
 
 def _needs_engine(run: Run) -> bool:
-    has_paper_kernel = isinstance(run.policy, InspectionPolicy | ConstantInterval | AgeReplacement)
+    has_paper_kernel = run.policy.is_time_based or run.policy.array_decision() is not None
     return run.farm.rules_in_force == "operations" or not has_paper_kernel
 
 
@@ -161,12 +160,9 @@ def _paper_task(run: Run, history: np.ndarray | None = None) -> Task:
 
 def _paper_kernel(run: Run) -> tuple[Any, tuple[Any, ...]]:
     policy = run.policy
-    if isinstance(policy, AgeReplacement):
-        return simulate_time_based, (np.array(policy.ages_of(run.farm)), 0.0, 0.0)
-    if isinstance(policy, ConstantInterval):
-        return simulate_time_based, (np.zeros(0), *policy.parameters(), float(policy.first_date))
-    assert isinstance(policy, InspectionPolicy)
-    parameters, decide = np.array(policy.parameters()), policy.decision()
+    if policy.is_time_based:
+        return simulate_time_based, (np.array(policy.ages_of(run.farm), float), *(policy.block_dates() or (0.0, 0.0)))
+    parameters, decide = np.array(policy.parameters()), policy.array_decision()
     if decide is threshold_rule.decide and not run.plain:
         return simulate_tuned, (parameters,)
     return simulate_plain, (parameters, decide)

@@ -7,7 +7,6 @@ from cbmstudy.errors import InputError
 from cbmstudy.farm.components import Component
 from cbmstudy.farm.logistics import Service
 from cbmstudy.farm.policies.base import Policy
-from cbmstudy.farm.policies.time_based import AgeReplacement, ConstantInterval
 from cbmstudy.farm.spec import Farm
 
 MAX_REPLICATIONS = 1_000_000
@@ -41,17 +40,14 @@ class RunLength:
 
     def span(self, farm: Farm, policy: Policy) -> float:
         """The longest that one replication runs."""
-        usual = self.warm_up + self.stagger + self.horizon
-        if not isinstance(policy, ConstantInterval) or farm.project or not policy.t_ci:
-            return usual
         window = self.block_window(farm, policy)
-        return window[1] if window else usual
+        return window[1] if window else self.warm_up + self.stagger + self.horizon
 
     def block_window(self, farm: Farm, policy: Policy) -> tuple[float, float] | None:
         """Blocks are counted over whole cycles, which leaves no bias."""
-        if not isinstance(policy, ConstantInterval) or farm.project:
+        if farm.project or not (dates := policy.block_dates()):
             return None
-        (t_ci,), first = policy.parameters(), policy.first_date
+        t_ci, first = dates
         cycles = max(1, round(self.horizon / t_ci))
         if farm.rules_in_force == "paper":
             return first, (1 + cycles) * t_ci + (first - t_ci)
@@ -62,8 +58,7 @@ class RunLength:
 
     def steps(self, farm: Farm, policy: Policy) -> float:
         """An upper estimate, over the whole range of any variable that is searched."""
-        span, kinds = self.span(farm, policy), farm.types.values()
-        is_time_based = isinstance(policy, ConstantInterval | AgeReplacement)
+        span, kinds, is_time_based = self.span(farm, policy), farm.types.values(), policy.is_time_based
         planned = [item.value or item.low for item in policy.search_space(farm) if item.log] if is_time_based else []
         parts = sum(kind.count * len(kind.components) for kind in kinds)
         if farm.rules_in_force == "paper":
@@ -104,8 +99,7 @@ def _minimal_repairs(farm: Farm, policy: Policy, part: Component, span: float) -
     oldest = max(part.age) + span
     if part.is_replaceable and policy.search_space(farm):
         limits = [item.value or item.high for item in policy.search_space(farm) if item.log and item.unit]
-        is_time_based = isinstance(policy, ConstantInterval | AgeReplacement)
-        oldest = min(oldest, max(limits) if is_time_based else 3 * part.mean_life)
+        oldest = min(oldest, max(limits) if policy.is_time_based else 3 * part.mean_life)
     return max(1.0, span / oldest) * math.exp(min(part.shape * math.log(oldest / part.scale), 100))
 
 

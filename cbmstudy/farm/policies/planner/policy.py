@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import ClassVar
 
 import numpy as np
 
 from cbmstudy.contract import Dimension
 from cbmstudy.farm.engine.rule import Rule
 from cbmstudy.farm.logistics import CREW
-from cbmstudy.farm.policies.base import Policy
+from cbmstudy.farm.policies.base import NEVER, OrderedPart, Policy, SearchEffort
 from cbmstudy.farm.policies.planner import layout as at
 from cbmstudy.farm.policies.planner import tables
 from cbmstudy.farm.policies.planner.decision import decide
@@ -21,9 +20,10 @@ from cbmstudy.farm.policies.planner.prices import (
     hire_rate,
     part_prices,
     resource_prices,
-    working_share,
 )
+from cbmstudy.farm.site import working_share
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.wording import duration, money
 from cbmstudy.settings import NonNegative, Positive
 
 _RANGE = 4.0  # each variable is searched from this factor below its starting value to this factor above
@@ -38,7 +38,10 @@ class Planner(Policy):
     those of the resource whose work costs most; the others' follow in proportion. None takes a value from the farm.
     """
 
-    monitors: ClassVar[bool] = True
+    display_name = "the planner"
+    monitors = True
+    reads_predictions = "combined"
+    derives_settings = True
 
     risk_limit: Positive | None = None
     visit_value: NonNegative | None = None
@@ -80,6 +83,46 @@ class Planner(Policy):
         memory += at.TURBINE_ROW * farm.turbine_count
         return Rule(decide, np.concatenate(blocks), int(at.PART_MEMORY), int(memory), sums_predictions=True)
 
+    def instructions(self, farm: Farm) -> list[str]:
+        values = {item.name: item.start if item.value is None else item.value for item in self.search_space(farm)}
+        if not (limit := values.get("risk_limit")):
+            return [NEVER]
+        loss = f"{money(limit, farm)} {'an' if farm.time_unit == 'hour' else 'a'} {farm.time_unit}"
+        sentences = [
+            f"Plan a part's replacement for when its expected loss from failing passes {loss}.",
+            "That loss is its risk of failing, times what a failure costs beyond a planned replacement.",
+        ]
+        if any(part.is_replaceable and not part.is_monitored for part in farm.all_components):
+            sentences.append("Parts without monitoring fall due by their age.")
+        worth = [
+            f"Putting off {what} is worth {money(value, farm)} per {farm.time_unit}, for about {duration(time, farm)}."
+            for name, what in (("visit", "the next visit"), ("stop", "a turbine's next stop"))
+            if (value := values.get(f"{name}_value")) and (time := values.get(f"{name}_horizon"))
+        ]
+        if worth:
+            sentences += ["Add other parts to the visit where that pays for the life that they lose.", *worth]
+        if len({part.resource for part in farm.all_components if part.is_replaceable}) > 1:
+            sentences.append(
+                "These figures are for the resource whose work costs most, and the others' are in proportion."
+            )
+        return [*sentences, "model=decide turns this into today's work order."]
+
+    def urgency(self, farm: Farm, part: OrderedPart) -> float:
+        return part.age + part.visit_in + farm.inspection_interval - part.memory[at.DUE_AT]
+
+    def search_effort(self, farm: Farm) -> SearchEffort:
+        return super().search_effort(farm)._replace(work=4)
+
+    def keys_without_effect(self, farm: Farm) -> dict[str, str]:
+        given = self.model_dump(exclude_defaults=True)
+        unused = given.keys() - {"seasons", "charters", *(item.name for item in self.search_space(farm))}
+        reasons = {}
+        if "seasons" in given and not farm.weather:
+            reasons["seasons"] = "the farm has no weather. Add farm.weather."
+        if "charters" in given and not any(item.stay for item in farm.all_resources.values()):
+            reasons["charters"] = "no resource has a charter."
+        return reasons | dict.fromkeys(sorted(unused), "what it weighs costs nothing on this farm.")
+
     def _prices(self, farm: Farm) -> tuple[list[PartPrices], dict[str, ResourcePrices | None]]:
         parts = part_prices(farm, self.charters)
         return parts, {name: resource_prices(farm, parts, name, self.charters) for name in farm.all_resources}
@@ -117,7 +160,7 @@ class Planner(Policy):
             row[at.WAIT], row[at.MOBILISATION] = resource.wait, resource.mobilisation_time
         # Far enough ahead that every part can be there for the visit.
         row[at.LOOK_AHEAD] = resource.response_time(lead_time) + interval
-        charter = resource.charter if self.charters and resource.count and not resource.permanent else 0.0
+        charter = resource.stay if self.charters else 0.0
         if charter:
             share = working_share(farm, name)
             row[at.CHARTER], row[at.CAPACITY] = charter / 2, charter * share * resource.teams

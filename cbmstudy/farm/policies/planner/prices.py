@@ -10,6 +10,7 @@ from cbmstudy.farm.components import Component, TurbineType
 from cbmstudy.farm.core.state import discount_of
 from cbmstudy.farm.logistics import CREW
 from cbmstudy.farm.remaining_life import deviation_of_mean
+from cbmstudy.farm.site import working_share
 from cbmstudy.farm.spec import Farm
 
 VARIABLES = ("risk_limit", "visit_value", "visit_horizon", "stop_value", "stop_horizon")
@@ -43,18 +44,10 @@ class ResourcePrices:
     spend: float
 
 
-def working_share(farm: Farm, name: str) -> float:
-    """The share of all hours in which the resource can work."""
-    if (found := site.spells(farm, name)) is None:
-        return 1.0
-    starts, ends, cycle = found
-    return float((ends - starts - 2 * farm.all_resources[name].travel_time / farm.hour).sum() / cycle)
-
-
 def hire_rate(farm: Farm, name: str, share: float) -> float:
     """What the resource costs for each unit of a job's working time, when it can work that `share` of the time."""
     resource = farm.all_resources[name]
-    return 0.0 if resource.permanent else resource.day_rate / (24 * farm.hour) / resource.teams / share
+    return resource.hire_rate(farm.hour) / resource.teams / share
 
 
 def part_prices(farm: Farm, charters: bool) -> list[PartPrices]:
@@ -66,7 +59,7 @@ def part_prices(farm: Farm, charters: bool) -> list[PartPrices]:
         for part in kind.components.values():
             name, resource = part.resource or CREW, farm.resource_of(part)
             hire = hire_rate(farm, name, shares[name])
-            visit = 0.0 if resource.permanent else resource.mobilisation_cost
+            visit = resource.call_cost
             if charters:  # other work can be brought forward to use about half of a charter that a failure calls
                 visit = (visit + resource.visit_cost(farm.hour)) / 2
             standing = resource.response_time((part.lead_time or 0) / (1 + part.stock) ** 2)
@@ -109,7 +102,7 @@ def resource_prices(farm: Farm, parts: list[PartPrices], name: str, charters: bo
     if not own:
         return None
     resource = farm.all_resources[name]
-    visit = 0.0 if resource.permanent else resource.mobilisation_cost
+    visit = resource.call_cost
     stops = earliness = stop_cost = life_price = work = 0.0  # the whole farm's, per unit of time
     for kind in {id(part.kind): part.kind for part in own}.values():
         of_kind = [part for part in own if part.kind is kind]

@@ -78,8 +78,7 @@ def season_table(farm: Farm, name: str, prices: ResourcePrices, daily_cost: floa
         return None
     hours = prices.work_per_visit / farm.hour / resource.teams
     stay = _stays(found[0].tobytes(), found[1].tobytes(), found[2], site.hour_of_year(weather), hours) * farm.hour
-    hire = 0.0 if resource.permanent else resource.day_rate / (24 * farm.hour)
-    cost = hire * np.maximum(stay, charter)
+    cost = resource.hire_rate(farm.hour) * np.maximum(stay, charter)
     step = farm.year / at.SEASONS
     back = np.arange(at.SEASONS)
     earlier = (back[:, None] - back) % at.SEASONS

@@ -16,6 +16,11 @@ def half_width(evaluation: Evaluation) -> float:
     return float(stdtrit(len(evaluation.samples) - 1, 0.975)) * evaluation.standard_error
 
 
+def standing(evaluation: Evaluation) -> tuple[float, float]:
+    """Sorts those that meet the floor on availability by their cost, then the others, nearest first."""
+    return max(evaluation.shortfall, 0.0), evaluation.metrics["cost_rate"]
+
+
 @dataclass(frozen=True)
 class Saving:
     """How much less than a rival a policy costs: per unit of time, and as a share of the rival's cost."""

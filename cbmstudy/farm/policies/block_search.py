@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 from itertools import count
 
-from cbmstudy.contract import Evaluation
-from cbmstudy.farm import ConstantInterval
-from cbmstudy.models.farm.evaluation import evaluate, lighter, standing
-from cbmstudy.models.farm.settings import FarmSettings
+from cbmstudy.contract import Evaluation, Params
+from cbmstudy.farm.intervals import standing
+from cbmstudy.farm.policies.refinement import Price
 
 _FINALISTS = 2
 
@@ -30,14 +29,11 @@ class _Schedule:
 class BlockSearch:
     """Over a project the cost jumps wherever a block crosses its end. For a given number of blocks it is smooth."""
 
-    def __init__(self, settings: FarmSettings, seed: int) -> None:
-        assert settings.farm.project
-        self._settings, self._light, self._seed = settings, lighter(settings, 1 / 8, 8), seed
-        self._life = settings.farm.project.life
-        self._most_blocks = max(1, self._life / ConstantInterval().search_space(settings.farm)[0].low)
+    def __init__(self, life: float, shortest_interval: float, price: Price) -> None:
+        self._life, self._most_blocks, self._price = life, max(1, life / shortest_interval), price
         self._tried: dict[_Schedule, Evaluation] = {}
 
-    def run(self) -> tuple[ConstantInterval, list[tuple[float, float]]]:
+    def run(self) -> tuple[Params, list[tuple[float, float]]]:
         """Return the best schedule, and the interval and cost of the best one for each number of blocks."""
         self._scan()
         centre = self._best().blocks
@@ -53,10 +49,8 @@ class BlockSearch:
                 break
         by_number = sorted({self._best(item.blocks) for item in self._tried}, key=self._standing)
         finalists = dict.fromkeys([*by_number[:_FINALISTS], *sorted(self._tried, key=self._standing)[:2]])
-        surer = lighter(self._settings, 1 / 2, 16)
-        policies = [self._policy(item) for item in finalists]
-        winner = min(policies, key=lambda policy: standing(evaluate(surer, policy, self._seed)))
-        points = sorted((self._policy(item).parameters()[0], self._standing(item)[1]) for item in by_number)
+        winner = min(map(self._params, finalists), key=lambda params: standing(self._price(params, 1 / 2, 16)))
+        points = sorted((self._params(item)["t_ci"], self._standing(item)[1]) for item in by_number)
         return winner, points
 
     def _scan(self) -> None:
@@ -80,14 +74,13 @@ class BlockSearch:
                     self._try(_Schedule(blocks, moved))
 
     def _try(self, schedule: _Schedule) -> None:
-        if schedule in self._tried:
-            return
-        self._tried[schedule] = evaluate(self._light, self._policy(schedule), self._seed)
+        if schedule not in self._tried:
+            self._tried[schedule] = self._price(self._params(schedule), 1 / 8, 8)
 
-    def _policy(self, schedule: _Schedule) -> ConstantInterval:
+    def _params(self, schedule: _Schedule) -> Params:
         first = schedule.first * self._life / (schedule.blocks + 1)
         end = self._life * (1 + 1e-6)  # so that rounding leaves no further block within it
-        return ConstantInterval(t_ci=(end - first) / (schedule.blocks - 1 + schedule.last), first_block=first)
+        return {"t_ci": (end - first) / (schedule.blocks - 1 + schedule.last), "first_block": first}
 
     def _standing(self, schedule: _Schedule) -> tuple[float, float]:
         return standing(self._tried[schedule])

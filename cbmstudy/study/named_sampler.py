@@ -8,7 +8,7 @@ from typing import Any
 from hydra.utils import get_object
 from optuna import samplers
 
-from cbmstudy.errors import InputError, suggest
+from cbmstudy.errors import InputError, UnknownKeyError, suggest
 from cbmstudy.study.seeds import derive_seed
 
 _KEY = "optimizer.sampler"
@@ -38,7 +38,7 @@ def _build(config: Any, key: str, seed: int, number: int) -> Any:
     known = inspect.signature(target).parameters
     if not any(item.kind == item.VAR_KEYWORD for item in known.values()):
         for name in arguments.keys() - known.keys():
-            raise InputError(f"{key}.{name}: unknown key. {suggest(name, known)}")
+            raise UnknownKeyError(f"{key}.{name}: unknown key. {suggest(name, known)}")
     if "seed" in known:
         # A quasi-random sequence keeps its place in the study, and would start again under a new seed.
         trial = 0 if issubclass(target, samplers.QMCSampler) else number

@@ -77,7 +77,7 @@ def test_a_quiet_day_costs_nothing_and_a_new_part_is_no_risk():
     frame = pd.DataFrame({"turbine": "T1", "component": PARTS[:2], "age": [0, 900], "life used (%)": [0, 25]})
     result = decide(frame, *PUBLISHED)
     assert (result.metrics["work_cost"], result.metrics["send_crew"]) == (0, 0)
-    assert "No row for T1 gearbox, T1 generator" in result.warnings[0]
+    assert "No row for T1 gearbox and T1 generator" in result.warnings[0]
 
 
 def test_a_result_brings_its_thresholds_and_its_farm():

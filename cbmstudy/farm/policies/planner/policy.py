@@ -108,7 +108,7 @@ class Planner(Policy):
         return [*sentences, "model=decide turns this into today's work order."]
 
     def urgency(self, farm: Farm, part: OrderedPart) -> float:
-        return part.age + part.visit_in + farm.inspection_interval - part.memory[at.DUE_AT]
+        return part.age + part.visit_in + farm.inspection_interval - part.memory[int(at.DUE_AT)]
 
     def search_effort(self, farm: Farm) -> SearchEffort:
         return super().search_effort(farm)._replace(work=4)

@@ -1,6 +1,5 @@
 """Condition-monitoring histories from a user's file, with a row for each inspection."""
 
-import os
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,7 +11,7 @@ from cbmstudy.errors import InputError
 from cbmstudy.reliability import names
 from cbmstudy.reliability.histories import Histories
 from cbmstudy.reliability.records import refuse_unnamed_status
-from cbmstudy.tables import Column, Table, TableSettings, read_table
+from cbmstudy.tables import Column, Files, Table, TableSettings, read_table
 from cbmstudy.tables.cells import fold
 from cbmstudy.tables.columns import header_unit, name_key
 
@@ -34,9 +33,11 @@ _NOT_MEASURED |= {
 } - {"t"}
 
 
-def read_inspections(path: str | os.PathLike[str], settings: TableSettings) -> Table:
+def read_inspections(path: Files, settings: TableSettings) -> Table:
     """Read the table, and check that it says which unit each row is of."""
     table = read_table(path, _COLUMNS, settings, others=True)
+    if not table.has("turbine"):
+        table = table.with_part_names("unit")
     if not table.has("unit") and not table.has("turbine"):
         raise InputError(
             f"{table.path}: no column says which unit each inspection is of. Name one unit or serial number, "

@@ -21,9 +21,20 @@ Every problem is an `InputError` that names the file, row and column. Only the n
 """
 
 from cbmstudy.tables.columns import Column
+from cbmstudy.tables.files import Files, find_files
 from cbmstudy.tables.reader import read_table
 from cbmstudy.tables.settings import TableSettings, option
 from cbmstudy.tables.table import Table
 from cbmstudy.tables.units import convert_time, time_unit
 
-__all__ = ["Column", "Table", "TableSettings", "convert_time", "option", "read_table", "time_unit"]
+__all__ = [
+    "Column",
+    "Files",
+    "Table",
+    "TableSettings",
+    "convert_time",
+    "find_files",
+    "option",
+    "read_table",
+    "time_unit",
+]

@@ -24,7 +24,7 @@ def open_delimited(path: Path, settings: TableSettings, finder: ColumnFinder, re
     """Open a text file, or return None if it is empty."""
     file = inspect_text(path, settings.encoding, remarks)
     with file.open() as stream:
-        lines = list(islice(stream, SAMPLE_ROWS))
+        lines = [line.lstrip("\ufeff") for line in islice(stream, SAMPLE_ROWS)]  # each joined file has its mark
     if (
         "".join(lines[:3])
         .lstrip()
@@ -89,14 +89,18 @@ def _load_regular(
 
 def _checked_rows(file: TextFile, delimiter: str, layout: Layout) -> Iterator[list[str]]:
     """Yield the data rows of an irregular file, and refuse those whose fields may have shifted."""
-    width, number = len(layout.names), layout.start
+    width = fields = len(layout.names)
+    number = layout.start
     with file.open() as stream:
         try:
             for number, row in enumerate(islice(split(stream, delimiter), layout.start, None), layout.start + 1):
+                row[:1] = [cell.lstrip("\ufeff") for cell in row[:1]]
                 if len(row) != width and (is_comment(row) or row[:1] == ["```"]):
-                    yield ["# comment"]
+                    yield [f"# {delimiter[0].join(row).lstrip('# ')}".rstrip(delimiter[0])]
                     continue
-                if any(cell.strip() for cell in row[width:]) or (
+                if row[:1] == layout.written[:1] and row[:width] == layout.written:
+                    fields = len(row)  # a later export may have further columns at its end
+                if any(cell.strip() for cell in row[fields:]) or (
                     delimiter in (" ", TAB_ALIGNED) and _has_gap(row, width)
                 ):
                     remedy = "Put quotes around the text or number that holds the separator"

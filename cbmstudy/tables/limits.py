@@ -5,6 +5,7 @@ from pathlib import Path
 from cbmstudy.errors import InputError
 
 MOST = {
+    "files": 50_000,
     "rows": 20_000_000,
     "columns": 10_000,
     "cells in the columns used": 200_000_000,

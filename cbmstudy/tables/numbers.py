@@ -41,6 +41,16 @@ def shown_decimal(sample: Sequence[Sequence[str]]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
+def with_decimal_points(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Rewrite a column of a file with decimal commas: 1.234,5 becomes 1234.5. A column of other text stays."""
+    if not is_text(cells):
+        return cells
+    trimmed = without_missing(cells)
+    if not pc.all(pc.match_substring_regex(trimmed, _WRITTEN_WITH[","].removesuffix("$") + r" ?\D*$")).as_py():
+        return cells
+    return pc.replace_substring(pc.replace_substring(trimmed, ".", ""), ",", ".")
+
+
 def parse_numbers(
     cells: pa.ChunkedArray, style: NumberStyle, stated_unit: str | None, remarks: Remarks
 ) -> tuple[np.ndarray, str | None]:

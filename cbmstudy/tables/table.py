@@ -12,22 +12,15 @@ import numpy as np
 import pyarrow as pa
 
 from cbmstudy.errors import InputError
-from cbmstudy.tables.cells import (
-    CellError,
-    Remarks,
-    distinct,
-    first,
-    is_text,
-    list_rows,
-    tidy,
-    without_missing,
-)
+from cbmstudy.notices import Notice, about, counted, listed
+from cbmstudy.tables.cells import CellError, Remarks, distinct, first, is_text, tidy, without_missing
 from cbmstudy.tables.columns import header_unit
 from cbmstudy.tables.dates import readings
 from cbmstudy.tables.durations import parse_durations, seconds_in
 from cbmstudy.tables.kinds import Kind, kind_of
 from cbmstudy.tables.labels import parse_labels
 from cbmstudy.tables.numbers import NumberStyle, parse_numbers
+from cbmstudy.tables.parts import Part, is_turbine_tag, name_rows, part_names
 from cbmstudy.tables.settings import TableSettings, option
 from cbmstudy.tables.status import parse_status
 from cbmstudy.tables.timestamps import DateStyle, is_zone, parse_timestamps, split_dates, to_utc
@@ -41,6 +34,7 @@ class Origin:
     """What all views of one file share: its column `names`, and how it was read."""
 
     names: Sequence[str]
+    parts: Sequence[Part]
     key: str
     settings: TableSettings
     number_style: NumberStyle
@@ -49,16 +43,18 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The rows of one file, as `read_table` returns them.
+    """The rows of one file, or of several, as `read_table` returns them.
 
     A `column` argument is a role, or a name from `others`. `rows` numbers each row as a spreadsheet shows it.
-    `metadata` holds lines such as "# Turbine: T1" from above the header, with keys in lower case. `notes` and
+    `metadata` holds lines such as "# Turbine: T1" from above the header, with keys in lower case. Of several
+    exports it holds what they share; `parts` has each one's, and `part` each row's index among them. `notes` and
     `warnings` change as columns are read, so pass them to the report last. They then name the columns that were
     not read, and the options that had no effect.
     """
 
     path: Path
     rows: np.ndarray
+    part: np.ndarray
     others: list[str]
     metadata: Mapping[str, str]
     has_header: bool
@@ -77,6 +73,11 @@ class Table:
     def columns(self) -> list[str]:
         """The roles that were found, and the `others`."""
         return list(self._cells)
+
+    @property
+    def parts(self) -> Sequence[Part]:
+        """The files, and the exports that were joined into one file."""
+        return self._origin.parts
 
     def has(self, role: str) -> bool:
         """Whether a column was found for `role`."""
@@ -129,18 +130,25 @@ class Table:
 
     def timestamps(self, column: str, allow_missing: bool = False) -> np.ndarray:
         """Return `datetime64[us]`: in UTC where a zone is known, else as written. Allowed missing values are NaT."""
-        zone = self._zone(header_unit(self.header(column)))
+        zones = [self._zone(header_unit(self.header(column)), part.details) for part in self.parts]
+        if len(set(zones)) > 1 and len({zones[index] for index in np.unique(self.part)}) > 1:
+            values = np.empty(len(self), "datetime64[us]")
+            for zone in set(zones):
+                rows = np.array([own == zone for own in zones])[self.part]
+                values[rows] = self.select(rows).timestamps(column, allow_missing)
+            return values
+        first_part = self.part[0] if len(self) else 0
         with self._reading(column, "date_order", "time_zone") as remarks:
-            if zone is None and self.metadata.keys() & {"time zone", "timezone"}:
+            if zones[first_part] is None and self.parts[first_part].details.keys() & {"time zone", "timezone"}:
                 remarks.warnings.append("The file's time zone is not known by that name. Set model.time_zone.")
-            style = DateStyle(self._origin.settings.date_order, zone, self._all_dates)
+            style = DateStyle(self._origin.settings.date_order, zones[first_part], self._all_dates)
             values = parse_timestamps(self._cells[column], style, remarks)
         self._check_present(np.isnat(values), column, allow_missing)
         return values
 
-    def on_its_clock(self, local: np.ndarray) -> np.ndarray:
-        """Return times that the file states outside its table, as `timestamps` would give them."""
-        return to_utc(local, self._zone(None), Remarks())
+    def on_its_clock(self, local: np.ndarray, part: int = 0) -> np.ndarray:
+        """Return times that the file, or one of `parts`, states outside its table, as `timestamps` would give them."""
+        return to_utc(local, self._zone(None, self.parts[part].details), Remarks())
 
     def text(self, column: str, allow_missing: bool = False) -> np.ndarray:
         """Return trimmed strings, in an array of objects. Allowed empty cells are ""."""
@@ -170,13 +178,14 @@ class Table:
         """Return an error about row `index` (from 0). `problem` follows its value: "is negative. Correct it."."""
         value = self._cells[column][index].as_py()
         shown = "the cell" if value is None or not str(value).strip() else repr(tidy(str(value))[:60])
-        return InputError(f"{self.path}, row {self.rows[index]}, column {self.header(column)!r}: {shown} {problem}")
+        path = self.parts[self.part[index]].path
+        return InputError(f"{path}, row {self.rows[index]}, column {self.header(column)!r}: {shown} {problem}")
 
     def require(self, valid: np.ndarray, column: str, problem: str) -> None:
         """Raise `error` for the first row that is not `valid`, and name the other such rows."""
         if not valid.all():
-            rest = self.rows[~valid][1:]
-            raise self.error(first(~valid), column, problem + (f" See also {list_rows(rest)}." if len(rest) else ""))
+            index, *rest = np.flatnonzero(~valid)
+            raise self.error(index, column, problem + (f" See also {self.name_rows(rest)}." if rest else ""))
 
     def tolerate(self, valid: np.ndarray, column: str, problem: str, outcome: str, share: float = 0.02) -> None:
         """As `require`, but only warn, of the `outcome`, where no more than `share` of the rows are not `valid`."""
@@ -185,7 +194,12 @@ class Table:
         except InputError as error:
             if (~valid).mean() > share:
                 raise
-            self.warnings.append(f"{self.path.name}{str(error).removeprefix(str(self.path))} {outcome}")
+            path = self.parts[self.part[first(~valid)]].path
+            self.warnings.append(Notice(f"{path.name}{str(error).removeprefix(str(path))} {outcome}", "bad_rows"))
+
+    def name_rows(self, rows: np.ndarray | Sequence[int]) -> str:
+        """Return words such as "rows 4, 9" for a mask or for indices, with the file's name if there are several."""
+        return name_rows(self.rows[rows], self.part[rows], self.parts)
 
     def holds_date(self, column: str) -> np.ndarray:
         """Return False for the rows of a column of written dates that hold none, such as 00.00.0000."""
@@ -214,23 +228,41 @@ class Table:
         cells = {key: cells for key, cells in self._cells.items() if key != column} | {name: self._cells[column]}
         return replace(self, others=others, _cells=cells, _indices={**self._indices, name: self._indices[column]})
 
+    def with_part_names(self, role: str) -> Table:
+        """Return the table with each export's turbine in `role`: by its "# Turbine:" line, or by its file's name.
+
+        Nothing changes if a column has the role, if the user has ruled it out, or if the names are all the same.
+        """
+        names = part_names(self.parts)
+        if self.has(role) or self._origin.settings.columns.get(role) or len(set(names)) < 2:
+            return self
+        is_sure = all(part.turbine or is_turbine_tag(name) for part, name in zip(self.parts, names, strict=True))
+        source = "the lines above each header" if all(part.turbine for part in self.parts) else "the files' names"
+        text = (
+            f"Took the {role}s from {source}: {listed(dict.fromkeys(names), 5)}. {self.option(role, None)} undoes that."
+        )
+        (self.notes if is_sure else self.warnings).append(Notice(text, "named_by_file", f"{self._origin.key}.{role}"))
+        return self.with_part_values(role, names)
+
+    def with_part_values(self, role: str, values: Sequence[str]) -> Table:
+        """Return the table with a new column in `role`, which has one value for each of `parts`."""
+        origin = replace(self._origin, names=[*self._origin.names, role.replace("_", " ").capitalize()])
+        cells = {**self._cells, role: pa.chunked_array([pa.array(values, pa.string()).take(self.part)])}
+        return replace(self, _cells=cells, _indices={**self._indices, role: len(origin.names) - 1}, _origin=origin)
+
     def drop(self, mask: np.ndarray, reason: str, warn: bool = True) -> Table:
         """Return the table without the rows in `mask`, and say so: "Left out 2 rows <reason> (rows 4, 9)."."""
         if not mask.any():
             return self
-        count = int(mask.sum())
-        message = (
-            f"{self.path.name}: Left out {count:,} {'rows' if count > 1 else 'row'} {reason} "
-            f"({list_rows(self.rows[mask])})."
-        )
-        (self.warnings if warn else self.notes).append(message)
+        message = f"{self.path.name}: Left out {counted(int(mask.sum()), 'row')} {reason} ({self.name_rows(mask)})."
+        (self.warnings if warn else self.notes).append(Notice(message, "rows_left_out"))
         return self.select(~mask)
 
     def select(self, mask: np.ndarray) -> Table:
         """Return the rows in `mask`, to split a table into groups. It says nothing: to discard rows, use `drop`."""
         keep = pa.array(mask)
         cells = {key: cells.filter(keep) for key, cells in self._cells.items()}
-        return replace(self, rows=self.rows[mask], _cells=cells, _kinds={})
+        return replace(self, rows=self.rows[mask], part=self.part[mask], _cells=cells, _kinds={})
 
     @contextmanager
     def _reading(self, column: str, *options: str) -> Iterator[Remarks]:
@@ -247,11 +279,11 @@ class Table:
         except CellError as error:
             raise self.error(error.index, column, error.problem) from None
         for said, new in ((self.notes, remarks.notes), (self.warnings, remarks.warnings)):
-            lines = [f"{self.path.name}, column {self.header(column)!r}: {line}" for line in new]
+            lines = about(f"{self.path.name}, column {self.header(column)!r}", new)
             said.extend(line for line in lines if line not in said)
 
-    def _zone(self, in_header: str | None) -> str | None:
-        stated = [in_header, self.metadata.get("time zone"), self.metadata.get("timezone")]
+    def _zone(self, in_header: str | None, details: Mapping[str, str]) -> str | None:
+        stated = [in_header, details.get("time zone"), details.get("timezone")]
         return self._origin.settings.time_zone or next((text for text in stated if text and is_zone(text)), None)
 
     def _check_present(self, missing: np.ndarray, column: str, allowed: bool) -> None:

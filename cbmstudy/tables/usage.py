@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
+from cbmstudy.notices import Notice, listed
+
 _MOST_LISTED = 12
 
 
@@ -37,10 +39,10 @@ class Usage:
         ignored = [label for index, label in self.labels.items() if index not in used]
         sentences = [f"Took {', '.join(taken)}."] if taken else []
         if ignored:
-            rest = f" and {len(ignored) - _MOST_LISTED:,} more" if len(ignored) > _MOST_LISTED else ""
-            sentences.append(f"Did not use {', '.join(ignored[:_MOST_LISTED])}{rest}.")
+            sentences.append(f"Did not use {listed(ignored, _MOST_LISTED)}.")
         note = f"{self.file}: {' '.join(sentences)}" if sentences else ""
-        warning = f"{', '.join(self.idle)} had no effect on the reading of {self.file}." if self.idle else ""
+        text = f"{', '.join(self.idle)} had no effect on the reading of {self.file}."
+        warning = Notice(text, "no_effect", self.idle[0]) if self.idle else ""
         _replace(self.notes, self._note, note, 0)
         _replace(self.warnings, self._warning, warning, len(self.warnings))
         self._note, self._warning = note, warning

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 from cbmstudy import Dimension, Evaluation, Model, Outcome, Params, Report
 from cbmstudy.tables import convert_time
@@ -25,6 +26,9 @@ class GearboxModel(Model[GearboxSettings]):
         self._floors = settings.min_availability, settings.min_reliability
         self.maximize = settings.objective == "availability"
         self.objective = "availability" if self.maximize else "cost_rate"
+
+    def data_files(self) -> dict[str, Path]:
+        return self.settings.data_files()
 
     def search_space(self) -> list[Dimension]:
         policy, value = self._policy, self.settings.replacement_age

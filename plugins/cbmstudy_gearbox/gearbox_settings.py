@@ -18,7 +18,7 @@ from cbmstudy.reliability import (
     lives_table,
     read_lifetimes,
 )
-from cbmstudy.tables import convert_time, time_unit
+from cbmstudy.tables import Files, convert_time, time_unit
 from cbmstudy_gearbox.cases import CASES, SHAPE, Case, ScaleReading
 from cbmstudy_gearbox.replacement import AgeReplacement, Objective
 
@@ -116,7 +116,7 @@ def policy_of(settings: GearboxSettings, life: Life) -> tuple[AgeReplacement, li
     return AgeReplacement(life.scale, life.shape, *costs, planned, failed, rate, failed_rate), unset
 
 
-def _fitted(path: str, settings: GearboxSettings) -> Life:
+def _fitted(path: Files, settings: GearboxSettings) -> Life:
     records = read_lifetimes(path, settings)
     wanted = settings.component
     names = [name for name in records.groups if not (wanted and name) or component_key(name) == component_key(wanted)]
@@ -146,7 +146,7 @@ def _fitted(path: str, settings: GearboxSettings) -> Life:
     return Life(scale, shape, unit, None, fit, float(lifetimes.age.max()), notes, warnings, lives)
 
 
-def _fit(path: str, lifetimes: Lifetimes, shape: float | None) -> WeibullFit:
+def _fit(path: Files, lifetimes: Lifetimes, shape: float | None) -> WeibullFit:
     try:
         fit = fit_weibull(lifetimes, shape)
     except NoEstimateError as error:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cbmstudy import InputError, Report
-from cbmstudy.tables import Column, Table, TableSettings, read_table, time_unit
+from cbmstudy.tables import Column, Files, Table, TableSettings, read_table, time_unit
 
 MOST_PARTS = 2000
 _COLUMNS = [
@@ -44,10 +44,12 @@ class Readings:
 
 
 def read_readings(
-    path: str, settings: TableSettings, installed: date | None, report: Report, rms: Sequence[float] | None = None
+    path: Files, settings: TableSettings, installed: date | None, report: Report, rms: Sequence[float] | None = None
 ) -> Readings | None:
     """A table of recordings comes with their `rms`, and gives None if it has neither dates nor ages."""
     table = read_table(path, _COLUMNS, settings, others=True)
+    if not table.has("unit"):
+        table = table.with_part_names("turbine")
     dated = table.has("date") and (table.kind("date") != "numbers" or not time_unit(table.unit("date")))
     age_column = "age" if table.has("age") else "date" if table.has("date") and not dated else None
     if not (dated or age_column):

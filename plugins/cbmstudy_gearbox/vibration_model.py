@@ -6,13 +6,13 @@ from pathlib import Path
 import pandas as pd
 
 from cbmstudy import InputError, Model, Outcome, Report
-from cbmstudy.tables import TableSettings
+from cbmstudy.tables import TableSettings, find_files
 from cbmstudy_gearbox import synthetic
 from cbmstudy_gearbox.alarm import outlook_of, successive_parts
 from cbmstudy_gearbox.alarm_report import describe_alarms
 from cbmstudy_gearbox.analysis import Analysed, Analysis, analyse
 from cbmstudy_gearbox.diagnosis import compare
-from cbmstudy_gearbox.recordings import read_listing, signal_files
+from cbmstudy_gearbox.recordings import SIGNAL_SUFFIXES, read_listing
 from cbmstudy_gearbox.rms_series import Readings, dated_by_name, read_readings
 from cbmstudy_gearbox.signals import Signal, read_signal
 from cbmstudy_gearbox.trend import FEWEST_READINGS
@@ -49,7 +49,8 @@ class VibrationModel(Model[VibrationSettings]):
         """Also return the signals' RMS by age, where they are dated, and the baseline's RMS."""
         settings = self.settings
         listing = read_listing(settings.recordings, settings, report.warnings) if settings.recordings else None
-        files = list(listing["file"]) if listing is not None else signal_files(settings.data) if settings.data else []
+        files = find_files(settings.data, SIGNAL_SUFFIXES) if settings.data else []
+        files = files if listing is None else list(listing["file"])
         baseline = read_signal(Path(settings.baseline).expanduser(), settings) if settings.baseline else None
         if not files:
             rate = settings.sample_rate or synthetic.RATE

@@ -18,7 +18,7 @@ class VibrationSettings(SignalSettings):
     scales: Annotated[int, Field(ge=2, le=256)] = 24
     segment: Positive = 1.0
     alarm_ratio: Annotated[float, Field(gt=1)] = 2.0
-    trend: str | None = None
+    trend: str | tuple[str, ...] | None = None
     alarm_level: Positive | None = None
     installed: date | None = None
     component: str = Field("gearbox", min_length=1)

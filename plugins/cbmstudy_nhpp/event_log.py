@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from pydantic import Field
 
 from cbmstudy import InputError
 from cbmstudy.reliability import MaintenanceLog, ObservationSettings, component_key, read_maintenance_log
-from cbmstudy.tables import Column
+from cbmstudy.tables import Column, Files
 
 
 def column(role: str, names: str, **options: Any) -> Column:
@@ -49,7 +48,7 @@ class LogSettings(ObservationSettings):
     confidence: Annotated[float, Field(gt=0, le=0.9999)] = 0.95
 
 
-def read_log(path: str | Path, settings: LogSettings, more: Sequence[Column] = ()) -> MaintenanceLog:
+def read_log(path: Files, settings: LogSettings, more: Sequence[Column] = ()) -> MaintenanceLog:
     """Return a log whose `work` is a "failure", the "start" or "end" of observation, or "service"."""
     log = read_maintenance_log(path, settings, [*more, *_COLUMNS], events=True)
     table, work = log.table, np.where(log.work == "suspension", "end", log.work).astype(object)

@@ -60,6 +60,9 @@ class NhppModel(Model[NhppSettings]):
         overhaul, repair = _EXAMPLE_COSTS if self._is_example else (0.0, 0.0)
         self._costs = settings.overhaul_cost or overhaul, settings.repair_cost or repair
 
+    def data_files(self) -> dict[str, Path]:
+        return self.settings.data_files()
+
     def search_space(self) -> list[Dimension]:
         if not all(self._costs):
             return []

@@ -7,7 +7,7 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from cbmstudy import Model, NonNegative, Outcome, Positive, Probability, Report
-from cbmstudy.tables import TableSettings, convert_time, read_table
+from cbmstudy.tables import Files, TableSettings, convert_time, option, read_table
 from cbmstudy_nhpp.criticality import RATINGS
 from cbmstudy_nhpp.event_log import read_log
 from cbmstudy_nhpp.item_records import RECORD_COLUMNS, ItemRecords, RecordSettings, read_records
@@ -90,13 +90,13 @@ class RcmModel(Model[RcmSettings]):
             events = records.events[records.events["item"].isin(critical)]
             add_trends(report, records.fleet, events, settings.horizon, settings.confidence)
             report.lines.append(
-                f"Next: cbmstudy model=nhpp model.data={outcome.folder / 'critical_events.csv'}  "
+                f"Next: cbmstudy model=nhpp {option('model.data', str(outcome.folder / 'critical_events.csv'))}  "
                 "(model.items=NAME takes one item)"
             )
         report.headline = report.headline or report.lines.pop(0)
         return report
 
-    def _read_data(self, path: str | Path) -> None:
+    def _read_data(self, path: Files) -> None:
         """A worksheet is welcome as `model.data` too."""
         settings = self.settings
         ratings = {role: name for role, name in settings.columns.items() if role in RATINGS}
@@ -109,9 +109,7 @@ class RcmModel(Model[RcmSettings]):
         self._notes += log.table.notes
         self._warnings += log.table.warnings
 
-    def _read_worksheet(
-        self, path: str | Path, settings: TableSettings, names: dict[str, str | None], key: str
-    ) -> None:
+    def _read_worksheet(self, path: Files, settings: TableSettings, names: dict[str, str | None], key: str) -> None:
         table = read_table(path, WORKSHEET_COLUMNS, settings, others=True, overrides=names, key=key)
         self._worksheet = read_worksheet(table)
         self._notes += table.notes

@@ -4,12 +4,13 @@ import pandas as pd
 
 from cbmstudy import InputError
 from cbmstudy.reliability import LifetimeSettings, component_key, lives_table, read_lifetimes
+from cbmstudy.tables import Files
 from cbmstudy_spares.records import Records, RunningUnits, listed
 from cbmstudy_spares.settings import SparesSettings
 from cbmstudy_spares.spells import Spells
 
 
-def age_records(path: str, settings: SparesSettings) -> Records:
+def age_records(path: Files, settings: SparesSettings) -> Records:
     shared = {key: getattr(settings, key) for key in LifetimeSettings.model_fields.keys() & type(settings).model_fields}
     unit = settings.time_unit or "weeks"
     own = {"data": path, "time_unit": unit, "columns": settings.columns | settings.replacement_columns}

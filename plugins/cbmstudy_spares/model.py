@@ -35,6 +35,9 @@ class SparesModel(Model[SparesSettings]):
         self.objective = "expected_cost" if self._costs else "expected_surplus"
         self._forecast = self._forecast_demand()
 
+    def data_files(self) -> dict[str, Path]:
+        return self.settings.data_files()
+
     def search_space(self) -> list[Dimension]:
         demand = self._forecast.demand
         value = self.settings.stock if demand.units else self.settings.stock or 0

@@ -1,26 +1,22 @@
 """Reading SCADA exports, one file at a time, into each turbine's `Readings`."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
-from glob import glob
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from cbmstudy import InputError
-from cbmstudy.tables import Column, Table, read_table
+from cbmstudy.tables import Column, Table, find_files, read_table
 from cbmstudy_spares.readings import MISSING, Readings, classify
 from cbmstudy_spares.records import Records, listed
 from cbmstudy_spares.settings import SparesSettings
 from cbmstudy_spares.start_stop import TURBINE_NAMES
 from cbmstudy_spares.turbine_names import TurbineNames
 
-MOST_FILES = 50_000
 MOST_READINGS = 100_000_000
 _MOST_REMARKS = 8
-_TABLES = {".csv", ".tsv", ".txt", ".dat", ".xlsx", ".parquet"}
 _COLUMNS = [
     Column("timestamp", ("date and time", "date time", "time stamp", "pc time stamp", "date", "time")),
     Column("time", required=False),
@@ -65,23 +61,11 @@ def read_scada(settings: SparesSettings, names: TurbineNames, records: Records) 
 
 
 def _files(settings: SparesSettings) -> list[Path]:
-    found: list[Path] = []
-    for pattern in settings.scada or ():
-        path = Path(pattern).expanduser()
-        if path.is_dir():
-            matches = [file for file in path.rglob("*") if file.suffix.lower() in _TABLES and file.name[0] not in ".~"]
-        else:
-            is_pattern = not path.exists() and re.search(r"[*?\[]", pattern)
-            matches = list(map(Path, glob(str(path), recursive=True))) if is_pattern else [path]  # noqa: PTH207
-        found += sorted(matches)
     # The log and the fleet's file may lie among the exports.
-    others = {Path(name).expanduser().resolve() for name in (settings.replacements, settings.fleet) if name}
-    files = [file for resolved, file in {file.resolve(): file for file in found}.items() if resolved not in others]
-    if not 0 < len(files) <= MOST_FILES:
-        raise InputError(
-            f"model.scada: {listed(list(settings.scada or ()))} gives {len(files):,} files, and 1 to {MOST_FILES:,} "
-            "are needed. Name a file, a folder of CSV, xlsx or Parquet files, or a pattern such as 'scada/*.csv'."
-        )
+    others = {file.resolve() for name in (settings.replacements, settings.fleet) if name for file in find_files(name)}
+    files = [file for file in find_files(settings.scada or ()) if file.resolve() not in others]
+    if not files:
+        raise InputError("model.scada names only the log or the fleet's file. Name the SCADA exports.")
     return files
 
 

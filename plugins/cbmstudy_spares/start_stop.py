@@ -1,12 +1,10 @@
 """Reading a ready table of start-stop rows."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
 from cbmstudy import InputError
-from cbmstudy.tables import Column, Table, read_table, time_unit
+from cbmstudy.tables import Column, Files, Table, read_table, time_unit
 from cbmstudy_spares.records import Records, RunningUnits, listed
 from cbmstudy_spares.settings import MOST_COVARIATES, SparesSettings
 from cbmstudy_spares.spells import Spells
@@ -25,7 +23,7 @@ _COLUMNS = [
 ]
 
 
-def read_start_stop(path: str | Path, settings: SparesSettings) -> Records:
+def read_start_stop(path: Files, settings: SparesSettings) -> Records:
     """The other numeric columns are the covariates. A unit whose last row is no failure is still running."""
     table = read_table(path, _COLUMNS, settings, others=True)
     if len(table) > MOST_ROWS:

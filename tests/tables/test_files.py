@@ -306,5 +306,5 @@ def test_the_columns_and_options_that_were_not_used_are_named(read):
     options = {"data": "records.csv", "sheet": "Lives", "date_order": "dmy", "decimal": "point"}
     table = read(CLEAN.replace("status", "status,remark"), COLUMNS, **options)
     table.numbers("age"), table.draft().labels("part")
-    assert table.notes == ["records.csv: Took age = 'age'. Did not use 'part', 'status', 'remark'."]
+    assert table.notes == ["records.csv: Took age = 'age'. Did not use 'part', 'status' and 'remark'."]
     assert table.warnings == ["model.date_order, model.sheet had no effect on the reading of records.csv."]

@@ -1,7 +1,6 @@
 """The state of each part, from a user's table."""
 
 import datetime
-import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,7 +20,7 @@ from cbmstudy.models.decide.settings import DecideSettings
 from cbmstudy.models.decide.status import read_status
 from cbmstudy.reliability import names
 from cbmstudy.reliability.records import age_unit, refuse_unnamed_status
-from cbmstudy.tables import Column, Table, read_table
+from cbmstudy.tables import Column, Files, Table, read_table
 
 _DUE_DATE = (
     "due, visit date, work date, booked for, planned date, scheduled date, expected date, expected, eta, "
@@ -55,7 +54,7 @@ class Listing:
     table: Table
 
 
-def read_parts(path: str | os.PathLike[str], settings: DecideSettings, farm: Farm, policy: Policy) -> Listing:
+def read_parts(path: Files, settings: DecideSettings, farm: Farm, policy: Policy) -> Listing:
     table = read_table(path, _COLUMNS, settings, others=True)
     turbine, component = table.labels("turbine"), components_of(table, farm)
     if len(set(turbine)) > MAX_TURBINES or len(table) > 10 * MAX_TURBINES * MAX_COMPONENTS:

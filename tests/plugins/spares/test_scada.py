@@ -131,7 +131,7 @@ def test_a_file_finds_its_turbine(path, pattern, name):
         ("turbine,date,component\nT1,2024-01-09,bearing\nT2,2024-01-10,gearbox\n", {}, "model.component"),
         (LOG, {"thresholds": {"oil": 5}}, "model.columns.oil"),
         (LOG, {"thresholds": {}}, "go together"),
-        (LOG, {"scada": "nowhere/*.csv"}, "gives 0 files"),
+        (LOG, {"scada": "nowhere/*.csv"}, "No file matches"),
         (LOG, {"installed": "1900-01-01"}, "mistyped"),
     ],
 )

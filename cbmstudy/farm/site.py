@@ -64,8 +64,8 @@ def starting_hours(farm: Farm) -> np.ndarray:
     return within if len(within) else hours[:1] % cycle
 
 
-def spells(farm: Farm, name: str) -> tuple[np.ndarray, np.ndarray, float] | None:
-    """The starts and ends of a resource's spells of fit weather within its shift, and the hours after which they
+def weather_windows(farm: Farm, name: str) -> tuple[np.ndarray, np.ndarray, float] | None:
+    """The starts and ends of a resource's weather windows within its shift, and the hours after which they
     repeat; None if it can always work."""
     resource = farm.all_resources[name]
     has_limits = resource.max_wind or resource.max_wave
@@ -74,7 +74,9 @@ def spells(farm: Farm, name: str) -> tuple[np.ndarray, np.ndarray, float] | None
     weather = weather_of(farm)
     first_hour = int(weather.start.astype("datetime64[h]").astype(int) % 24) if weather else 0
     shift = ((resource.shift or (0, 24))[0] - first_hour) % 24, resource.shift_hours
-    found = _spells(weather if has_limits else None, resource.max_wind, resource.max_wave, shift, _trip(farm, resource))
+    found = _weather_windows(
+        weather if has_limits else None, resource.max_wind, resource.max_wave, shift, _trip(farm, resource)
+    )
     if found is not None and not len(found[0]):
         raise InputError(_no_fit_hour(name, resource, weather, _trip(farm, resource)))
     return found
@@ -85,7 +87,7 @@ def _trip(farm: Farm, resource: Resource) -> float:
 
 
 @lru_cache(maxsize=64)
-def _spells(
+def _weather_windows(
     weather: Weather | None, max_wind: float | None, max_wave: float | None, shift: tuple[float, float], trip: float
 ) -> tuple[np.ndarray, np.ndarray, float] | None:
     cycle = cycle_hours(weather) if weather else 24
@@ -104,7 +106,7 @@ def _spells(
         return None
     changes = np.diff(np.concatenate([[0], is_open, [0]]))
     starts, ends = edges[changes > 0].astype(float), edges[changes < 0].astype(float)
-    if is_open[0] and is_open[-1]:  # one spell, through the wrap
+    if is_open[0] and is_open[-1]:  # one window, through the wrap
         ends[-1] += ends[0]
         starts, ends = starts[1:], ends[1:]
     long_enough = ends - starts > trip + 1e-9
@@ -160,7 +162,7 @@ def mean_output(farm: Farm, kind: TurbineType) -> float:
 
 def working_share(farm: Farm, name: str) -> float:
     """The share of all hours in which the resource can work."""
-    if (found := spells(farm, name)) is None:
+    if (found := weather_windows(farm, name)) is None:
         return 1.0
     starts, ends, cycle = found
     return float((ends - starts - 2 * farm.all_resources[name].travel_time / farm.hour).sum() / cycle)

@@ -18,31 +18,31 @@ def weight(tally: Any, rules: Rules, time: float) -> float:
 
 
 @inlined
-def book_part(tally: Any, part: Any, failed: bool, worth: float) -> float:
+def book_part(tally: Any, part: Any, failed: bool, discount_factor: float) -> float:
     """Book a replacement at the `weight` of its time, and return how long the work takes."""
     if failed:
-        tally.failure_cost += worth * part.failure_cost
-        tally.failures += worth > 0
-        part.spent += worth * part.failure_cost
-        part.failures += worth > 0
+        tally.failure_cost += discount_factor * part.failure_cost
+        tally.failures += discount_factor > 0
+        part.spent += discount_factor * part.failure_cost
+        part.failures += discount_factor > 0
         return part.failure_duration
-    tally.preventive_cost += worth * part.preventive_cost
-    tally.preventive += worth > 0
-    part.spent += worth * part.preventive_cost
-    part.preventive += worth > 0
+    tally.preventive_cost += discount_factor * part.preventive_cost
+    tally.preventive += discount_factor > 0
+    part.spent += discount_factor * part.preventive_cost
+    part.preventive += discount_factor > 0
     return part.preventive_duration
 
 
 @inlined
-def book_stop(tally: Any, turbine: Any, worth: float) -> None:
-    tally.turbine_cost += worth * turbine.turbine_cost
-    tally.stops += worth > 0
+def book_stop(tally: Any, turbine: Any, discount_factor: float) -> None:
+    tally.turbine_cost += discount_factor * turbine.turbine_cost
+    tally.stops += discount_factor > 0
 
 
 @inlined
-def book_visit(tally: Any, rules: Rules, worth: float) -> None:
-    tally.visit_cost += worth * rules.visit_cost
-    tally.visits += worth > 0
+def book_visit(tally: Any, rules: Rules, discount_factor: float) -> None:
+    tally.visit_cost += discount_factor * rules.visit_cost
+    tally.visits += discount_factor > 0
 
 
 @inlined

@@ -38,8 +38,8 @@ def send_crew(
     if lead_time == 0:
         return rules.inspection_interval
 
-    worth = ledger.weight(tally, rules, time)
-    ledger.book_visit(tally, rules, worth)
+    discount_factor = ledger.weight(tally, rules, time)
+    ledger.book_visit(tally, rules, discount_factor)
     for row in rows:
         turbine = turbines[row]
         delivery = max(time + lead_time, turbine.delivery)
@@ -51,16 +51,16 @@ def send_crew(
             part = parts[row, column]
             if replace[row, column]:
                 failed = part.fails_at <= (delivery if rules.bill_lead_time_failures else time)
-                tally.failed_on_order += worth > 0 and not failed and part.fails_at <= delivery
+                tally.failed_on_order += discount_factor > 0 and not failed and part.fails_at <= delivery
                 any_work, any_failure = True, any_failure or failed
-                duration += ledger.book_part(tally, part, failed, worth)
+                duration += ledger.book_part(tally, part, failed, discount_factor)
                 ledger.log_replacement(history, tally, time, row, column, failed)
                 install(part, delivery, inspection + unseen)
                 replace[row, column] = False
             next_failure = min(next_failure, part.fails_at)
         if any_work:
             if not any_failure:
-                ledger.book_stop(tally, turbine, worth)
+                ledger.book_stop(tally, turbine, discount_factor)
             # Any part that fails before the work ends stops the turbine from then on, found yet or not.
             work_starts = max(delivery, turbine.stands_until)
             ledger.book_downtime(tally, rules, turbine, min(turbine.next_failure, work_starts), work_starts + duration)

@@ -40,7 +40,7 @@ TALLY = record(
     floats="start end failure_cost preventive_cost turbine_cost visit_cost inspection_cost lost_revenue "
     "failures preventive stops visits downtime lost_energy failed_on_order "
     "resource_cost holding_cost service_cost services missed_services possible_energy "
-    "downtime_parts downtime_technicians downtime_weather downtime_shift downtime_work",
+    "downtime_parts downtime_resource downtime_technicians downtime_weather downtime_shift downtime_work",
 )
 REPLACEMENT = np.dtype([("time", float), ("turbine", np.int64), ("component", np.int64), ("failed", np.bool_)])
 

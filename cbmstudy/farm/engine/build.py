@@ -18,7 +18,7 @@ from cbmstudy.farm.logistics import CREW
 from cbmstudy.farm.spec import Farm
 
 _UNLIMITED = 2**40
-_SHARED = ("rules", "tasks", "spells", "energy", "first_slots", "parameters")  # which no replication changes
+_SHARED = ("rules", "tasks", "weather_windows", "energy", "first_slots", "parameters")  # which no replication changes
 
 
 def build(farm: Farm, rule: Rule, monitors: bool, truth: Farm | None = None, log: int = 0) -> Simulation:
@@ -26,7 +26,7 @@ def build(farm: Farm, rule: Rule, monitors: bool, truth: Farm | None = None, log
     truth = truth or farm
     parts, turbines, rules = farm_arrays(farm, truth)
     tasks = _tasks(farm, truth, monitors)
-    resources, spells = _resources(truth, tasks)
+    resources, windows = _resources(truth, tasks)
     jobs = _jobs(truth, parts, tasks)
     status, energy = _energy(truth)
     slots = events.first_slots(len(turbines), len(jobs), len(resources))
@@ -46,7 +46,7 @@ def build(farm: Farm, rule: Rule, monitors: bool, truth: Farm | None = None, log
         tails=np.full((len(resources), state.ON_ORDER + 1), NONE),
         charter_ends=np.zeros(resources["count"].sum()),
         spares=np.zeros(tasks["stock"].sum()),
-        spells=spells,
+        weather_windows=windows,
         energy=energy,
         heap=np.zeros(slots[-1], state.EVENT),
         places=np.full(slots[-1], -1, np.int32),
@@ -151,7 +151,7 @@ def _jobs(farm: Farm, parts: np.ndarray, tasks: np.ndarray) -> np.ndarray:
 
 
 def _resources(farm: Farm, tasks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    records, tables = np.zeros(len(farm.all_resources), state.RESOURCE), [np.zeros(0, state.SPELL)]
+    records, tables = np.zeros(len(farm.all_resources), state.RESOURCE), [np.zeros(0, state.WEATHER_WINDOW)]
     weather = site.weather_of(farm)
     for number, (name, resource) in enumerate(farm.all_resources.items()):
         record, is_crew = records[number], name == CREW and CREW not in farm.resources
@@ -161,7 +161,7 @@ def _resources(farm: Farm, tasks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             **{key: getattr(resource, key) for key in (*called, "teams", "permanent", "travel_time")},
             count=resource.count or 0,
             unlimited=resource.count is None,
-            charter=resource.charter if resource.count else 0.0,
+            charter=resource.stay,
             day_rate=resource.day_rate / (24 * farm.hour),
             least_technicians=tasks["technicians"][tasks["resource"] == number].min(),
             shift_start=(resource.shift or (0, 24))[0] - (site.hour_of_year(weather) % 24 if weather else 0),
@@ -169,16 +169,16 @@ def _resources(farm: Farm, tasks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             is_crew=is_crew,
             metered=not is_crew or farm.technicians is not None,
         )
-        if found := site.spells(farm, name):
+        if found := site.weather_windows(farm, name):
             starts, ends, cycle = found
-            table = np.zeros(len(starts), state.SPELL)
+            table = np.zeros(len(starts), state.WEATHER_WINDOW)
             table["start"], table["end"], table["open_before"] = starts, ends, np.cumsum(ends - starts) - ends + starts
             trips = resource.travel_time > 0 and resource.shift_hours < 24
             _fill(record, limited=True, trips=trips, cycle=cycle, cycle_open=(ends - starts).sum())
-            _fill(record, first_spell=sum(map(len, tables)), spells=len(table))
+            _fill(record, first_window=sum(map(len, tables)), windows=len(table))
             tables.append(table)
     records["first_unit"] = np.cumsum(records["count"]) - records["count"]
-    return records, np.concatenate(tables, dtype=state.SPELL)
+    return records, np.concatenate(tables, dtype=state.WEATHER_WINDOW)
 
 
 def _energy(farm: Farm) -> tuple[np.ndarray, np.ndarray]:

@@ -1,4 +1,4 @@
-"""The clocks of a running simulation: inspections, a turbine's running time, and the spells of fit weather."""
+"""The clocks of a running simulation: inspections, a turbine's running time, and the weather windows."""
 
 import math
 from typing import Any
@@ -24,7 +24,7 @@ def latest_inspection(sim: Any, time: float) -> int:
 def running_time(sim: Any, turbine: int) -> float:
     """The clock that the turbine's parts age by."""
     status = sim.status[turbine]
-    return (sim.run.now if status.running else status.stopped) - status.stood
+    return (status.stopped if status.outages else sim.run.now) - status.total_downtime
 
 
 @inlined
@@ -41,51 +41,51 @@ def share_of_year(sim: Any, time: float) -> float:
 
 
 @internal
-def find_first_spell(sim: Any, resource: Any) -> None:
+def find_first_window(sim: Any, resource: Any) -> None:
     resource.opens, resource.closes, resource.open_before = -math.inf, math.inf, 0.0
     if resource.limited:
         cycles = math.floor(sim.run.hour / resource.cycle)
-        low, high = -1, resource.spells - 1  # the last spell of the cycle before may reach into this one
+        low, high = -1, resource.windows - 1  # the last window of the cycle before may reach into this one
         while low < high:
             middle = (low + high + 1) // 2
-            if sim.spells[resource.first_spell + middle].start <= sim.run.hour - cycles * resource.cycle:
+            if sim.weather_windows[resource.first_window + middle].start <= sim.run.hour - cycles * resource.cycle:
                 low = middle
             else:
                 high = middle - 1
-        _enter_spell(sim, resource, cycles * resource.spells + low)
+        _enter_window(sim, resource, cycles * resource.windows + low)
         catch_up(sim, resource)
 
 
 @inlined
 def catch_up(sim: Any, resource: Any) -> None:
-    """Move on to the spell that is open now, or else to the next."""
+    """Move on to the window that is open now, or else to the next."""
     while resource.closes <= sim.run.now:
-        _enter_spell(sim, resource, resource.spell + 1)
+        _enter_window(sim, resource, resource.window + 1)
 
 
 @internal
-def _enter_spell(sim: Any, resource: Any, number: int) -> None:
-    cycles, index = divmod(number, resource.spells)
-    spell, run = sim.spells[resource.first_spell + index], sim.run
-    resource.spell = number
-    resource.opens = (cycles * resource.cycle + spell.start - run.hour) / run.hours_per_unit
-    resource.closes = (cycles * resource.cycle + spell.end - run.hour) / run.hours_per_unit
-    resource.open_before = (cycles * resource.cycle_open + spell.open_before) / run.hours_per_unit
+def _enter_window(sim: Any, resource: Any, number: int) -> None:
+    cycles, index = divmod(number, resource.windows)
+    window, run = sim.weather_windows[resource.first_window + index], sim.run
+    resource.window = number
+    resource.opens = (cycles * resource.cycle + window.start - run.hour) / run.hours_per_unit
+    resource.closes = (cycles * resource.cycle + window.end - run.hour) / run.hours_per_unit
+    resource.open_before = (cycles * resource.cycle_open + window.open_before) / run.hours_per_unit
 
 
 @inlined
 def next_opening(sim: Any, resource: Any) -> float:
-    """The start of the first spell after now."""
+    """The start of the first window after now."""
     if resource.opens > sim.run.now:
         return resource.opens
-    cycles, index = divmod(resource.spell + 1, resource.spells)
-    hour = cycles * resource.cycle + sim.spells[resource.first_spell + index].start
+    cycles, index = divmod(resource.window + 1, resource.windows)
+    hour = cycles * resource.cycle + sim.weather_windows[resource.first_window + index].start
     return (hour - sim.run.hour) / sim.run.hours_per_unit
 
 
 @inlined
 def time_open(sim: Any, resource: Any) -> float:
-    """The resource's time within spells so far, from an arbitrary origin."""
+    """The resource's time within windows so far, from an arbitrary origin."""
     return resource.open_before + max(sim.run.now - resource.opens, 0.0) if resource.limited else sim.run.now
 
 

@@ -15,14 +15,14 @@ from cbmstudy.farm.jit import inlined, internal
 (
     WORK_ENDS,  # of a turbine: its job ends, or pauses for the weather or the shift
     TEAM_RETURNS,  # of a job
-    TRIP_ENDS,  # of a resource that is out for a spell
+    TRIP_ENDS,  # of a resource that is out for a window
     PART_FAILS,  # of a turbine
     SERVICE_FALLS_DUE,  # of a job
     INSPECTION,  # of a turbine, where the policy might want to be asked. It is asked after all of these
     PART_ARRIVES,  # for a resource that is on site
     VISIT,  # of a resource
     CHARTER_ENDS,  # of a resource
-    SPELL_OPENS,  # for a resource
+    WINDOW_OPENS,  # for a resource
     WORK_BEGINS,  # of a turbine, after the travel
     KINDS,
 ) = np.arange(12)

@@ -4,9 +4,10 @@ import math
 from typing import Any
 
 from cbmstudy.farm.core.state import NOWHERE
-from cbmstudy.farm.engine import calendar, events, ledger, predictions, queues, visits
+from cbmstudy.farm.engine import calendar, events, ledger, outages, predictions, queues, visits
 from cbmstudy.farm.engine.state import (
     CLOSED,
+    FAILED,
     FAILURE,
     LOG_FAILURE,
     LOG_ORDER,
@@ -25,13 +26,12 @@ from cbmstudy.farm.jit import inlined, internal
 
 @inlined
 def fail(sim: Any, turbine: int) -> None:
-    status, now = sim.status[turbine], sim.run.now
-    column = 0
+    now, column = sim.run.now, 0
     while sim.parts[turbine, column].fails_at > sim.turbines[turbine].next_failure:
         column += 1
     number = turbine * sim.run.width + column
     job, part = sim.jobs[number], sim.parts[turbine, column]
-    status.running, status.stopped, status.booked, status.failed = False, now, now, number
+    outages.stop(sim, turbine, FAILED, number)
     part.risk_from = NOWHERE
     ledger.book_failure(sim, part)
     ledger.log(sim, LOG_FAILURE, now, turbine, column, job.resource, FAILURE)
@@ -134,6 +134,7 @@ def schedule_service(sim: Any, number: int) -> None:
 def _open(sim: Any, job: Any, kind: int, arrival: float, date: float) -> None:
     job.kind, job.begun, job.arrival = kind, False, arrival
     job.since = job.ordered = sim.run.now
+    job.taken_on = job.sent = math.inf
     job.ready = _not_before(date, arrival)
     job.visit_at = _visit_for(sim, job, arrival, date)
 

@@ -6,14 +6,16 @@ booking falls within the period of `sim.tally`.
 
 from typing import Any
 
+import numpy as np
+
 from cbmstudy.farm.core import ledger
 from cbmstudy.farm.engine import calendar
-from cbmstudy.farm.engine.state import FAILURE, NONE, PREVENTIVE, SERVICE, UNDER_WAY
+from cbmstudy.farm.engine.state import FAILED, FAILURE, NONE, PREVENTIVE, SERVICE, UNDER_WAY, UnknownKind
 from cbmstudy.farm.jit import inlined, internal
 
 
 @inlined
-def worth_now(sim: Any) -> float:
+def discount_now(sim: Any) -> float:
     return ledger.weight(sim.tally, sim.rules, sim.run.now) if sim.run.counting else 0.0
 
 
@@ -40,36 +42,38 @@ def book_failure(sim: Any, part: Any) -> None:
 @inlined
 def book_job(sim: Any, job: Any) -> float:
     """Pay for a job as its work first begins, and return how long that work takes."""
-    tally, worth = sim.tally, worth_now(sim)
+    tally, discount_factor = sim.tally, discount_now(sim)
     if job.kind == SERVICE:
-        tally.service_cost += worth * sim.tasks[job.task].preventive_cost
+        tally.service_cost += discount_factor * sim.tasks[job.task].preventive_cost
         return sim.tasks[job.task].preventive_duration
     part, stop = sim.parts[job.turbine, job.column], sim.stops[job.turbine, job.resource]
-    if job.kind == PREVENTIVE and stop.visit < job.visit and sim.status[job.turbine].failed == NONE:
-        ledger.book_stop(tally, sim.turbines[job.turbine], worth)
+    if job.kind == PREVENTIVE and stop.visit < job.visit and sim.status[job.turbine].cause != FAILED:
+        ledger.book_stop(tally, sim.turbines[job.turbine], discount_factor)
     stop.visit = max(stop.visit, job.visit)
     if job.kind == PREVENTIVE:
-        return ledger.book_part(tally, part, job.kind == FAILURE, worth)
-    tally.failure_cost += worth * part.failure_cost  # it was counted as it failed
-    part.spent += worth * part.failure_cost
+        return ledger.book_part(tally, part, np.bool_(False), discount_factor)
+    if job.kind != FAILURE:
+        raise UnknownKind("job")
+    tally.failure_cost += discount_factor * part.failure_cost  # it was counted as it failed
+    part.spent += discount_factor * part.failure_cost
     return part.failure_duration
 
 
 @inlined
 def book_call(sim: Any, number: int) -> None:
-    resource, worth = sim.resources[number], worth_now(sim)
+    resource, discount_factor = sim.resources[number], discount_now(sim)
     sim.tally.visits += 1
     if resource.is_crew:
-        sim.tally.visit_cost += worth * resource.mobilisation_cost
+        sim.tally.visit_cost += discount_factor * resource.mobilisation_cost
     else:
-        sim.tally.resource_cost += worth * resource.mobilisation_cost
+        sim.tally.resource_cost += discount_factor * resource.mobilisation_cost
     sim.use[number].calls += sim.run.counting
-    sim.use[number].cost += worth * resource.mobilisation_cost
+    sim.use[number].cost += discount_factor * resource.mobilisation_cost
 
 
 @internal
 def book_standstill(sim: Any, turbine: int) -> None:
-    """Book a standing turbine up to now. Call it before its job, or its failure, changes."""
+    """Book a standing turbine up to now. Call it before the job that it stands for changes, pauses or ends."""
     status, tally, now = sim.status[turbine], sim.tally, sim.run.now
     since, status.booked = status.booked, now
     if now <= since or not sim.run.counting:
@@ -79,12 +83,12 @@ def book_standstill(sim: Any, turbine: int) -> None:
         made = calendar.energy_until(sim, status.power_curve, now)
         output = (made - calendar.energy_until(sim, status.power_curve, since)) / (now - since)
     ledger.book_lost_output(tally, sim.rules, since, now - since, output)
-    if status.failed == NONE:
-        tally.downtime_work += now - since
-        return
-    job = sim.jobs[status.failed]
+    job = sim.jobs[status.blamed]
+    metered_from = job.taken_on if sim.resources[job.resource].metered else job.sent  # a meter books the queue
     tally.downtime_parts += max(min(job.ready, now) - since, 0.0)
+    tally.downtime_resource += max(min(metered_from, now) - max(job.ready, since), 0.0)
     if job.state == UNDER_WAY:
+        tally.downtime_resource += max(min(job.work_from, now) - max(job.sent, since), 0.0)
         tally.downtime_work += max(now - max(job.work_from, since), 0.0)
 
 
@@ -101,23 +105,25 @@ def _meter(sim: Any, number: int) -> None:
     calendar.catch_up(sim, resource)
     since, length = resource.accounted, sim.run.now - resource.accounted
     open_mark, shift_mark = calendar.time_open(sim, resource), calendar.time_on_shift(sim, resource)
-    in_spells, on_shift = open_mark - resource.open_mark, shift_mark - resource.shift_mark
+    in_windows, on_shift = open_mark - resource.open_mark, shift_mark - resource.shift_mark
     resource.accounted, resource.open_mark, resource.shift_mark = sim.run.now, open_mark, shift_mark
     if not sim.run.counting:
         return
     units = -(-resource.engaged // resource.teams) if resource.unlimited else resource.units
     use.time_on_site += units * length
-    use.team_capacity += units * resource.teams * in_spells
-    use.team_time += resource.busy * in_spells
+    use.team_capacity += units * resource.teams * in_windows
+    use.team_time += resource.busy * in_windows
     use.queue_time += resource.queued * length
     if resource.day_rate and units:
         cost = units * resource.day_rate * ledger.flow_weight(sim.rules, since, length)
         use.cost += cost
         tally.resource_cost += cost
-    tally.downtime_shift += resource.queued_failures * (length - on_shift)
-    tally.downtime_weather += resource.queued_failures * (on_shift - in_spells)
+    tally.downtime_shift += resource.turbines_waiting * (length - on_shift)
+    tally.downtime_weather += resource.turbines_waiting * (on_shift - in_windows)
     if resource.short:
-        tally.downtime_technicians += resource.queued_failures * in_spells
+        tally.downtime_technicians += resource.turbines_waiting * in_windows
+    else:
+        tally.downtime_resource += resource.turbines_waiting * in_windows
 
 
 @inlined
@@ -139,7 +145,7 @@ def close_period(sim: Any) -> None:
     tally = sim.tally
     for turbine in range(len(sim.turbines)):
         curve = sim.status[turbine].power_curve
-        if not sim.status[turbine].running:
+        if sim.status[turbine].outages:
             book_standstill(sim, turbine)
         if curve == NONE:
             tally.possible_energy += sim.turbines[turbine].output * (tally.end - tally.start)

@@ -8,7 +8,7 @@ import numpy as np
 from cbmstudy.farm.engine import asking, events, jobs, ledger, visits, work
 from cbmstudy.farm.engine.pointers import pointer_to
 from cbmstudy.farm.engine.start import start
-from cbmstudy.farm.engine.state import Simulation
+from cbmstudy.farm.engine.state import Simulation, UnknownKind
 from cbmstudy.farm.jit import cached, inlined
 
 
@@ -60,7 +60,7 @@ def _handle(sim: Any, kind: int, number: int) -> None:
     if kind == events.WORK_ENDS:
         work.end(sim, number)
     elif kind == events.PART_FAILS:
-        if sim.status[number].running:  # otherwise it is scheduled anew when the turbine restarts
+        if not sim.status[number].outages:  # otherwise it is scheduled anew when the turbine restarts
             jobs.fail(sim, number)
             asking.add(sim, number)
     elif kind == events.VISIT:
@@ -69,7 +69,7 @@ def _handle(sim: Any, kind: int, number: int) -> None:
         visits.take_on_ready_jobs(sim, number)
     elif kind == events.WORK_BEGINS:
         work.begin(sim, number)
-    elif kind == events.SPELL_OPENS:
+    elif kind == events.WINDOW_OPENS:
         sim.run.dispatch = True
     elif kind == events.TRIP_ENDS:
         work.end_trip(sim, number)
@@ -77,5 +77,7 @@ def _handle(sim: Any, kind: int, number: int) -> None:
         work.release_team(sim, number)
     elif kind == events.SERVICE_FALLS_DUE:
         jobs.service_falls_due(sim, number)
-    else:
+    elif kind == events.CHARTER_ENDS:
         visits.end_charter(sim, number)
+    else:
+        raise UnknownKind("event")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from cbmstudy.farm.core.paper_visit import book_inspection, book_unfound_failures, send_crew
-from cbmstudy.farm.engine import asking, calendar, events, jobs, predictions, work
+from cbmstudy.farm.engine import asking, calendar, events, jobs, outages, predictions
 from cbmstudy.farm.engine.pointers import pointer_to
 from cbmstudy.farm.engine.start import start
 from cbmstudy.farm.engine.state import CLOSED, Simulation
@@ -91,7 +91,7 @@ def _after_visit(sim: Any, rows: np.ndarray, delay: float) -> None:
                 job.state, sim.parts[turbine, column].risk_from = CLOSED, sim.tasks[job.task].risk_from
                 asking.forget(sim, job)
         sim.status[turbine].job, sim.status[turbine].screened_until = -1, 0
-        work.schedule_failure(sim, turbine)
+        outages.schedule_failure(sim, turbine)
         asking.expect_delivery(sim, turbine)
         asking.plan(sim, turbine)
     if delay < 0 or run.drift > run.drift_allowed:

@@ -46,7 +46,7 @@ def blank_simulation() -> state.Simulation:
         tails=empty(np.int64, 2),
         charter_ends=empty(float),
         spares=empty(float),
-        spells=empty(state.SPELL),
+        weather_windows=empty(state.WEATHER_WINDOW),
         energy=empty(float, 2),
         heap=empty(state.EVENT),
         places=empty(np.int32),

@@ -3,7 +3,7 @@
 from typing import Any
 
 from cbmstudy.farm.engine import ledger
-from cbmstudy.farm.engine.state import FAILURE, NONE, ON_ORDER, QUEUED
+from cbmstudy.farm.engine.state import NONE, ON_ORDER, QUEUED
 from cbmstudy.farm.jit import inlined, internal
 
 
@@ -56,7 +56,7 @@ def enqueue(sim: Any, number: int) -> None:
     ledger.meter(sim, job.resource)
     resource = sim.resources[job.resource]
     resource.queued += 1
-    resource.queued_failures += job.kind == FAILURE
+    resource.turbines_waiting += job.turbines_down
     job.state = QUEUED
     insert(sim, number, job.kind)
     sim.run.dispatch = True
@@ -67,5 +67,5 @@ def dequeue(sim: Any, job: Any) -> None:
     ledger.meter(sim, job.resource)
     resource = sim.resources[job.resource]
     resource.queued -= 1
-    resource.queued_failures -= job.kind == FAILURE
+    resource.turbines_waiting -= job.turbines_down
     remove(sim, job, job.kind)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cbmstudy.farm.core.lives import start_farm
-from cbmstudy.farm.engine import asking, calendar, events, jobs, work
+from cbmstudy.farm.engine import asking, calendar, events, jobs, outages
 from cbmstudy.farm.engine.state import CLOSED, NONE
 from cbmstudy.farm.jit import inlined, internal
 
@@ -34,9 +34,9 @@ def _start_resource(sim: Any, number: int) -> None:
     resource = sim.resources[number]
     resource.units = resource.count if resource.permanent else 0
     resource.arrivals = resource.releases = resource.free_to_leave = resource.engaged = 0
-    resource.busy = resource.away = resource.away_technicians = resource.queued = resource.queued_failures = 0
+    resource.busy = resource.away = resource.away_technicians = resource.queued = resource.turbines_waiting = 0
     resource.next_visit, resource.next_dispatch, resource.batch_arrival, resource.short = math.inf, 0.0, 0.0, False
-    calendar.find_first_spell(sim, resource)
+    calendar.find_first_window(sim, resource)
     resource.accounted = 0.0
     resource.open_mark, resource.shift_mark = calendar.time_open(sim, resource), calendar.time_on_shift(sim, resource)
     for line in range(sim.heads.shape[1]):
@@ -46,20 +46,20 @@ def _start_resource(sim: Any, number: int) -> None:
 @inlined
 def _start_turbine(sim: Any, turbine: int) -> None:
     status = sim.status[turbine]
-    status.job = status.failed = NONE
-    status.running, status.asked, status.stood, status.screened_until = True, False, 0.0, 0
+    status.job = status.cause = status.blamed = NONE
+    status.outages, status.asked, status.total_downtime, status.screened_until = 0, False, 0.0, 0
     status.ask_at, status.limit, status.alarmed_at = 0.0, math.inf, -math.inf
     for resource in range(len(sim.resources)):
         sim.stops[turbine, resource].jobs, sim.stops[turbine, resource].visit = 0, -math.inf
     for column in range(sim.run.width):
         number = turbine * sim.run.width + column
         job = sim.jobs[number]
-        job.state, job.services = CLOSED, 0
+        job.state, job.services, job.turbines_down, job.stopping = CLOSED, 0, 0, False
         if column < sim.turbines[turbine].parts:
             sim.parts[turbine, column].risk_from = sim.tasks[job.task].risk_from
             asking.forget(sim, job)
         elif job.task != NONE:
             jobs.schedule_service(sim, number)
-    work.schedule_failure(sim, turbine)
+    outages.schedule_failure(sim, turbine)
     if sim.run.decide:
         events.schedule(sim, events.INSPECTION, turbine, 0.0)

@@ -12,11 +12,17 @@ ROUNDING = 1e-12  # dates that differ by no more than this share are one date
 
 # The kinds of job, most urgent first. Each resource has a queue for each, and a list of the jobs still on order.
 FAILURE, PREVENTIVE, SERVICE, ON_ORDER = np.arange(4)
+# Why a turbine stands, most urgent first.
+FAILED, PLANNED_WORK = np.arange(2)
 # A job's states. It is PLACED while the policy is still deciding, and STRANDED if its part cannot come in time.
 CLOSED, PLACED, ORDERED, QUEUED, UNDER_WAY, STRANDED = np.arange(6)
 # What the log records.
 LOGGED = ("failure", "order", "visit", "work begins", "work pauses", "job ends", "resource leaves")
 LOG_FAILURE, LOG_ORDER, LOG_VISIT, LOG_BEGIN, LOG_PAUSE, LOG_END, LOG_LEAVE = np.arange(len(LOGGED))
+
+
+class UnknownKind(Exception):
+    """A job or an event of a kind that the engine does not handle there."""
 
 
 class ComponentFacts(NamedTuple):
@@ -51,40 +57,43 @@ TASK = record(
     flags="monitored replaceable minimal_repair",
 )
 # One for each part, and for each service of each turbine. `since` ranks it in its queue. Its part comes at `arrival`,
-# it may start at `ready`, and would call a visit for `visit_at`. `risk` is its part's, as worked out at `risk_at`.
+# it may start at `ready`, and would call a visit for `visit_at`. Its resource has been there for it since `taken_on`,
+# and its team left at `sent`. `risk` is its part's, as worked out at `risk_at`. `turbines_down` stand because of it.
 JOB = record(
-    integers="turbine column task resource technicians state kind previous next services",
-    floats="since ordered arrival ready visit_at visit remaining work_from work_until risk risk_at orders",
-    flags="begun",
+    integers="turbine column task resource technicians state kind previous next services turbines_down",
+    floats="since ordered arrival ready visit_at visit taken_on sent remaining work_from work_until "
+    "risk risk_at orders",
+    flags="begun stopping",
 )
-# A turbine's running. `stood` is its time at a standstill up to `stopped`; `job` has a team there, and `failed` is the
-# job of its failure. The policy is next asked at `ask_at` or above the risk `limit`. Bit k of `alarms` is the screen's
-# for inspection `screened_from + k`.
+# A turbine runs while it has no `outages`. Otherwise it has stood since `stopped`, for the `cause` of the job `blamed`.
+# `job` has a team there. The policy is next asked at `ask_at` or above the risk `limit`. Bit k of `alarms` is the
+# screen's for inspection `screened_from + k`.
 STATUS = record(
-    integers="job failed power_curve alarms screened_from screened_until",
-    floats="stood stopped booked ask_at limit screened_limit alarmed_at",
-    flags="running asked told",
+    integers="outages cause blamed job power_curve alarms screened_from screened_until",
+    floats="total_downtime stopped booked ask_at limit screened_limit alarmed_at",
+    flags="asked told",
 )
 # One resource at one turbine: the last visit whose stop is paid for, and the jobs that a visit has yet to finish.
 STOP = record(integers="jobs", floats="visit")
 # `units` are on site, of which `free_to_leave` are past their charter; `busy` teams have a job, and `away` teams are
-# out until the trip ends. `spell` numbers the spell of fit weather from `opens` to `closes`.
+# out until the trip ends. `window` numbers the weather window from `opens` to `closes`.
 RESOURCE = record(
-    integers="count teams least_technicians first_unit first_spell spells "
-    "units arrivals releases free_to_leave busy away away_technicians engaged queued queued_failures cursor spell",
+    integers="count teams least_technicians first_unit first_window windows "
+    "units arrivals releases free_to_leave busy away away_technicians engaged queued turbines_waiting cursor window",
     floats="mobilisation_time mobilisation_cost day_rate charter wait travel_time shift_start shift_hours cycle "
     "cycle_open opens closes open_before next_dispatch next_visit visit batch_arrival accounted open_mark shift_mark",
     flags="unlimited permanent is_crew limited trips metered short",
 )
 # A resource's totals within the window. Times are those of units, teams and jobs.
 USE = record(floats="calls cost time_on_site team_time team_capacity queue_time")
-SPELL = record(floats="start end open_before")  # in hours of the weather
+WEATHER_WINDOW = record(floats="start end open_before")  # in hours of the weather
 ENTRY = record(integers="what turbine column resource kind", floats="time")
 EVENT = record(integers="slot", floats="time")
 # `end` is the project's. `hour` is the weather's hour at time 0. Under the paper's rules, inspection k comes `drift`
 # after k intervals.
 RUN = record(
-    integers="inspection events asked placed technicians logged steps width most_steps decide all_technicians",
+    integers="inspection events asked placed technicians logged steps width most_steps decide all_technicians "
+    "bad_index bad_count",
     floats="now end hour drift drift_allowed hours_per_unit year hour_of_year cycle",
     flags="inspecting dispatch counting paper monitors sums_errors recorded",
 )
@@ -110,7 +119,7 @@ class Simulation(NamedTuple):
     tails: np.ndarray
     charter_ends: np.ndarray
     spares: np.ndarray  # when each is, or was, on the shelf
-    spells: np.ndarray
+    weather_windows: np.ndarray
     energy: np.ndarray  # for each power curve, MWh from the weather's first hour to each later one
     # The queue of events.
     heap: np.ndarray

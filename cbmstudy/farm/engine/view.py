@@ -9,24 +9,33 @@ from numba.extending import overload_attribute, overload_method
 
 from cbmstudy.farm.core.lives import believed_sd
 from cbmstudy.farm.engine import asking, calendar, jobs, predictions, visits
+from cbmstudy.farm.engine.memory import OutOfBounds, checked
 from cbmstudy.farm.engine.pointers import ViewPointer, behind
 from cbmstudy.farm.engine.state import CLOSED, FAILURE, ComponentFacts
 from cbmstudy.farm.jit import INLINE_OPTIONS, inlined
 
 
 @inlined
+def _is_outside(sim: Any, index: int, count: int) -> bool:
+    if 0 <= index < count:
+        return False
+    sim.run.bad_index, sim.run.bad_count = index, count
+    return True
+
+
+@inlined
 def _at_turbine(view: Any, turbine: int) -> Any:
     sim = behind(view)
-    if not 0 <= turbine < len(sim.turbines):
-        raise IndexError("The policy named a turbine that the farm does not have.")
+    if _is_outside(sim, turbine, len(sim.turbines)):
+        raise OutOfBounds("turbine")
     return sim
 
 
 @inlined
 def _at_part(view: Any, turbine: int, part: int) -> Any:
     sim = _at_turbine(view, turbine)
-    if not 0 <= part < sim.turbines[turbine].parts:
-        raise IndexError("The policy named a part that the turbine does not have.")
+    if _is_outside(sim, part, sim.turbines[turbine].parts):
+        raise OutOfBounds("part")
     return sim
 
 
@@ -76,11 +85,11 @@ class FarmView:
     @property
     def farm_memory(self) -> np.ndarray:
         """The policy's own numbers for the whole farm. They are 0 at the start of each replication."""
-        return behind(self).farm_memory
+        return checked(behind(self).farm_memory, "farm_memory")
 
     def memory(self, turbine: int, part: int) -> np.ndarray:
         """The policy's own numbers for one part. They are 0 whenever the part is new."""
-        return _at_part(self, turbine, part).memory[turbine, part]
+        return checked(_at_part(self, turbine, part).memory[turbine, part], "memory")
 
     def parts(self, turbine: int) -> int:
         return _at_turbine(self, turbine).turbines[turbine].parts
@@ -97,7 +106,7 @@ class FarmView:
         )  # fmt: skip
 
     def is_running(self, turbine: int) -> bool:
-        return _at_turbine(self, turbine).status[turbine].running
+        return not _at_turbine(self, turbine).status[turbine].outages
 
     def age(self, turbine: int, part: int) -> float:
         return predictions.age(_at_part(self, turbine, part), turbine, part)
@@ -159,8 +168,8 @@ class FarmView:
     def next_visit(self, resource: int, earliest: float) -> float:
         """The first time from `earliest` at which the resource will be there anyway; infinity if none is booked."""
         sim = behind(self)
-        if not 0 <= resource < len(sim.resources):
-            raise IndexError("The policy named a resource that the farm does not have.")
+        if _is_outside(sim, resource, len(sim.resources)):
+            raise OutOfBounds("resource")
         return visits.next_visit(sim, resource, float(earliest))
 
     def season(self, time: float) -> float:

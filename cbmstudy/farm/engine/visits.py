@@ -101,6 +101,7 @@ def take_on(sim: Any, number: int) -> None:
     resource, stop = sim.resources[job.resource], sim.stops[job.turbine, job.resource]
     # A permanent resource makes no visits, so the jobs that are ready together share a turbine's stop.
     job.visit = job.ready if resource.permanent else resource.visit
+    job.taken_on = sim.run.now
     queues.enqueue(sim, number)
     resource.engaged += stop.jobs == 0
     stop.jobs += 1

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from cbmstudy.farm.core.lives import install, life_beyond, next_life
-from cbmstudy.farm.engine import asking, calendar, events, ledger, queues, visits
+from cbmstudy.farm.engine import asking, calendar, events, ledger, outages, queues, visits
 from cbmstudy.farm.engine.state import (
     CLOSED,
     FAILURE,
@@ -13,13 +13,15 @@ from cbmstudy.farm.engine.state import (
     LOG_PAUSE,
     NONE,
     ON_ORDER,
+    PLANNED_WORK,
     PREVENTIVE,
     SERVICE,
     UNDER_WAY,
+    UnknownKind,
 )
 from cbmstudy.farm.jit import inlined, internal
 
-_ROUNDING_HOURS = 1e-5  # work that is this near its end does not wait for another spell
+_ROUNDING_HOURS = 1e-5  # work that is this near its end does not wait for another window
 
 
 @internal
@@ -52,7 +54,7 @@ def dispatch(sim: Any) -> None:
             calendar.catch_up(sim, resource)
             if resource.next_dispatch <= sim.run.now:
                 resource.next_dispatch = calendar.next_opening(sim, resource)
-                events.schedule(sim, events.SPELL_OPENS, number, resource.next_dispatch)
+                events.schedule(sim, events.WINDOW_OPENS, number, resource.next_dispatch)
         if resource.units and not resource.permanent:
             visits.leave_or_call_more(sim, number)
 
@@ -81,7 +83,7 @@ def _try_to_start(sim: Any, number: int) -> None:
     elif status.job == NONE:
         queues.dequeue(sim, job)
         job.state, status.job = UNDER_WAY, number
-        job.work_from = run.now + resource.travel_time
+        job.sent, job.work_from = run.now, run.now + resource.travel_time
         job.work_until = resource.closes - resource.travel_time
         resource.busy += 1
         run.technicians -= job.technicians
@@ -100,13 +102,13 @@ def _try_to_start(sim: Any, number: int) -> None:
 def begin(sim: Any, turbine: int) -> None:
     status, now = sim.status[turbine], sim.run.now
     job = sim.jobs[status.job]
-    if status.running:
-        status.running, status.stopped, status.booked = False, now, now
+    if not job.stopping:
+        outages.stop(sim, turbine, PLANNED_WORK, status.job)
     if not job.begun:
         job.begun, job.remaining = True, ledger.book_job(sim, job)
         if job.kind == PREVENTIVE:  # it is on its way out, so it does not fail in a pause
             sim.parts[turbine, job.column].fails_at = math.inf
-            _find_next_failure(sim, turbine)
+            outages.find_next_failure(sim, turbine)
     ledger.log_job(sim, LOG_BEGIN, job.work_from, job)
     if job.work_from + job.remaining <= job.work_until + _ROUNDING_HOURS / sim.run.hours_per_unit:
         job.work_until, job.remaining = min(job.work_from + job.remaining, job.work_until), 0.0
@@ -138,10 +140,8 @@ def end(sim: Any, turbine: int) -> None:
         queues.enqueue(sim, number)
     else:
         _finish(sim, job)
-    if status.failed == NONE:
-        status.running = True
-        status.stood += now - status.stopped
-        schedule_failure(sim, turbine)
+    if job.state == CLOSED or job.kind != FAILURE:
+        outages.restart(sim, turbine, number)
 
 
 @inlined
@@ -151,33 +151,18 @@ def _finish(sim: Any, job: Any) -> None:
     stop.jobs -= 1
     sim.resources[job.resource].engaged -= stop.jobs == 0
     job.state = CLOSED
-    is_new = False
-    if job.kind != SERVICE:
+    if job.kind in (FAILURE, PREVENTIVE):
         part, clock = sim.parts[job.turbine, job.column], calendar.running_time(sim, job.turbine)
-        if job.kind == FAILURE:
-            sim.status[job.turbine].failed = NONE
         if job.kind == FAILURE and task.minimal_repair:
             part.fails_at = part.installed + life_beyond(part, clock - part.installed, next_life(part, part.installed))
         else:
             install(part, clock, calendar.latest_inspection(sim, sim.run.now) + 1)
             asking.forget(sim, job)
-        part.risk_from, is_new = task.risk_from, task.replaceable
-        _find_next_failure(sim, job.turbine)
-    asking.after_job(sim, job.turbine, is_new)
-
-
-@inlined
-def _find_next_failure(sim: Any, turbine: int) -> None:
-    first = math.inf
-    for column in range(sim.turbines[turbine].parts):
-        first = min(first, sim.parts[turbine, column].fails_at)
-    sim.turbines[turbine].next_failure = first
-
-
-@inlined
-def schedule_failure(sim: Any, turbine: int) -> None:
-    time = max(sim.turbines[turbine].next_failure + sim.status[turbine].stood, sim.run.now)
-    events.schedule(sim, events.PART_FAILS, turbine, time)
+        part.risk_from = task.risk_from
+        outages.find_next_failure(sim, job.turbine)
+    elif job.kind != SERVICE:
+        raise UnknownKind("job")
+    asking.after_job(sim, job.turbine, task.replaceable)
 
 
 @inlined

@@ -10,6 +10,7 @@ from cbmstudy.farm import site
 from cbmstudy.farm.core.state import NOWHERE
 from cbmstudy.farm.engine import snapshot
 from cbmstudy.farm.engine.build import build
+from cbmstudy.farm.engine.policy_errors import naming
 from cbmstudy.farm.engine.state import CLOSED, FAILURE, PLACED, PREVENTIVE, STRANDED
 from cbmstudy.farm.orders.moment import Moment, in_one_visit
 from cbmstudy.farm.orders.parts import KnownPart
@@ -46,6 +47,7 @@ class EngineAsker:
                 f"model.data: {sim.parts.size:,} parts with up to {self._today + 1:,} predictions each pass the "
                 f"limit of {_MOST_PREDICTIONS:,}. Keep one row for each inspection, or split the farm."
             )
+        self._policy = policy
         self._sim = sim = sim._replace(predictions=np.zeros(shape))
         dated = farm.model_copy(update={"project": Project(life=1, start=today)})
         sim.run["hour"], sim.run["recorded"] = site.starting_hours(dated)[0], True
@@ -116,7 +118,8 @@ class EngineAsker:
         booked = ~np.isnan(moment.booked)
         self._book(booked, moment, now)
         dates = np.zeros(len(sim.jobs))
-        snapshot.ask(sim, self._numbers[moment.failed & ~booked], dates)
+        with naming(self._policy, sim):
+            snapshot.ask(sim, self._numbers[moment.failed & ~booked], dates)
         return dates
 
     def _book(self, booked: np.ndarray, moment: Moment, now: float) -> None:
@@ -128,7 +131,6 @@ class EngineAsker:
         jobs["since"][numbers] = jobs["ordered"][numbers] = now - self._interval
         jobs["arrival"][numbers] = jobs["ready"][numbers] = jobs["visit_at"][numbers] = dates
         sim.parts["risk_from"][rows, columns] = NOWHERE
-        sim.status["running"][rows[failed]], sim.status["stopped"][rows[failed]] = False, now
-        sim.status["failed"][rows[failed]] = numbers[failed]
+        sim.status["outages"][rows[failed]], sim.status["stopped"][rows[failed]] = 1, now
         coming = numbers[dates < math.inf]
         sim.placed[: len(coming)], sim.run["placed"] = coming, len(coming)

@@ -7,6 +7,7 @@ from typing import Any
 import numba
 import numpy as np
 
+from cbmstudy.farm.engine.memory import checked
 from cbmstudy.farm.engine.rule import Rule
 from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.spec import Farm
@@ -15,6 +16,17 @@ from cbmstudy.farm.spec import Farm
 def rule_from_arrays(decide: Any, parameters: Sequence[float], farm: Farm) -> Rule:
     width = max(len(kind.components) for kind in farm.given_types.values())
     return Rule(_asking(decide), (width, *parameters), farm_memory=1 + len(parameters))
+
+
+@cache
+def with_checked_indices(decide: Any) -> Any:
+    """The same decision for the paper's plain kernel, stopped if it writes outside its arrays."""
+
+    @numba.njit
+    def checking(risk: Any, age: Any, failed: Any, parameters: Any, replace: Any) -> None:
+        decide(risk, age, failed, checked(parameters, "parameters"), checked(replace, "replace"))
+
+    return checking
 
 
 @cache
@@ -32,7 +44,7 @@ def _asking(decide: Any) -> Any:
             for part in range(view.parts(turbine)):
                 risk[turbine, part], age[turbine, part] = view.risk(turbine, part), view.age(turbine, part)
                 failed[turbine, part] = view.failed_at(turbine, part) == view.time
-        decide(risk, age, failed, own[1:], replace)
+        decide(risk, age, failed, own[1:], checked(replace, "replace"))
         for turbine in range(view.turbines):
             for part in range(view.parts(turbine)):
                 if replace[turbine, part]:

@@ -157,3 +157,63 @@ def test_the_running_sum_is_a_walk_of_independent_standard_normal_steps():
     increments = np.diff(_sums(lives, steps)) / np.sqrt(np.diff(steps))
     assert np.abs(np.cov(increments.T) - np.eye(len(steps) - 1)).max() < 4.5 * math.sqrt(2 / lives)
     assert min(stats.kstest(column, "norm").pvalue for column in increments.T) > 1e-3
+
+
+@numba.njit
+def _write(numbers, index):
+    numbers[index] += 1
+
+
+@numba.njit
+def trespass(view):
+    what, index = view.parameters[0], int(view.parameters[1])
+    if what == 0:
+        view.memory(0, 0)[index] = 1
+    elif what == 1:
+        _write(view.farm_memory[1:], index)
+    elif what == 2:
+        view.order(index, 0)
+    else:
+        view.order(0, index)
+
+
+class Trespasser(Policy):
+    what: int
+    index: int
+
+    def decision_rule(self, farm):
+        return Rule(trespass, [self.what, self.index], part_memory=2, farm_memory=3)
+
+
+@pytest.mark.parametrize("rules", ["paper", "operations"])
+@pytest.mark.parametrize(
+    ("what", "last", "message"),
+    [
+        (0, 1, "view.memory, for which its Rule has part_memory=2"),
+        (1, 1, "view.farm_memory, for which its Rule has farm_memory=3"),
+        (2, 4, "turbine 5, where it has 5"),
+        (3, 3, "part 4, where it has 4"),
+    ],
+)
+def test_a_policy_is_stopped_one_place_past_its_memory_or_the_farm(tian, rules, what, last, message):
+    farm = changed(tian, rules=rules)
+    SHORT.evaluate(farm, Trespasser(what=what, index=last))
+    with pytest.raises(InputError, match=f"Trespasser .*{message}"):
+        SHORT.evaluate(farm, Trespasser(what=what, index=last + 1))
+    with pytest.raises(InputError, match="Trespasser"):
+        SHORT.evaluate(farm, Trespasser(what=what, index=-3))
+
+
+@numba.njit
+def one_column_too_far(risk, age, failed, parameters, replace):
+    replace[0, risk.shape[1]] = True
+
+
+@pytest.mark.parametrize("rules", ["paper", "operations"])
+def test_a_decision_over_arrays_is_stopped_too(tian, rules):
+    class TooFar(InspectionPolicy):
+        def decision(self):
+            return one_column_too_far
+
+    with pytest.raises(InputError, match="TooFar used an index outside its array `replace`"):
+        SHORT.evaluate(changed(tian, rules=rules), TooFar())

@@ -41,7 +41,7 @@ class Simulation(Evaluator):
             policy.decision_rule(farm)
         policy.check(farm)
         for name in farm.all_resources:
-            site.spells(farm, name)
+            site.weather_windows(farm, name)
         for kind in farm.types.values():
             site.mean_output(farm, kind)
         for key, part in farm.keyed_components() if not farm.project and not self.horizon else ():

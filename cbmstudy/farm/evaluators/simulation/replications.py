@@ -17,6 +17,7 @@ from cbmstudy.farm.core.state import REPLACEMENT, TALLY, farm_arrays
 from cbmstudy.farm.engine.build import build, copy_of
 from cbmstudy.farm.engine.loop import TooManyEvents, simulate
 from cbmstudy.farm.engine.paper_loop import simulate_paper
+from cbmstudy.farm.engine.policy_errors import naming
 from cbmstudy.farm.engine.state import USE
 from cbmstudy.farm.evaluators.simulation.plain_kernel import simulate_plain
 from cbmstudy.farm.evaluators.simulation.run_length import RunLength
@@ -24,6 +25,7 @@ from cbmstudy.farm.evaluators.simulation.time_based_kernel import simulate_time_
 from cbmstudy.farm.evaluators.simulation.tuned_kernel import simulate_tuned
 from cbmstudy.farm.jit import cached
 from cbmstudy.farm.policies import threshold_rule
+from cbmstudy.farm.policies.array_rule import with_checked_indices
 from cbmstudy.farm.policies.base import Policy
 from cbmstudy.farm.spec import Farm
 
@@ -94,7 +96,8 @@ def event_log(run: Run, most: int) -> np.ndarray:
     """What happens in the first replication under `operations`, up to `most` entries."""
     keys, hours, tallies = _prepare(run)
     sim = build(run.farm, run.policy.decision_rule(run.farm), run.policy.monitors, run.truth, log=most)
-    simulate(sim, keys[:1], hours[:1], tallies[:1])
+    with naming(run.policy, sim):
+        simulate(sim, keys[:1], hours[:1], tallies[:1])
     return sim.log[: sim.run["logged"]]
 
 
@@ -129,12 +132,16 @@ def _engine_task(run: Run, history: np.ndarray | None = None) -> Task:
     def task(keys: np.ndarray, hours: np.ndarray, tallies: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         sim = local.sim = getattr(local, "sim", None) or copy_of(blank)
         sim.use[:], sim.jobs["orders"] = 0, 0
-        if not sim.run["paper"]:
-            simulate(sim, keys, hours, tallies)
-        for period in range(tallies.shape[1] if sim.run["paper"] else 0):
-            column, room = tallies[:, period].copy(), (np.zeros(sim.parts.shape, bool), np.zeros(len(sim.parts), int))
-            simulate_paper(sim, keys, column, np.zeros(0, REPLACEMENT) if history is None else history, *room)
-            tallies[:, period] = column
+        with naming(run.policy, sim):
+            if not sim.run["paper"]:
+                simulate(sim, keys, hours, tallies)
+            for period in range(tallies.shape[1] if sim.run["paper"] else 0):
+                column, room = (
+                    tallies[:, period].copy(),
+                    (np.zeros(sim.parts.shape, bool), np.zeros(len(sim.parts), int)),
+                )
+                simulate_paper(sim, keys, column, np.zeros(0, REPLACEMENT) if history is None else history, *room)
+                tallies[:, period] = column
         orders = sim.jobs["orders"].reshape(len(sim.parts), -1)[:, : sim.parts.shape[1]]
         return _take_component_totals(sim.parts, orders, count), sim.use.copy()
 
@@ -151,7 +158,8 @@ def _paper_task(run: Run, history: np.ndarray | None = None) -> Task:
         own = parts.copy()
         for period in range(tallies.shape[1]):  # these kernels count one window, so each period is a run of its own
             column = tallies[:, period].copy()
-            kernel(own, turbines.copy(), rules, keys, column, log, *arguments)
+            with naming(run.policy):
+                kernel(own, turbines.copy(), rules, keys, column, log, *arguments)
             tallies[:, period] = column
         return _take_component_totals(own, np.zeros(own.shape), count), np.zeros(1, USE)
 
@@ -165,7 +173,7 @@ def _paper_kernel(run: Run) -> tuple[Any, tuple[Any, ...]]:
     parameters, decide = np.array(policy.parameters()), policy.array_decision()
     if decide is threshold_rule.decide and not run.plain:
         return simulate_tuned, (parameters,)
-    return simulate_plain, (parameters, decide)
+    return simulate_plain, (parameters, decide if decide is threshold_rule.decide else with_checked_indices(decide))
 
 
 def _take_component_totals(parts: np.ndarray, orders: np.ndarray, count: int) -> np.ndarray:

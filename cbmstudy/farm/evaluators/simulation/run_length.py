@@ -77,12 +77,12 @@ class RunLength:
 def _unplanned_jobs(farm: Farm, policy: Policy | None, span: float) -> float:
     """Failures and services. Work that pauses counts once for each shift."""
 
-    def spells(job: Component | Service, duration: float) -> float:
+    def windows(job: Component | Service, duration: float) -> float:
         resource = farm.resource_of(job)
         pauses = resource.shift or resource.max_wind or resource.max_wave
         return 1 + (min(duration, span) / farm.hour / min(resource.shift_hours, 12) if pauses else 0)
 
-    jobs = sum(span / item.interval * spells(item, item.duration) for item in farm.services.values())
+    jobs = sum(span / item.interval * windows(item, item.duration) for item in farm.services.values())
     jobs *= farm.turbine_count
     for kind in farm.types.values():
         for part in kind.components.values():
@@ -91,7 +91,7 @@ def _unplanned_jobs(farm: Farm, policy: Policy | None, span: float) -> float:
                 failures = max(failures, _minimal_repairs(farm, policy, part, span))
             if down := (0 if part.stock else part.lead_time or 0) + part.failure_duration:
                 failures = min(failures, 1 + span / down)
-            jobs += kind.count * failures * spells(part, part.failure_duration)
+            jobs += kind.count * failures * windows(part, part.failure_duration)
     return jobs
 
 

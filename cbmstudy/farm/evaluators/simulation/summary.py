@@ -105,9 +105,8 @@ def _inspections(farm: Farm, tallies: np.ndarray, discount: float) -> np.ndarray
 def _downtime(farm: Farm, tallies: np.ndarray, years: float) -> dict[str, float]:
     """In hours a year, for one turbine."""
     scale = 1 / (years * farm.turbine_count * farm.hour)
-    hours = {cause: tallies[f"downtime_{cause}"].sum() * scale for cause in DOWNTIME_CAUSES if cause != "resource"}
+    hours = {cause: tallies[f"downtime_{cause}"].sum() * scale for cause in DOWNTIME_CAUSES}
     total = tallies["downtime"].sum() * scale
-    hours["resource"] = total - sum(hours.values())
     metrics = {f"downtime_hours.{cause}": float(value if value > 1e-7 * total else 0) for cause, value in hours.items()}
     if farm.services:
         metrics["missed_services_share"] = float(tallies["missed_services"].sum() / max(tallies["services"].sum(), 1))

@@ -52,19 +52,19 @@ def simulate_time_based(
                 time = block if is_block else time
                 if time >= tally.end:
                     break
-                worth = ledger.weight(tally, rules, time)
+                discount_factor = ledger.weight(tally, rules, time)
                 failed = not is_block and time >= parts[row, column].fails_at
                 # Costs follow the paper's instant repair, but the turbine still waits for an unplanned part.
                 work_starts = max(time + parts[row, column].lead_time if failed else time, turbine.stands_until)
                 duration = 0.0
                 for other in range(turbine.parts) if is_block else range(column, column + 1):
-                    duration += ledger.book_part(tally, parts[row, other], failed, worth)
+                    duration += ledger.book_part(tally, parts[row, other], failed, discount_factor)
                     ledger.log_replacement(history, tally, time, row, other, failed)
                     _install(parts[row, other], time)
                 if not failed:
-                    ledger.book_stop(tally, turbine, worth)
+                    ledger.book_stop(tally, turbine, discount_factor)
                 if not is_block or row == 0:
-                    ledger.book_visit(tally, rules, worth)
+                    ledger.book_visit(tally, rules, discount_factor)
                 ledger.book_downtime(tally, rules, turbine, time, work_starts + duration)
                 blocks += is_block
 
@@ -72,5 +72,5 @@ def simulate_time_based(
 @inlined
 def _install(part: Any, time: float) -> None:
     survival = next_life(part, time)
-    # Most parts outlast the interval, and then their exact life is not worth its logarithm.
+    # Most parts outlast the interval, and then their exact life is not discount_factor its logarithm.
     part.fails_at = math.inf if survival < part.outlasts else time + weibull_life(part, survival)

@@ -73,7 +73,7 @@ def season_table(farm: Farm, name: str, prices: ResourcePrices, daily_cost: floa
     `daily_cost` is that of bringing a visit forward by one unit of time. None if the weather does not limit it.
     """
     resource, weather = farm.all_resources[name], site.weather_of(farm)
-    found = site.spells(farm, name)
+    found = site.weather_windows(farm, name)
     if weather is None or found is None or not (resource.max_wind or resource.max_wave) or not prices.work_per_visit:
         return None
     hours = prices.work_per_visit / farm.hour / resource.teams

@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.farms import shipped_farm
 from cbmstudy.farm import Farm, Simulation, TwoThreshold
-from cbmstudy.farm.input_range import input_spread
+from cbmstudy.farm.analysis.input_range import input_spread
 from cbmstudy.reliability import Lifetimes, fit_weibull
 
 _REPEATS = {30: 300, 10: 150}  # by the records of each component

@@ -3,7 +3,6 @@
 >>> Simulation().evaluate(farm, TwoThreshold(d1=0.2, d2=1e-6), seed=0).metrics["cost_rate"]  # doctest: +SKIP
 """
 
-from cbmstudy.farm.components import Component, TurbineType
 from cbmstudy.farm.engine.rule import Rule
 from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.evaluators.base import Evaluator
@@ -17,6 +16,7 @@ from cbmstudy.farm.policies.thresholds import Opportunistic, RunToFailure, TwoTh
 from cbmstudy.farm.policies.time_based import AgeReplacement, ConstantInterval
 from cbmstudy.farm.risk import failure_risk, turbine_risk
 from cbmstudy.farm.spec import Farm, Project
+from cbmstudy.farm.spec.components import Component, TurbineType
 
 __all__ = [
     "AgeReplacement",

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from cbmstudy.errors import InputError
-from cbmstudy.farm.components import TurbineType
-from cbmstudy.farm.logistics import PowerCurve, Resource
-from cbmstudy.farm.quantities import HOURS_PER_YEAR
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.components import TurbineType
+from cbmstudy.farm.spec.logistics import PowerCurve, Resource
+from cbmstudy.farm.spec.quantities import HOURS_PER_YEAR
 from cbmstudy.weather import Weather, read_power_curve, read_weather, synthetic_weather
 
 SYNTHETIC = "synthetic"

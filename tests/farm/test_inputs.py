@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cbmstudy.farm import AgeReplacement, ConstantInterval, Farm, Numerical, RunToFailure, Simulation
-from cbmstudy.farm.budget import first_year_orders, simulate_years
-from cbmstudy.farm.input_range import average_over_inputs, input_spread
-from cbmstudy.farm.inputs import factors_of, inputs_of, scaled, uncertain_inputs
-from cbmstudy.farm.sensitivity import effects
-from cbmstudy.farm.timeline import ON_SITE, STANDING, one_year
+from cbmstudy.farm.analysis.budget import first_year_orders, simulate_years
+from cbmstudy.farm.analysis.input_range import average_over_inputs, input_spread
+from cbmstudy.farm.analysis.inputs import factors_of, inputs_of, scaled, uncertain_inputs
+from cbmstudy.farm.analysis.sensitivity import effects
+from cbmstudy.farm.analysis.timeline import ON_SITE, STANDING, one_year
 
 ENDS = (2.5, 97.5)
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from benchmarks.farms import random_farm, shipped_farm
 from cbmstudy import InputError
 from cbmstudy.farm import ConstantInterval, Farm, Numerical, RunToFailure, Simulation, TwoThreshold
-from cbmstudy.farm.key_effects import keys_left_out, keys_without_effect
+from cbmstudy.farm.analysis.key_effects import keys_left_out, keys_without_effect
 from cbmstudy.settings import validate
 
 PART = {"scale": 1000, "shape": 2, "failure_cost": 900, "preventive_cost": 200, "prediction_sd": 0.1}

@@ -14,7 +14,7 @@ from cbmstudy.farm.engine.loop import simulate
 from cbmstudy.farm.engine.pointers import pointer_to
 from cbmstudy.farm.engine.state import CLOSED, FAILURE, LOG_ORDER, ORDERED, PREVENTIVE
 from cbmstudy.farm.orders.parts import PartState, Prediction
-from cbmstudy.farm.work_order import plan_work
+from cbmstudy.farm.orders.work_order import plan_work
 
 WEAR = {"shape": 3, "failure_cost": 200_000, "preventive_cost": 50_000, "failure_duration": 4, "preventive_duration": 2}
 FARM = Farm(

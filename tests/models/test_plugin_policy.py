@@ -2,7 +2,7 @@
 
 from cbmstudy.farm import OrderedPart, TwoThreshold
 from cbmstudy.farm.orders.parts import PartState
-from cbmstudy.farm.work_order import plan_work
+from cbmstudy.farm.orders.work_order import plan_work
 
 
 class Worded(TwoThreshold):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cbmstudy.farm.components import Component
-from cbmstudy.farm.quantities import UNITS_PER_YEAR
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.components import Component
+from cbmstudy.farm.spec.quantities import UNITS_PER_YEAR
 
 # Where a part's risk comes from.
 PREDICTION, AGE, NOWHERE = np.arange(3)

@@ -14,8 +14,8 @@ from cbmstudy.farm.engine import events, state, view  # noqa: F401 (importing th
 from cbmstudy.farm.engine.pointers import address_of, blank_simulation
 from cbmstudy.farm.engine.rule import Rule
 from cbmstudy.farm.engine.state import NONE, Simulation
-from cbmstudy.farm.logistics import CREW
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.logistics import CREW
 
 _UNLIMITED = 2**40
 _SHARED = ("rules", "tasks", "weather_windows", "energy", "first_slots", "parameters")  # which no replication changes

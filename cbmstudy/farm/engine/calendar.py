@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from cbmstudy.farm.jit import inlined, internal
-from cbmstudy.farm.quantities import HOURS_PER_YEAR
+from cbmstudy.farm.spec.quantities import HOURS_PER_YEAR
 
 
 @inlined

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from cbmstudy.errors import InputError
 from cbmstudy.farm.policies.base import Policy
 from cbmstudy.farm.spec import Farm
-from cbmstudy.farm.spec_defaults import keys_beyond_the_paper
+from cbmstudy.farm.spec.defaults import keys_beyond_the_paper
 
 
 def refuse_other_policies(policy: Policy, evaluator: str) -> None:

@@ -13,16 +13,16 @@ from pydantic import Field
 
 from cbmstudy.contract import Evaluation
 from cbmstudy.errors import InputError
-from cbmstudy.farm.components import Component
 from cbmstudy.farm.evaluators.base import Evaluator
 from cbmstudy.farm.evaluators.event_rates import inspection_metrics
 from cbmstudy.farm.evaluators.refusals import on_paper, refuse_features, refuse_other_policies, refuse_other_predictions
 from cbmstudy.farm.jit import cached
 from cbmstudy.farm.policies.base import Policy
 from cbmstudy.farm.policies.threshold_rule import replace_riskiest
-from cbmstudy.farm.quantities import UNITS_PER_YEAR, Time
 from cbmstudy.farm.risk import failure_risk, turbine_risk
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.components import Component
+from cbmstudy.farm.spec.quantities import UNITS_PER_YEAR, Time
 
 MAX_STATES = 4_000_000
 MAX_UPDATES = 1e9  # states x iterations

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cbmstudy.farm.components import Component, TurbineType
 from cbmstudy.farm.remaining_life import LifeDistribution, deviation_of_mean, life_distribution
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.components import Component, TurbineType
 
 _CLEARLY_WIDER = 1.25
 

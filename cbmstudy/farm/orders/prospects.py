@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cbmstudy.farm.logistics import CREW
 from cbmstudy.farm.orders.moment import risk_of
 from cbmstudy.farm.orders.parts import KnownPart
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.logistics import CREW
 
 _SHARES = (0.05, 0.5, 0.95)
 _YEARS = np.append(0, np.geomspace(0.002, 50, 100))

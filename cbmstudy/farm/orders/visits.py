@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cbmstudy.farm.logistics import CREW
 from cbmstudy.farm.orders.parts import KnownPart
 from cbmstudy.farm.site import working_share
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.logistics import CREW
 
 _ROUNDING = 1e-9
 

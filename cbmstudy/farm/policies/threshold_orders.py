@@ -8,9 +8,9 @@ from cbmstudy.farm.engine.rule import Rule
 from cbmstudy.farm.engine.state import ROUNDING
 from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.jit import cached, inlined, internal
-from cbmstudy.farm.logistics import CREW
 from cbmstudy.farm.risk import either
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.logistics import CREW
 
 # The parameters are the thresholds and then, for each resource, the least time in which a part can join its visit.
 _D1, _D2, _D3, _NOTICE = np.arange(4)

@@ -9,15 +9,15 @@ from pydantic import Field
 
 from cbmstudy.contract import Dimension, Params
 from cbmstudy.errors import InputError, suggest
-from cbmstudy.farm.components import Component
 from cbmstudy.farm.engine.rule import Rule
 from cbmstudy.farm.evaluators.metrics import component_names
 from cbmstudy.farm.policies import time_based_orders
 from cbmstudy.farm.policies.base import NEVER, OrderedPart, Policy, SearchEffort
 from cbmstudy.farm.policies.block_search import BlockSearch
 from cbmstudy.farm.policies.refinement import FinishedSearch, Price, one_at_a_time
-from cbmstudy.farm.quantities import Time, TimeOrZero
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.components import Component
+from cbmstudy.farm.spec.quantities import Time, TimeOrZero
 from cbmstudy.farm.wording import amount, duration
 from cbmstudy.notices import listed
 

@@ -11,8 +11,8 @@ from cbmstudy import registry
 from cbmstudy.contract import Model, Outcome, Report
 from cbmstudy.errors import InputError, suggest
 from cbmstudy.farm import Farm, Policy, RunToFailure, Simulation, site
-from cbmstudy.farm.key_effects import keys_without_effect
-from cbmstudy.farm.quantities import Share
+from cbmstudy.farm.analysis.key_effects import keys_without_effect
+from cbmstudy.farm.spec.quantities import Share
 from cbmstudy.models.compare import worth
 from cbmstudy.models.compare.entrants import Entrant, search, workload
 from cbmstudy.models.compare.figures import ranking_figure

@@ -5,8 +5,8 @@ from itertools import pairwise
 from typing import Any
 
 from cbmstudy.farm import Farm, Policy
-from cbmstudy.farm.key_effects import keys_left_out, keys_without_effect
-from cbmstudy.farm.work_order import PartWork, WorkOrder
+from cbmstudy.farm.analysis.key_effects import keys_left_out, keys_without_effect
+from cbmstudy.farm.orders.work_order import PartWork, WorkOrder
 from cbmstudy.models.decide.timeline import Timeline
 from cbmstudy.models.decide.wording import money
 from cbmstudy.notices import listed

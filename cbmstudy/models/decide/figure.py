@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from cbmstudy.farm.work_order import WorkOrder
+from cbmstudy.farm.orders.work_order import WorkOrder
 from cbmstudy.models.decide.wording import LEAST_RISK
 from cbmstudy.plotting import new_figure
 

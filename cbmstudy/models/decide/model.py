@@ -5,7 +5,7 @@ from collections import Counter
 from cbmstudy import examples
 from cbmstudy.contract import KeyFigure, Model, Outcome, Report, Section
 from cbmstudy.farm import Farm
-from cbmstudy.farm.work_order import PartWork, WorkOrder, plan_work
+from cbmstudy.farm.orders.work_order import PartWork, WorkOrder, plan_work
 from cbmstudy.models.decide import cautions, sheets, wording
 from cbmstudy.models.decide.figure import life_figure, risk_figure
 from cbmstudy.models.decide.parts import read_parts

@@ -8,9 +8,9 @@ import pandas as pd
 
 from cbmstudy.errors import InputError
 from cbmstudy.farm import Farm, Policy
-from cbmstudy.farm.components import MAX_COMPONENTS
 from cbmstudy.farm.orders.parts import PartState, Prediction
-from cbmstudy.farm.quantities import MAX_TURBINES
+from cbmstudy.farm.spec.components import MAX_COMPONENTS
+from cbmstudy.farm.spec.quantities import MAX_TURBINES
 from cbmstudy.models.decide import remarks
 from cbmstudy.models.decide.bookings import days_to_visits
 from cbmstudy.models.decide.history import check_repeats, latest_date, read_dates, read_history

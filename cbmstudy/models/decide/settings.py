@@ -11,7 +11,7 @@ from cbmstudy import registry
 from cbmstudy.errors import InputError
 from cbmstudy.farm import Farm, Policy
 from cbmstudy.farm.policies.thresholds import Threshold
-from cbmstudy.farm.quantities import as_date
+from cbmstudy.farm.spec.quantities import as_date
 from cbmstudy.models.decide.study import Study, read_study, under_rules, with_overrides
 from cbmstudy.models.farm.settings import with_plain_times
 from cbmstudy.settings import validate

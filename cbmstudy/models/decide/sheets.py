@@ -6,8 +6,8 @@ import pandas as pd
 
 from cbmstudy.contract import Column, Report
 from cbmstudy.farm import Farm
-from cbmstudy.farm.logistics import CREW
-from cbmstudy.farm.work_order import PartWork, WorkOrder
+from cbmstudy.farm.orders.work_order import PartWork, WorkOrder
+from cbmstudy.farm.spec.logistics import CREW
 from cbmstudy.models.decide import wording
 from cbmstudy.models.decide.timeline import Timeline
 

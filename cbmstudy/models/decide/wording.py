@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from cbmstudy.farm import Farm
-from cbmstudy.farm.logistics import CREW
 from cbmstudy.farm.orders.visits import Visit
+from cbmstudy.farm.orders.work_order import PartWork, WorkOrder
+from cbmstudy.farm.spec.logistics import CREW
 from cbmstudy.farm.wording import with_currency
-from cbmstudy.farm.work_order import PartWork, WorkOrder
 from cbmstudy.models.decide.timeline import Timeline
 from cbmstudy.notices import counted, listed
 from cbmstudy.rounding import significant

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from cbmstudy.contract import Column, KeyFigure, Report, Section
 from cbmstudy.farm import Farm
-from cbmstudy.farm.budget import first_year_orders, simulate_years, year_count
+from cbmstudy.farm.analysis.budget import first_year_orders, simulate_years, year_count
 from cbmstudy.farm.evaluators.metrics import component_names
 from cbmstudy.farm.evaluators.simulation.replications import Run
 from cbmstudy.farm.wording import money, money_column

@@ -9,7 +9,7 @@ from cbmstudy.farm import (
     RunToFailure,
     Simulation,
 )
-from cbmstudy.farm.quantities import HOURS_PER_YEAR
+from cbmstudy.farm.spec.quantities import HOURS_PER_YEAR
 from cbmstudy.models.farm.evaluation import handles
 from cbmstudy.models.farm.never import ENDLESS_AGE
 from cbmstudy.models.farm.settings import FarmSettings

@@ -7,9 +7,9 @@ import pandas as pd
 
 from cbmstudy.contract import Column, Report, Section
 from cbmstudy.farm import Farm, site
+from cbmstudy.farm.analysis.timeline import one_year
 from cbmstudy.farm.evaluators.metrics import DOWNTIME_CAUSES
 from cbmstudy.farm.evaluators.simulation.replications import Run
-from cbmstudy.farm.timeline import one_year
 from cbmstudy.farm.wording import amount, money_column
 from cbmstudy.models.farm.timeline_figure import timeline_figure
 

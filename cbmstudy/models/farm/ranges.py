@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from cbmstudy.contract import Outcome, Report
-from cbmstudy.farm.input_range import input_spread
-from cbmstudy.farm.inputs import MOST_FACTOR, inputs_of, uncertain_inputs
+from cbmstudy.farm.analysis.input_range import input_spread
+from cbmstudy.farm.analysis.inputs import MOST_FACTOR, inputs_of, uncertain_inputs
 from cbmstudy.farm.intervals import saving
 from cbmstudy.farm.wording import likelihood
 from cbmstudy.models.farm.savings import Rival

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from cbmstudy.contract import KeyFigure, Outcome, Report, Section
 from cbmstudy.errors import InputError
 from cbmstudy.farm import Farm, Simulation
+from cbmstudy.farm.analysis.inputs import uncertain_inputs
+from cbmstudy.farm.analysis.key_effects import keys_without_effect
 from cbmstudy.farm.evaluators.metrics import COST_PARTS
 from cbmstudy.farm.evaluators.simulation.summary import has_energy
-from cbmstudy.farm.inputs import uncertain_inputs
 from cbmstudy.farm.intervals import half_width
-from cbmstudy.farm.key_effects import keys_without_effect
 from cbmstudy.farm.wording import amount, interval, money, money_range, setting
 from cbmstudy.models.farm import costs, figures, rules_text
 from cbmstudy.models.farm.budget import add_budget, add_parts_to_order

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo
 
 from cbmstudy import registry
 from cbmstudy.farm import Evaluator, Farm, Policy
-from cbmstudy.farm.quantities import with_times
+from cbmstudy.farm.spec.quantities import with_times
 from cbmstudy.settings import Settings
 
 _EVALUATOR_TIMES = ("horizon", "warm_up", "renewal_step", "typical_life")

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from cbmstudy.farm import Farm
-from cbmstudy.farm.timeline import ON_SITE, STANDING, Span
+from cbmstudy.farm.analysis.timeline import ON_SITE, STANDING, Span
 from cbmstudy.plotting import new_figure
 
 _MOST_TURBINES = 40

@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 
 from cbmstudy.contract import Column, Report, Section
 from cbmstudy.farm import Farm
+from cbmstudy.farm.analysis.inputs import COST_KEYS, inputs_of
+from cbmstudy.farm.analysis.sensitivity import DEFAULT_CHANGE, MOST_SIMULATED, Effect, effects, least_replications
 from cbmstudy.farm.evaluators.simulation.replications import Run
-from cbmstudy.farm.inputs import COST_KEYS, inputs_of
-from cbmstudy.farm.sensitivity import DEFAULT_CHANGE, MOST_SIMULATED, Effect, effects, least_replications
 from cbmstudy.farm.wording import money, money_column
 from cbmstudy.models.farm.side_runs import SideRuns
 from cbmstudy.plotting import new_figure

@@ -3,9 +3,9 @@
 from cbmstudy.contract import Evaluation
 from cbmstudy.errors import InputError
 from cbmstudy.farm import Policy, Simulation
+from cbmstudy.farm.analysis.input_range import average_over_inputs
+from cbmstudy.farm.analysis.inputs import uncertain_inputs
 from cbmstudy.farm.evaluators.simulation.replications import available_threads
-from cbmstudy.farm.input_range import average_over_inputs
-from cbmstudy.farm.inputs import uncertain_inputs
 from cbmstudy.models.farm.settings import FarmSettings
 
 

@@ -1,7 +1,7 @@
 """`policy.*` and `evaluator.*` keys that change nothing."""
 
 from cbmstudy.farm import Evaluator, Farm, Numerical, Policy, Simulation
-from cbmstudy.farm.key_effects import without_effect
+from cbmstudy.farm.analysis.key_effects import without_effect
 from cbmstudy.models.farm.evaluation import has_replaceable_part
 from cbmstudy.notices import Notice
 

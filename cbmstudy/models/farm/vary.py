@@ -7,8 +7,8 @@ from typing import Any
 from cbmstudy.contract import Dimension, Params
 from cbmstudy.errors import InputError, suggest
 from cbmstudy.farm import Farm
-from cbmstudy.farm.components import TIME_KEYS
-from cbmstudy.farm.logistics import CREW, RESOURCE_TIME_KEYS, SERVICE_TIME_KEYS
+from cbmstudy.farm.spec.components import TIME_KEYS
+from cbmstudy.farm.spec.logistics import CREW, RESOURCE_TIME_KEYS, SERVICE_TIME_KEYS
 from cbmstudy.farm.wording import setting
 from cbmstudy.settings import validate
 

@@ -1,8 +1,8 @@
 """What a farm study assumes, and the warnings that go with that."""
 
 from cbmstudy.farm import Evaluator, Farm, Policy, site
-from cbmstudy.farm.inputs import uncertain_inputs
-from cbmstudy.farm.key_effects import keys_left_out
+from cbmstudy.farm.analysis.inputs import uncertain_inputs
+from cbmstudy.farm.analysis.key_effects import keys_left_out
 
 _BUSY_SHARE = 0.5
 _RULES = {

@@ -9,8 +9,8 @@ from cbmstudy.farm.evaluators.numerical.thresholds import run_to_failure_metrics
 from cbmstudy.farm.evaluators.numerical.time_based import age_metrics, constant_interval_metrics
 from cbmstudy.farm.evaluators.refusals import on_paper, refuse_features, refuse_other_policies, refuse_other_predictions
 from cbmstudy.farm.policies.base import Policy
-from cbmstudy.farm.quantities import Time
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.quantities import Time
 
 
 class Numerical(Evaluator):

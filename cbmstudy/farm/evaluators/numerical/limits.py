@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from typing import NoReturn
 
 from cbmstudy.errors import InputError
-from cbmstudy.farm.components import Component
 from cbmstudy.farm.evaluators.numerical.part import Lattice
 from cbmstudy.farm.evaluators.numerical.turbine import rank_at
 from cbmstudy.farm.evaluators.refusals import refuse_features
 from cbmstudy.farm.risk import failure_risk
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.components import Component
 
 MAX_COMPONENTS = 24  # over all turbine types
 MAX_STATES = 50_000

@@ -11,12 +11,12 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import ndtr
 
-from cbmstudy.farm.components import Component
 from cbmstudy.farm.evaluators.numerical.crew import Clock
 from cbmstudy.farm.evaluators.numerical.interpolation import shares, stretched
 from cbmstudy.farm.jit import cached
 from cbmstudy.farm.risk import failure_risk
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.components import Component
 
 _LAST_HAZARD = 14.0  # one life in a million is longer
 _COARSE_HAZARDS = np.array([0.01, 7.0])

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cbmstudy.farm.components import TurbineType
 from cbmstudy.farm.evaluators.event_rates import inspection_metrics
 from cbmstudy.farm.evaluators.numerical.crew import Callers, Clock, shared_clock
 from cbmstudy.farm.evaluators.numerical.histories import Histories
@@ -12,6 +11,7 @@ from cbmstudy.farm.evaluators.numerical.pairs import Pairs
 from cbmstudy.farm.evaluators.numerical.part import Part
 from cbmstudy.farm.evaluators.numerical.turbine import Chain, Rates
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.components import TurbineType
 
 # Of the fixed point between the chains, the clock and the pairs. A tolerance in its place would put steps in the cost.
 _ROUNDS = 3

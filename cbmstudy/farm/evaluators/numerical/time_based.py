@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from scipy.special import gammainc
 
-from cbmstudy.farm.components import Component
 from cbmstudy.farm.evaluators.metrics import cost_metrics
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.components import Component
 from cbmstudy.reliability.renewal import renewal_function, stepped_renewal_function
 
 

@@ -13,8 +13,8 @@ from cbmstudy.farm.evaluators.simulation.replications import Run, available_thre
 from cbmstudy.farm.evaluators.simulation.run_length import MAX_REPLICATIONS, MAX_STEPS, RunLength, run_length
 from cbmstudy.farm.evaluators.simulation.summary import summarize
 from cbmstudy.farm.policies.base import Policy
-from cbmstudy.farm.quantities import Time, TimeOrZero
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.quantities import Time, TimeOrZero
 
 _MOST_EFFORT = 256
 _CONFIRMATION_STEPS = 2e9  # under `operations`: some ten seconds

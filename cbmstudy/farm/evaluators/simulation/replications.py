@@ -16,14 +16,14 @@ from cbmstudy.farm.core.draws import draw, uniform
 from cbmstudy.farm.core.state import REPLACEMENT, TALLY, farm_arrays
 from cbmstudy.farm.engine.build import build, copy_of
 from cbmstudy.farm.engine.loop import TooManyEvents, simulate
-from cbmstudy.farm.engine.paper_loop import simulate_paper
 from cbmstudy.farm.engine.policy_errors import naming
 from cbmstudy.farm.engine.state import USE
-from cbmstudy.farm.evaluators.simulation.plain_kernel import simulate_plain
 from cbmstudy.farm.evaluators.simulation.run_length import RunLength
-from cbmstudy.farm.evaluators.simulation.time_based_kernel import simulate_time_based
-from cbmstudy.farm.evaluators.simulation.tuned_kernel import simulate_tuned
 from cbmstudy.farm.jit import cached
+from cbmstudy.farm.paper.plain_kernel import simulate_plain
+from cbmstudy.farm.paper.time_based_kernel import simulate_time_based
+from cbmstudy.farm.paper.tuned_kernel import simulate_tuned
+from cbmstudy.farm.paper.view_kernel import simulate_paper
 from cbmstudy.farm.policies import threshold_rule
 from cbmstudy.farm.policies.array_rule import with_checked_indices
 from cbmstudy.farm.policies.base import Policy

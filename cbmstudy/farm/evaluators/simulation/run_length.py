@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, replace
 
 from cbmstudy.errors import InputError
-from cbmstudy.farm.components import Component
-from cbmstudy.farm.logistics import Service
 from cbmstudy.farm.policies.base import Policy
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.components import Component
+from cbmstudy.farm.spec.logistics import Service
 
 MAX_REPLICATIONS = 1_000_000
 # A step is an inspection of one part, or a replacement under the paper's time-based policies.

@@ -9,8 +9,8 @@ from cbmstudy.farm import site
 from cbmstudy.farm.core.state import discount_of
 from cbmstudy.farm.evaluators.metrics import DOWNTIME_CAUSES, component_names, cost_metrics
 from cbmstudy.farm.evaluators.simulation.replications import Run, Totals
-from cbmstudy.farm.logistics import CREW, Resource
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.logistics import CREW, Resource
 
 
 def summarize(run: Run, totals: Totals) -> Evaluation:

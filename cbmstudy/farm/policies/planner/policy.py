@@ -7,7 +7,6 @@ import numpy as np
 
 from cbmstudy.contract import Dimension
 from cbmstudy.farm.engine.rule import Rule
-from cbmstudy.farm.logistics import CREW
 from cbmstudy.farm.policies.base import NEVER, OrderedPart, Policy, SearchEffort
 from cbmstudy.farm.policies.planner import layout as at
 from cbmstudy.farm.policies.planner import tables
@@ -23,6 +22,7 @@ from cbmstudy.farm.policies.planner.prices import (
 )
 from cbmstudy.farm.site import working_share
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.logistics import CREW
 from cbmstudy.farm.wording import duration, money
 from cbmstudy.settings import NonNegative, Positive
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from cbmstudy.farm import site
-from cbmstudy.farm.components import Component, TurbineType
 from cbmstudy.farm.core.state import discount_of
-from cbmstudy.farm.logistics import CREW
 from cbmstudy.farm.remaining_life import deviation_of_mean
 from cbmstudy.farm.site import working_share
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.components import Component, TurbineType
+from cbmstudy.farm.spec.logistics import CREW
 
 VARIABLES = ("risk_limit", "visit_value", "visit_horizon", "stop_value", "stop_horizon")
 # The starting values as multiples of the lot-size estimates below: near the best over the shipped farms and

@@ -7,12 +7,12 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
 from cbmstudy.farm import site
-from cbmstudy.farm.components import Component
 from cbmstudy.farm.policies.planner import layout as at
 from cbmstudy.farm.policies.planner.prices import ResourcePrices, best_age
-from cbmstudy.farm.quantities import HOURS_PER_YEAR
 from cbmstudy.farm.remaining_life import life_distribution
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.components import Component
+from cbmstudy.farm.spec.quantities import HOURS_PER_YEAR
 
 _POINTS = 160
 _NEVER = 1e9  # as a share of the prediction

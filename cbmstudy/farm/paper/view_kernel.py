@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from cbmstudy.farm.core.paper_visit import book_inspection, book_unfound_failures, send_crew
 from cbmstudy.farm.engine import asking, calendar, events, jobs, outages, predictions
 from cbmstudy.farm.engine.pointers import pointer_to
 from cbmstudy.farm.engine.start import start
 from cbmstudy.farm.engine.state import CLOSED, Simulation
 from cbmstudy.farm.jit import cached, inlined
+from cbmstudy.farm.paper.visit import book_inspection, book_unfound_failures, send_crew
 
 _VISITS_PER_SCREEN = 3  # each visit delays the later inspections, and the screen allows for this many
 

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, SerializerFunctionWrapHandler, field_validator, model_serializer, model_validator
 
-from cbmstudy.farm.logistics import Crew, PowerCurve
-from cbmstudy.farm.quantities import Cost, Count, Deviation, Share, Time, TimeOrZero
+from cbmstudy.farm.spec.logistics import Crew, PowerCurve
+from cbmstudy.farm.spec.quantities import Cost, Count, Deviation, Share, Time, TimeOrZero
 from cbmstudy.settings import Settings
 
 MAX_COMPONENTS = 50

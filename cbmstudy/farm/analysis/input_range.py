@@ -13,10 +13,10 @@ from scipy.special import ndtri
 from scipy.stats import qmc
 
 from cbmstudy.contract import Evaluation
+from cbmstudy.farm.analysis.inputs import factors_of, scaled, uncertain_inputs
+from cbmstudy.farm.analysis.response_surface import ResponseSurface
 from cbmstudy.farm.evaluators.simulation.replications import Run, Totals, replicate
 from cbmstudy.farm.evaluators.simulation.summary import summarize
-from cbmstudy.farm.inputs import factors_of, scaled, uncertain_inputs
-from cbmstudy.farm.response_surface import ResponseSurface
 from cbmstudy.farm.spec import Farm
 
 _PAIRS = 16  # of draws, at an effort of 1

@@ -1,15 +1,25 @@
-"""A wind farm, as a farm file describes it."""
+"""The keys of a farm file, and what follows from them."""
 
 import os
-from collections.abc import Iterator, Mapping
-from typing import Any, Literal, Self
+from collections.abc import Iterator
+from typing import Any, Literal
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_validator
 
-from cbmstudy.farm import spec_checks, spec_defaults
-from cbmstudy.farm.components import Component, Components, TurbineType
-from cbmstudy.farm.logistics import CREW, MAX_RESOURCES, MAX_SERVICES, PowerCurve, Resource, Service, Technicians
-from cbmstudy.farm.quantities import UNITS_PER_YEAR, Cost, Count, Deviation, Share, Time, TimeOrZero, as_date, unit_name
+from cbmstudy.farm.spec.components import Component, Components, TurbineType
+from cbmstudy.farm.spec.defaults import implies_operations
+from cbmstudy.farm.spec.logistics import CREW, MAX_RESOURCES, MAX_SERVICES, PowerCurve, Resource, Service, Technicians
+from cbmstudy.farm.spec.quantities import (
+    UNITS_PER_YEAR,
+    Cost,
+    Count,
+    Deviation,
+    Share,
+    Time,
+    TimeOrZero,
+    as_date,
+    unit_name,
+)
 from cbmstudy.settings import Settings
 
 RuleSet = Literal["paper", "operations"]
@@ -28,12 +38,7 @@ class Project(Settings):
         return None if start is None else as_date(start).isoformat()
 
 
-class Farm(Settings):
-    """Either `turbines` identical turbines made of `components`, or several `turbine_types`.
-
-    A time may be text with a unit, such as "52 h", in the farm's own keys and in the mappings under them.
-    """
-
+class FarmKeys(Settings):
     turbines: Count | None = None
     components: Components | None = None
     turbine_types: dict[str, TurbineType] | None = Field(None, min_length=1)
@@ -73,21 +78,9 @@ class Farm(Settings):
         files = weather if isinstance(weather, list | tuple) else [] if weather is None else [weather]
         return [os.fspath(file) if isinstance(file, os.PathLike) else file for file in files]
 
-    @model_validator(mode="wrap")
-    @classmethod
-    def _complete(cls, values: Any, build: Any) -> Self:
-        if not isinstance(values, Mapping):
-            return build(values)
-        values = spec_defaults.with_plain_times(values)
-        defaults = spec_defaults.for_keys_left_out(values)
-        farm = build({**values, **defaults})
-        farm.model_fields_set.difference_update(defaults)
-        spec_checks.check(farm)
-        return farm
-
     @property
     def rules_in_force(self) -> RuleSet:
-        return self.rules or ("operations" if spec_defaults.implies_operations(self) else "paper")
+        return self.rules or ("operations" if implies_operations(self) else "paper")
 
     @property
     def given_types(self) -> dict[str, TurbineType]:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from cbmstudy.farm.quantities import Cost, Time, TimeOrZero
+from cbmstudy.farm.spec.quantities import Cost, Time, TimeOrZero
 from cbmstudy.settings import Positive, Settings
 
 CREW = "crew"

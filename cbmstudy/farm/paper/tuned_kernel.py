@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cbmstudy.farm.core.lives import inspect, start_farm
-from cbmstudy.farm.core.paper_visit import book_inspection, book_unfound_failures, send_crew
 from cbmstudy.farm.core.screen import BLOCK, Scratch, alarms, hazard_ceiling, hazard_of, screened_inspections
 from cbmstudy.farm.core.state import Rules
 from cbmstudy.farm.jit import cached, inlined
+from cbmstudy.farm.paper.visit import book_inspection, book_unfound_failures, send_crew
 from cbmstudy.farm.policies.threshold_rule import replace_riskiest
 from cbmstudy.farm.risk import turbine_risk
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from cbmstudy.farm import site
-from cbmstudy.farm.components import Component
-from cbmstudy.farm.logistics import CREW
 from cbmstudy.farm.spec import Farm
-from cbmstudy.farm.spec_defaults import DEFAULT_INSPECTION_DAYS
+from cbmstudy.farm.spec.components import Component
+from cbmstudy.farm.spec.defaults import DEFAULT_INSPECTION_DAYS
+from cbmstudy.farm.spec.logistics import CREW
 from cbmstudy.notices import Notice
 
 _OF_TYPES = ("turbine_cost", "inspection_cost", "monitoring_cost", "rated_power", "capacity_factor", "power_curve")

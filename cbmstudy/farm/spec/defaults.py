@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from cbmstudy.farm import components
-from cbmstudy.farm.logistics import CREW, RESOURCE_TIME_KEYS, SERVICE_TIME_KEYS
-from cbmstudy.farm.quantities import UNITS_PER_YEAR, unit_name, with_times
+from cbmstudy.farm.spec import components
+from cbmstudy.farm.spec.logistics import CREW, RESOURCE_TIME_KEYS, SERVICE_TIME_KEYS
+from cbmstudy.farm.spec.quantities import UNITS_PER_YEAR, unit_name, with_times
 
 DEFAULT_INSPECTION_DAYS = 7
 

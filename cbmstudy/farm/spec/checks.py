@@ -1,20 +1,14 @@
 """The checks of a farm that span several keys. Each raises ValueError, with the key and the remedy."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from cbmstudy.errors import suggest
-from cbmstudy.farm.components import Component, TurbineType
-from cbmstudy.farm.logistics import CREW, Service
-from cbmstudy.farm.quantities import MAX_TURBINES
-from cbmstudy.farm.spec_defaults import keys_beyond_the_paper
-
-if TYPE_CHECKING:
-    from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.components import Component, TurbineType
+from cbmstudy.farm.spec.defaults import keys_beyond_the_paper
+from cbmstudy.farm.spec.keys import FarmKeys
+from cbmstudy.farm.spec.logistics import CREW, Service
+from cbmstudy.farm.spec.quantities import MAX_TURBINES
 
 
-def check(farm: Farm) -> None:
+def check(farm: FarmKeys) -> None:
     for key in ("turbines", "components"):
         if farm.turbine_types and getattr(farm, key):
             raise ValueError(f"farm.{key}: a farm with turbine_types gives these in each type. Remove this key.")
@@ -33,7 +27,7 @@ def check(farm: Farm) -> None:
         _check_job(farm, f"farm.services.{name}", service)
 
 
-def _check_paper(farm: Farm) -> None:
+def _check_paper(farm: FarmKeys) -> None:
     for key in keys_beyond_the_paper(farm):
         raise ValueError(f"{key}: the paper's rules do not model this. Set farm.rules=operations, or remove the key.")
     for key, component in farm.keyed_components(filled=False):
@@ -44,7 +38,7 @@ def _check_paper(farm: Farm) -> None:
             raise ValueError(f"{place}.lead_time: must be above 0 under the paper's rules. Set farm.rules=operations.")
 
 
-def _check_type(farm: Farm, key: str, kind: TurbineType) -> None:
+def _check_type(farm: FarmKeys, key: str, kind: TurbineType) -> None:
     if kind.turbine_cost is None:
         raise ValueError(f"{key}.turbine_cost: a value is required. Add it to the file; it may be 0.")
     if kind.power_curve and not farm.weather:
@@ -60,7 +54,7 @@ def _check_type(farm: Farm, key: str, kind: TurbineType) -> None:
             raise ValueError(f"{where}: has {len(component.age)} ages. Give one, or {kind.count}: one per turbine.")
 
 
-def _check_resources(farm: Farm) -> None:
+def _check_resources(farm: FarmKeys) -> None:
     for name, resource in farm.resources.items():
         key = f"farm.resources.{name}"
         for limit in ("max_wind", "max_wave"):
@@ -76,7 +70,7 @@ def _check_resources(farm: Farm) -> None:
             )
 
 
-def _check_job(farm: Farm, key: str, job: Component | Service) -> None:
+def _check_job(farm: FarmKeys, key: str, job: Component | Service) -> None:
     if job.resource not in (None, CREW, *farm.resources):
         advice = suggest(str(job.resource), [CREW, *farm.resources])
         raise ValueError(f"{key}.resource: farm.resources has no {job.resource!r}. {advice}")

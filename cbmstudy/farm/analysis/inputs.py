@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cbmstudy.farm.components import Component
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.components import Component
 
 LIFE_KEYS = ("scale", "shape", "rate")
 COST_KEYS = ("failure_cost", "preventive_cost")

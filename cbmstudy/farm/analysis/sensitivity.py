@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cbmstudy.contract import Evaluation
+from cbmstudy.farm.analysis.inputs import COST_KEYS, Input, inputs_of, scaled
 from cbmstudy.farm.evaluators.simulation.replications import COMPONENT_TOTALS, Run, replicate
 from cbmstudy.farm.evaluators.simulation.summary import summarize
-from cbmstudy.farm.inputs import COST_KEYS, Input, inputs_of, scaled
 
 DEFAULT_CHANGE = 0.2
 MOST_SIMULATED = 24

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cbmstudy.farm.inputs import COST_KEYS, Input
+from cbmstudy.farm.analysis.inputs import COST_KEYS, Input
 
 _POPULATION = 20_000
 _DRAWS_PER_TERM = 2

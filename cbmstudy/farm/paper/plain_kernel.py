@@ -6,8 +6,8 @@ import numba
 import numpy as np
 
 from cbmstudy.farm.core.lives import inspect, start_farm
-from cbmstudy.farm.core.paper_visit import book_inspection, book_unfound_failures, send_crew
 from cbmstudy.farm.core.state import Rules
+from cbmstudy.farm.paper.visit import book_inspection, book_unfound_failures, send_crew
 
 
 @numba.njit(nogil=True)

@@ -1,0 +1,1 @@
+"""What is worked out from a farm and its simulations: budgets, ranges, sensitivities and keys without effect."""

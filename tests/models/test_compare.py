@@ -57,3 +57,15 @@ def test_the_planner_is_left_out_where_it_cannot_run():
 def test_a_released_comparison_resumes_with_the_policies_that_it_began_with():
     config = {"model": {"policies": ["planner", "age", "two_threshold"]}, "farm": {}, "evaluator": {}}
     assert CompareModel.released_config(config)["model"]["policies"] == ["age", "two_threshold"]
+
+
+def test_a_comparison_budgets_for_its_winner():
+    part = "farm.components.fault={rate:2,failure_cost:1e6}"  # which dwarfs the rest
+    study = ("farm=zuo2024", "farm.project.life='3 years'", "farm.turbines=10", "evaluator.replications=100")
+    policies = "model.policies=[age,run_to_failure]"
+    result = cbmstudy.run(
+        "model=compare", *study, part, policies, "optimizer=none", "study.precision=null", "tracking=none"
+    )
+    budget = pd.read_csv(result.folder / "budget.csv")
+    assert abs(budget["spend"].mean() - result.metrics["cost_per_year"]) < 4 * budget["spend_se"].mean()
+    assert result.metrics["first_year_spend"] == pytest.approx(budget["spend"][0])

@@ -8,6 +8,7 @@ from cbmstudy.models.farm.answer import Answer
 from cbmstudy.models.farm.evaluation import evaluate
 from cbmstudy.models.farm.model import FarmModel
 
+_CARRIED_OVER_SHARE = 0.04  # of a search's work
 _RACE_TRIALS = 40  # what the race and the confirmation take, in trials
 
 
@@ -64,6 +65,11 @@ def workload(model: FarmModel) -> float:
     """Roughly, in trials of a time-based policy."""
     effort = model.search_effort()
     return effort.work * (min(effort.trials, 100) + _RACE_TRIALS if model.search_space() else 4)
+
+
+def row_workload(model: FarmModel) -> float:
+    """Of pricing it on another farm."""
+    return workload(model) * (_CARRIED_OVER_SHARE if model.settings.policy.derives_settings else 1)
 
 
 def search(name: str, model: FarmModel, outcome: Outcome, label: str = "", trials: int | None = None) -> Entrant:

@@ -8,10 +8,14 @@ import pandas as pd
 from cbmstudy.contract import Column, KeyFigure, Report, Section
 from cbmstudy.farm import Farm
 from cbmstudy.farm.evaluators.metrics import COST_PARTS
-from cbmstudy.farm.intervals import half_width, saving, standing
+from cbmstudy.farm.intervals import half_width, saving
 from cbmstudy.farm.wording import amount, interval, money, money_range, saving_text
+from cbmstudy.models.compare.comparison import Ranking
 from cbmstudy.models.compare.entrants import Entrant
+from cbmstudy.models.compare.figures import ranking_figure
+from cbmstudy.models.farm import cautions
 from cbmstudy.models.farm.report import metric_units
+from cbmstudy.models.farm.rules_text import assumptions
 from cbmstudy.notices import about
 from cbmstudy.rounding import rounded
 
@@ -19,13 +23,8 @@ from cbmstudy.rounding import rounded
 _SEARCH_ERROR = 0.005
 
 
-def ranked(entrants: Sequence[Entrant]) -> list[Entrant]:
-    """Run to failure comes before the policies whose optimum is the same thing."""
-    return sorted(entrants, key=lambda entrant: (*standing(entrant.evaluation), entrant.answer.never))
-
-
-def ranking_report(farm: Farm, order: Sequence[Entrant]) -> Report:
-    best = order[0]
+def ranking_report(ranking: Ranking) -> Report:
+    farm, order, best = ranking.farm, ranking.order, ranking.order[0]
     spread, chosen = half_width(best.evaluation), best.settings_text
     name = "run_to_failure" if best.never_acts else best.name
     winner = "run_to_failure (never replace)" if best.never_acts else f"{name} ({chosen})" if chosen else name
@@ -55,7 +54,26 @@ def ranking_report(farm: Farm, order: Sequence[Entrant]) -> Report:
             report.headline = f"No policy reaches the availability that was asked for. The nearest is {label}."
         report.warnings.insert(0, f"{who} model.min_availability. Those that miss it are ranked by how far.")
     _add_tables(report, farm, order)
+    _add_cautions(report, ranking)
+    if ranking.waiting:
+        report.headline = f"So far: {report.headline}"
+        report.warnings.insert(0, f"Not yet searched, and so not ranked: {', '.join(ranking.waiting)}.")
+    else:
+        report.figures["ranking"] = ranking_figure(farm, report.tables["ranking_in_parts"])
     return report
+
+
+def _add_cautions(report: Report, ranking: Ranking) -> None:
+    farm, evaluator, order = ranking.farm, ranking.evaluator, ranking.order
+    report.details["rules"] = evaluator.rules(farm)
+    report.lines += ranking.notes
+    report.overview += ranking.notes
+    report.assumptions += assumptions(farm, (ranking.monitoring or order[0]).answer.settings.policy, evaluator)
+    report.warnings[:0] = [
+        *(cautions.unequal_rules_warnings(farm, evaluator) if len(order) > 1 else []),
+        *cautions.farm_warnings(farm, evaluator, [item.model.settings.policy for item in order]),
+        *cautions.backlog_warnings(farm, order[0].evaluation.metrics),
+    ]
 
 
 def difference_text(ours: Entrant, theirs: Entrant, unit: str) -> str:
@@ -110,7 +128,7 @@ def _add_tables(report: Report, farm: Farm, order: Sequence[Entrant]) -> None:
         f"those of sampling; a search may also end some {_SEARCH_ERROR:.1%} above its policy's least cost."
     )
     report.sections += [
-        Section("The ranking", [text], ["ranking"]),
+        Section("The ranking", [text], ["ranking"], ["ranking"]),
         Section("Where the money goes", tables=["ranking_in_parts"]),
     ]
     if settings:

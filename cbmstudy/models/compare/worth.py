@@ -69,7 +69,7 @@ def add_worth_table(
     outcome: Outcome,
     entrants: tuple[Entrant, Entrant],
     levels: Sequence[tuple[float, float]],
-    advance: Callable[[], None],
+    advance: Callable[[int], None],
 ) -> None:
     """`entrants` are the best policy with monitoring, and the best without."""
     monitor, rival = entrants
@@ -91,7 +91,7 @@ def add_worth_table(
             | {"saving": saved.amount, "paired_plus_minus": saved.half_width}
             | ({"feasible": entrant.evaluation.shortfall <= 0} if monitor.model.settings.min_availability else {})
         )
-        advance()
+        advance(len(rows))
     how = "its settings carried over" if is_derived else "searched again"
     text = f"The saving of {monitor.label}, {how}, against {_name(rival)}, if all predictions had each quality."
     table = pd.DataFrame(rows)

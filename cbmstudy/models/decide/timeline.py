@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from cbmstudy.errors import InputError
 from cbmstudy.farm import Farm, Policy
 from cbmstudy.farm.orders.parts import PartState
+from cbmstudy.farm.work_order import WorkOrder, plan_work
 
 _FARTHEST_DAYS = 200 * 365.0
 
@@ -29,10 +30,19 @@ class Timeline:
         return f"{self.date(time):%b %Y}"
 
 
-def from_today(
-    farm: Farm, policy: Policy, parts: Sequence[PartState], timeline: Timeline
-) -> tuple[Farm, Policy, list[str]]:
-    """Return the farm and the policy with today as their time 0, and what was assumed for that."""
+@dataclass(frozen=True)
+class TodaysWork:
+    """A work order, with the `assumptions` that put today at time 0. The `farm`'s project has the life that is left."""
+
+    farm: Farm
+    policy: Policy
+    order: WorkOrder
+    timeline: Timeline
+    assumptions: list[str]
+
+
+def todays_work(farm: Farm, policy: Policy, parts: Sequence[PartState], today: datetime.date) -> TodaysWork:
+    timeline = Timeline(today, 24 * farm.hour)
     project, elapsed, said = farm.project, 0.0, []
     if project:
         start = datetime.date.fromisoformat(project.start) if project.start else timeline.today
@@ -50,11 +60,11 @@ def from_today(
     of_type = (types[part.turbine_type or next(iter(types))].components[part.component] for part in parts)
     ages = [part.age for part, component in zip(parts, of_type, strict=True) if component.is_replaceable]
     is_dated = project or dict(policy).get("first_block") is not None
-    policy = policy.from_today(farm, elapsed, max(ages, default=0.0))
-    if blocks := policy.block_dates():
+    moved = policy.from_today(farm, elapsed, max(ages, default=0.0))
+    if blocks := moved.block_dates():
         source = "the project's start" if elapsed else "today" if is_dated else "the oldest part's installation"
         said.append(
             f"The next block replacement is due on {timeline.on(blocks[1])}, counted from {source}. "
             "policy.first_block changes that."
         )
-    return farm, policy, said
+    return TodaysWork(farm, policy, plan_work(farm, moved, parts, today), timeline, said)

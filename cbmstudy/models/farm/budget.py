@@ -1,32 +1,46 @@
 """A project's budget by year, and the parts to order."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from cbmstudy.contract import Column, KeyFigure, Report, Section
+from cbmstudy.contract import Column, KeyFigure, Outcome, Report, Section
 from cbmstudy.farm import Farm
 from cbmstudy.farm.analysis.budget import first_year_orders, simulate_years, year_count
 from cbmstudy.farm.evaluators.metrics import component_names
-from cbmstudy.farm.evaluators.simulation.replications import Run
 from cbmstudy.farm.wording import money, money_column
-from cbmstudy.models.farm.side_runs import SideRuns
+from cbmstudy.models.farm.settings import FarmSettings
+from cbmstudy.models.farm.side_runs import side_runs
 from cbmstudy.plotting import new_figure
 
 _SHARE_OF_WORK = 0.08
 _DEAR_YEAR = 1.3
 
 
-def add_budget(report: Report, side: SideRuns, run: Run) -> None:
-    farm, count = side.farm, year_count(side.farm)
-    assert farm.project
+@dataclass(frozen=True)
+class Budget:
+    """The tables of `budget.csv`, from so many simulated `projects`, and of `parts_to_order.csv`."""
+
+    farm: Farm
+    years: pd.DataFrame
+    projects: int
+    parts: pd.DataFrame
+
+
+def estimate_budget(settings: FarmSettings, outcome: Outcome, rivals: int = 0) -> Budget | None:
+    """For the chosen farm and policy. None without a project, or where the simulator cannot stand in."""
+    if not settings.farm.project or not (side := side_runs(settings, outcome, rivals)):
+        return None
+    farm, count, run = side.farm, year_count(side.farm), side.of(settings.policy)
     passes = count / 2 if farm.rules_in_force == "paper" else 1  # its kernels run once for each year
-    replications = side.replications(_SHARE_OF_WORK / passes, _least_replications(side), 4000)
+    least = side.replications(0.25, 20, 100)  # a P90 wants a hundred, but a small study stays small
+    replications = side.replications(_SHARE_OF_WORK / passes, least, 4000)
     years = simulate_years(run, replications, side.threads)
-    table = report.tables["budget"] = pd.DataFrame(
+    table = pd.DataFrame(
         {
             "year": np.arange(1, count + 1),
             "spend": years.spend.mean(axis=0),
@@ -38,6 +52,25 @@ def add_budget(report: Report, side: SideRuns, run: Run) -> None:
             "spend_se": years.spend.std(axis=0, ddof=1) / math.sqrt(replications),
         }
     )
+    orders = first_year_orders(run, side.replications(0.03 * count, 100, 400), side.threads)
+    parts = list(zip(component_names(farm), farm.all_components, strict=True))
+    to_order = pd.DataFrame(
+        {
+            "component": name,
+            "expected": counts.mean(),
+            "p90": int(np.percentile(counts, 90, method="inverted_cdf")),
+            "lead_time": max(part.lead_time or 0.0 for other, part in parts if other == name),
+            "stock": sum(part.stock for other, part in parts if other == name),
+        }
+        for name, counts in orders.items()
+    )
+    return Budget(farm, table, replications, to_order)
+
+
+def add_budget(report: Report, budget: Budget) -> None:
+    farm, count = budget.farm, len(budget.years)
+    assert farm.project
+    table = report.tables["budget"] = budget.years
     error = float(table["spend_se"].median())
     headers = {"spend": "Expected spend", "spend_p90": "Spend, P90"}
     if farm.energy_price:
@@ -60,8 +93,8 @@ def add_budget(report: Report, side: SideRuns, run: Run) -> None:
     )
     text = (
         "Spend is cash in each year from today, not discounted and without lost revenue. It has 9 chances in 10 of "
-        f"staying under its P90, if the inputs are exact. From {replications:,} simulated projects; a year's expected "
-        f"spend is good to about {money(2 * error, farm, error)}."
+        f"staying under its P90, if the inputs are exact. From {budget.projects:,} simulated projects; a year's "
+        f"expected spend is good to about {money(2 * error, farm, error)}."
     )
     if count > 2 and first["spend"] > _DEAR_YEAR * (usual := float(table["spend"][1:].mean())):
         report.overview.append(f"The first year is dearer than those after it, which need about {money(usual, farm)}.")
@@ -71,25 +104,12 @@ def add_budget(report: Report, side: SideRuns, run: Run) -> None:
     elif left < -0.05:
         text += f" The last year has only {12 * (1 + left):.1f} months."
     report.sections.append(Section("Budget", [text], ["budget"], ["budget"]))
+    if len(budget.parts):
+        _add_parts(report, budget.parts, farm)
 
 
-def add_parts_to_order(report: Report, side: SideRuns, run: Run) -> None:
-    farm = side.farm
-    replications = side.replications(0.03 * year_count(farm), 100, 400)
-    orders = first_year_orders(run, replications, side.threads)
-    if not orders:
-        return
-    parts = list(zip(component_names(farm), farm.all_components, strict=True))
-    report.tables["parts_to_order"] = pd.DataFrame(
-        {
-            "component": name,
-            "expected": counts.mean(),
-            "p90": int(np.percentile(counts, 90, method="inverted_cdf")),
-            "lead_time": max(part.lead_time or 0.0 for other, part in parts if other == name),
-            "stock": sum(part.stock for other, part in parts if other == name),
-        }
-        for name, counts in orders.items()
-    )
+def _add_parts(report: Report, parts: pd.DataFrame, farm: Farm) -> None:
+    report.tables["parts_to_order"] = parts
     report.columns["parts_to_order"] = {
         "component": Column("Component"),
         "expected": Column("Expected orders", decimals=1),
@@ -97,15 +117,10 @@ def add_parts_to_order(report: Report, side: SideRuns, run: Run) -> None:
         "lead_time": Column("Lead time", f"{farm.time_unit}s"),
     }
     text = "For failures and preventive work together. There are 9 chances in 10 that no more than the P90 are needed."
-    if any(part.stock for _, part in parts):
+    if parts["stock"].any():
         report.columns["parts_to_order"]["stock"] = Column("Kept in stock")
         text += " A spare that is taken from stock is ordered again, and counts here."
     report.sections.append(Section("Parts to order in the next 12 months", [text], ["parts_to_order"]))
-
-
-def _least_replications(side: SideRuns) -> int:
-    """A P90 wants a hundred, but a study that was asked to be small stays small."""
-    return side.replications(0.25, 20, 100)
 
 
 def _figure(farm: Farm, table: pd.DataFrame) -> Figure:

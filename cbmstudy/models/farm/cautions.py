@@ -2,32 +2,40 @@
 
 from collections.abc import Iterator, Mapping
 
-from cbmstudy.farm import (
-    Evaluator,
-    Farm,
-    Numerical,
-    RunToFailure,
-    Simulation,
-)
-from cbmstudy.farm.spec.quantities import HOURS_PER_YEAR
-from cbmstudy.models.farm.evaluation import handles
+from cbmstudy.farm import Evaluator, Farm, Numerical, Policy, RunToFailure, Simulation, site
+from cbmstudy.farm.key_effects import keys_without_effect, without_effect
+from cbmstudy.farm.quantities import HOURS_PER_YEAR
+from cbmstudy.models.farm.evaluation import handles, has_replaceable_part
 from cbmstudy.models.farm.never import ENDLESS_AGE
 from cbmstudy.models.farm.settings import FarmSettings
+from cbmstudy.notices import Notice
 
 _TOLERATED_GAP = 0.04  # Tian's own farm has 2.5%
 _MISSED_SERVICES = 0.05
+_BUSY_SHARE = 0.5
 _FULL_USE = 0.9
 _LONG_QUEUE = 0.5  # jobs for each turbine
 _LONG_WAIT = 0.1  # of a turbine's time
 
 
+def farm_warnings(farm: Farm, evaluator: Evaluator, policies: list[Policy]) -> list[str]:
+    weather = site.weather_of(farm)
+    return [
+        *applied_rules_warnings(farm, evaluator),
+        *keys_without_effect(farm, evaluator.rules(farm)),
+        *(weather.warnings if weather else ()),
+        *evaluator_keys_without_effect(farm, policies, evaluator),
+    ]
+
+
 def applied_rules_warnings(farm: Farm, evaluator: Evaluator) -> list[str]:
     if evaluator.rules(farm) == farm.rules_in_force:
         return []
-    return [
+    text = (
         "The farm has the operations rules, but this evaluator models only the paper's, so those were applied. They "
         "do not treat all policies alike. Use evaluator=simulation for the farm's own rules."
-    ]
+    )
+    return [Notice(text, "other_rules", "evaluator")]
 
 
 def unequal_rules_warnings(farm: Farm, evaluator: Evaluator) -> list[str]:
@@ -35,10 +43,8 @@ def unequal_rules_warnings(farm: Farm, evaluator: Evaluator) -> list[str]:
     if farm.rules_in_force != "paper" or not (reasons := list(_inequalities(farm, evaluator))):
         return []
     remedy = "farm.rules=operations" + ("" if isinstance(evaluator, Simulation) else " and evaluator=simulation")
-    return [
-        f"The paper's rules do not treat the policies alike on this farm, so savings may be far off: "
-        f"{'; '.join(reasons)}. Set {remedy}."
-    ]
+    text = "The paper's rules do not treat the policies alike on this farm, so savings may be far off"
+    return [Notice(f"{text}: {'; '.join(reasons)}. Set {remedy}.", "unequal_rules", "farm.rules")]
 
 
 def _inequalities(farm: Farm, evaluator: Evaluator) -> Iterator[str]:
@@ -79,13 +85,41 @@ def backlog_warnings(farm: Farm, metrics: Mapping[str, float]) -> list[str]:
     if not signs:
         return []
     remedy = f"Raise {' or '.join(keys)}" if keys else "Add resources or technicians"
-    return [f"The farm cannot keep up with its work: {'; '.join(signs)}. {remedy}; model.vary searches how many."]
+    text = f"The farm cannot keep up with its work: {'; '.join(signs)}. {remedy}; model.vary searches how many."
+    return [Notice(text, "backlog", keys[0] if keys else "")]
 
 
 def free_downtime_warnings(settings: FarmSettings, varied: list[str]) -> list[str]:
     if settings.farm.energy_price or settings.min_availability or "energy_price" in varied:
         return []
-    return [
-        "model.vary: a standing turbine costs nothing here, so fewer boats, technicians and spares always win. "
-        "Set farm.energy_price, or a floor with model.min_availability."
-    ]
+    text = "model.vary: a standing turbine costs nothing here, so fewer boats, technicians and spares always win."
+    remedy = "Set farm.energy_price, or a floor with model.min_availability."
+    return [Notice(f"{text} {remedy}", "free_downtime", "farm.energy_price")]
+
+
+def busy_crew_warnings(farm: Farm, policy: Policy, visits_per_year: float) -> list[str]:
+    share = min(1.0, visits_per_year * farm.lead_time / farm.year)
+    pauses = farm.rules_in_force == "paper" and not farm.monitor_during_lead_time
+    if not pauses or policy.array_decision() is None or share < _BUSY_SHARE:
+        return []
+    text = f"A crew is on its way about {share:.0%} of the time, and no turbine is inspected meanwhile."
+    key = "farm.monitor_during_lead_time"
+    return [Notice(f"{text} If monitoring in fact goes on, set {key}=true.", "busy_crew", key)]
+
+
+def policy_keys_without_effect(farm: Farm, policy: Policy) -> list[Notice]:
+    given = policy.model_dump(exclude_defaults=True)
+    reasons = dict.fromkeys(given, "no part of this farm can be replaced before it fails.")
+    if has_replaceable_part(farm):
+        reasons = policy.keys_without_effect(farm)
+    return without_effect({f"policy.{key}": reason for key, reason in reasons.items()})
+
+
+def evaluator_keys_without_effect(farm: Farm, policies: list[Policy], evaluator: Evaluator) -> list[Notice]:
+    thresholds, reasons = [policy.risk_thresholds() for policy in policies], {}
+    has_two_kernels = farm.rules_in_force == "paper" and any(item is not None for item in thresholds)
+    if isinstance(evaluator, Simulation) and evaluator.kernel == "plain" and not has_two_kernels:
+        reasons["evaluator.kernel"] = "only the threshold policies under the paper's rules have two kernels."
+    if isinstance(evaluator, Numerical) and evaluator.resolution != 1 and not any(thresholds):
+        reasons["evaluator.resolution"] = "it scales the grids of policy=two_threshold alone."
+    return without_effect(reasons)

@@ -16,7 +16,6 @@ from cbmstudy.models.farm.neighbours import add_neighbours
 from cbmstudy.models.farm.predictions import add_cost_if_errors_persist
 from cbmstudy.models.farm.report import farm_report
 from cbmstudy.models.farm.settings import FarmSettings
-from cbmstudy.models.farm.unused_keys import evaluator_keys_without_effect, policy_keys_without_effect
 from cbmstudy.models.farm.vary import Variation
 
 _PREVIEW_SHARE = 1 / 8
@@ -101,10 +100,6 @@ class FarmModel(Model[FarmSettings]):
             params = {key.name: answer.outcome.params[key.name] for key in keys}
             add_neighbours(report, model, farm, keys, replace(answer.outcome, params=params))
             report.warnings += cautions.free_downtime_warnings(chosen, [key.name for key in keys])
-        report.warnings += [
-            *cautions.backlog_warnings(farm, answer.outcome.evaluation.metrics),
-            *cautions.applied_rules_warnings(farm, chosen.evaluator),
-            *policy_keys_without_effect(farm, self.settings.policy),
-            *evaluator_keys_without_effect(farm, [self.settings.policy], chosen.evaluator),
-        ]
+        report.warnings[:0] = cautions.farm_warnings(farm, chosen.evaluator, [self.settings.policy])
+        report.warnings += cautions.policy_keys_without_effect(farm, self.settings.policy)
         return report

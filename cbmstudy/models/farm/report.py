@@ -11,8 +11,8 @@ from cbmstudy.farm.evaluators.metrics import COST_PARTS
 from cbmstudy.farm.evaluators.simulation.summary import has_energy
 from cbmstudy.farm.intervals import half_width
 from cbmstudy.farm.wording import amount, interval, money, money_range, setting
-from cbmstudy.models.farm import costs, figures, rules_text
-from cbmstudy.models.farm.budget import add_budget, add_parts_to_order
+from cbmstudy.models.farm import cautions, costs, figures, rules_text
+from cbmstudy.models.farm.budget import add_budget, estimate_budget
 from cbmstudy.models.farm.first_screen import add_first_screen
 from cbmstudy.models.farm.logistics import add_logistics
 from cbmstudy.models.farm.ranges import add_input_range
@@ -20,7 +20,6 @@ from cbmstudy.models.farm.savings import Rival, add_savings
 from cbmstudy.models.farm.settings import FarmSettings
 from cbmstudy.models.farm.side_runs import SideRuns, side_runs
 from cbmstudy.models.farm.tornado import add_tornado
-from cbmstudy.models.farm.wording import assumptions, busy_crew_warnings, weather_warnings
 from cbmstudy.study.history import SEARCH
 
 
@@ -31,14 +30,13 @@ def farm_report(settings: FarmSettings, outcome: Outcome) -> Report:
     report = Report(
         headline="",
         assumptions=[
-            *assumptions(farm, policy, settings.evaluator, has_input_ranges=True),
+            *rules_text.assumptions(farm, policy, settings.evaluator, has_input_ranges=True),
             *rules_text.billing_assumptions(farm, policy, rules, metrics),
         ],
         further_assumptions=rules_text.further_assumptions(farm, rules),
         warnings=[
-            *keys_without_effect(farm, rules),
-            *weather_warnings(farm),
-            *busy_crew_warnings(farm, policy, metrics.get("visits_per_year", 0.0)),
+            *cautions.busy_crew_warnings(farm, policy, metrics.get("visits_per_year", 0.0)),
+            *cautions.backlog_warnings(farm, metrics),
         ],
         units=metric_units(farm),
         details={"rules": rules},
@@ -46,10 +44,9 @@ def farm_report(settings: FarmSettings, outcome: Outcome) -> Report:
     _add_cost(report, settings, outcome)
     rivals = add_savings(report, settings, outcome)
     of_rivals = list(report.figures)
-    side = side_runs(settings, outcome, rivals)
-    if side and farm.project:
-        add_budget(report, side, side.of(policy))
-        add_parts_to_order(report, side, side.of(policy))
+    side = side_runs(settings, outcome, len(rivals))
+    if budget := estimate_budget(settings, outcome, len(rivals)):
+        add_budget(report, budget)
     _add_project(report, settings, outcome)
     costs.add_components(report, farm, outcome)
     costs.add_cost_split(report, farm, outcome)

@@ -1,14 +1,20 @@
-"""The assumptions that only the page has room for."""
+"""What a farm study assumes."""
 
 from collections.abc import Mapping
 
 import pandas as pd
 
 from cbmstudy.contract import Column, Report, Section
-from cbmstudy.farm import Farm, Policy
+from cbmstudy.farm import Evaluator, Farm, Policy, site
 from cbmstudy.farm.evaluators.metrics import component_names
+from cbmstudy.farm.inputs import uncertain_inputs
+from cbmstudy.farm.key_effects import keys_left_out
 from cbmstudy.farm.wording import amount
 
+_IN_FORCE = {
+    "paper": "The paper's rules apply (farm.rules = paper).",
+    "operations": "The operations rules apply, the same for every policy (farm.rules = operations).",
+}
 _RULES = {
     "paper": (
         "Under the paper's rules, a policy that inspects notices a failure only at an inspection, and shares one visit "
@@ -20,6 +26,38 @@ _RULES = {
         "turbine runs. A job starts when its part and its crew, crane or vessel have come, and failures go first."
     ),
 }
+
+
+def assumptions(farm: Farm, policy: Policy, evaluator: Evaluator, has_input_ranges: bool = False) -> list[str]:
+    lines = [_IN_FORCE[evaluator.rules(farm)], *keys_left_out(farm, policy.monitors)]
+    if policy.uses_monitoring(farm) and not any(component.error_persistence for component in farm.all_components):
+        lines.append(
+            "Prediction errors are independent between inspections (farm.error_persistence = 0). "
+            "Real errors persist, which raises the cost and moves the best settings; model=prognostics measures it."
+        )
+    if farm.project:
+        lines.append(
+            f"The project runs {farm.project.life:,.0f} {farm.time_unit}s from the present ages, at "
+            f"{farm.project.discount_rate:.1%} a year. The cost rate is the level payment of the same present value."
+        )
+    elif any(any(component.age) for component in farm.all_components):
+        lines.append(
+            "This is the long-run cost, which the present ages do not change. For that, set farm.project.life."
+        )
+    if not farm.energy_price:
+        lines.append("A standing turbine loses no revenue (farm.energy_price = 0).")
+    if farm.weather == [site.SYNTHETIC]:
+        lines.append("The weather is synthetic, and not that of any site. Give your own with farm.weather=PATH.")
+    elif weather := site.weather_of(farm):
+        lines += weather.notes
+    if not uncertain_inputs(farm):
+        lines.append(
+            "The inputs are taken as exact: any interval leaves their uncertainty out. "
+            "To include it, give the components an uncertainty."
+        )
+    elif not has_input_ranges:
+        lines.append("The intervals leave the inputs' stated uncertainty out. model=farm gives the range over it.")
+    return [*lines, *evaluator.assumptions(farm, policy)]
 
 
 def billing_assumptions(farm: Farm, policy: Policy, rules: str, metrics: Mapping[str, float]) -> list[str]:

@@ -1,6 +1,5 @@
 """The simulations that a report adds to its study, and how much work they may take."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from cbmstudy.contract import Outcome
@@ -8,7 +7,6 @@ from cbmstudy.errors import InputError
 from cbmstudy.farm import Farm, Numerical, Policy, Simulation, StateGrid
 from cbmstudy.farm.evaluators.simulation.replications import Run, available_threads
 from cbmstudy.farm.evaluators.simulation.run_length import settling_life
-from cbmstudy.models.farm.savings import Rival
 from cbmstudy.models.farm.settings import FarmSettings
 
 _RIVAL_SEARCH = 2  # about the work of finding a rival's best settings, in evaluations
@@ -52,7 +50,7 @@ class SideRuns:
         return replace(run, length=replace(length, warm_up=warm_up, stagger=stagger, horizon=horizon))
 
 
-def side_runs(settings: FarmSettings, outcome: Outcome, rivals: Sequence[Rival]) -> SideRuns | None:
+def side_runs(settings: FarmSettings, outcome: Outcome, rivals: int) -> SideRuns | None:
     """None where the simulator cannot stand in for the study's evaluator."""
     farm, evaluator = settings.farm, settings.evaluator
     if isinstance(evaluator, Simulation):
@@ -67,5 +65,5 @@ def side_runs(settings: FarmSettings, outcome: Outcome, rivals: Sequence[Rival])
         return None
     trials = sum(not trial.pruned for trial in outcome.trials)
     # A rival inspects nothing, so it is about twice as quick.
-    evaluations = trials + outcome.effort * (1 + len(rivals) // 2) + _RIVAL_SEARCH * len(rivals)
+    evaluations = trials + outcome.effort * (1 + rivals // 2) + _RIVAL_SEARCH * rivals
     return SideRuns(simulation, farm, outcome.seed, evaluations * simulation.run_length(farm).replications)

@@ -9,10 +9,10 @@ from cbmstudy.api import compose_request
 from cbmstudy.farm import Farm, Planner, Policy, Simulation
 from cbmstudy.farm.intervals import saving
 from cbmstudy.models.farm.model import FarmModel
-from cbmstudy.study.optimization import Optimization
 from cbmstudy.study.progress import Progress
 from cbmstudy.study.request import validate_request
-from cbmstudy.study.store import open_store
+from cbmstudy.study.search.optimization import Optimization
+from cbmstudy.study.storage.store import open_store
 
 _SEEDS = 20
 _RANDOM_FARMS = range(1000, 1020)  # none of these had a part in choosing the planner's starting values

@@ -8,7 +8,7 @@ from cbmstudy.farm import Opportunistic, Simulation, TwoThreshold
 from cbmstudy.farm.intervals import half_width
 from cbmstudy.models.farm.model import FarmModel
 from cbmstudy.models.farm.settings import FarmSettings
-from cbmstudy.study.confirmation import confirm
+from cbmstudy.study.search.confirmation import confirm
 
 _SEEDS = 20
 _POINTS = 500

@@ -6,8 +6,8 @@ import time
 from pathlib import Path
 
 from cbmstudy import Dimension, Result, Trial
-from cbmstudy.study.locks import Locks
 from cbmstudy.study.request import Request, TrackingSettings
+from cbmstudy.study.storage.locks import Locks
 from cbmstudy.study.tracking.tracker import Tracker
 
 _PARAMS = {"d1": 0.2, "d2": 1e-6}

@@ -19,7 +19,7 @@ from cbmstudy.config.sources import BUILT_IN, searching
 from cbmstudy.errors import InputError
 from cbmstudy.settings import Settings
 from cbmstudy.shell import command_line
-from cbmstudy.study.files import write_atomically
+from cbmstudy.study.output.files import write_atomically
 from cbmstudy.study.request import Request
 from cbmstudy.study.result import Result
 from cbmstudy.study.runner import run_study

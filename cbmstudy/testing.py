@@ -16,10 +16,10 @@ import numpy as np
 from cbmstudy.api import compose_request, run
 from cbmstudy.contract import Model
 from cbmstudy.errors import InputError
-from cbmstudy.study.optimization import space_of
-from cbmstudy.study.ranking import rank
 from cbmstudy.study.request import validate_request
-from cbmstudy.study.space import Space
+from cbmstudy.study.search.optimization import space_of
+from cbmstudy.study.search.ranking import rank
+from cbmstudy.study.search.space import Space
 
 __all__ = ["EvaluatorContract", "ModelContract", "PolicyContract"]
 

@@ -16,7 +16,7 @@ from cbmstudy.config.overrides import as_typed, key_of, sweep_overrides, swept_k
 from cbmstudy.config.problems import explained
 from cbmstudy.config.request import build_request
 from cbmstudy.errors import InputError
-from cbmstudy.study.files import write_atomically, write_json
+from cbmstudy.study.output.files import write_atomically, write_json
 
 
 def run_job(config: DictConfig) -> None:
@@ -26,8 +26,8 @@ def run_job(config: DictConfig) -> None:
 
 
 def _run_job(config: DictConfig) -> None:
+    from cbmstudy.study.output.terminal import one_line
     from cbmstudy.study.runner import run_study
-    from cbmstudy.study.terminal import one_line
 
     escape_unprintable_text()  # a launcher's worker has not been through main()
     hydra = HydraConfig.get()

@@ -91,7 +91,7 @@ def _run_hydra(arguments: list[str]) -> int:
     if SweepWatcher.folder is None:
         return 0
 
-    from cbmstudy.study.sweep import summarize_sweep
+    from cbmstudy.study.sweep.summary import summarize_sweep
 
     summary, failures = summarize_sweep(SweepWatcher.folder)
     print(summary)

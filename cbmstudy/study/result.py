@@ -7,7 +7,7 @@ from typing import Any
 
 from cbmstudy.errors import InputError
 from cbmstudy.notices import Notice, as_notice
-from cbmstudy.study.files import write_json
+from cbmstudy.study.output.files import write_json
 
 FORMAT_VERSION = 1
 RESULT_FILE = "result.json"

@@ -11,18 +11,18 @@ from cbmstudy import registry
 from cbmstudy.contract import Model, Report
 from cbmstudy.notices import Notice
 from cbmstudy.plotting import figure_style
-from cbmstudy.study.definition import definition_of, first_format_definition
-from cbmstudy.study.files import strict
-from cbmstudy.study.history import add_history
-from cbmstudy.study.named_sampler import build_sampler
-from cbmstudy.study.optimization import Optimization, space_of, stage_seeds
+from cbmstudy.study.output.files import strict
+from cbmstudy.study.output.history import add_history
+from cbmstudy.study.output.publication import Publication
+from cbmstudy.study.output.terminal import summarize
 from cbmstudy.study.progress import Progress
-from cbmstudy.study.publication import Publication
 from cbmstudy.study.request import Request, RunSettings, build_model, validate_run
 from cbmstudy.study.result import Result, save_result
+from cbmstudy.study.search.named_sampler import build_sampler
+from cbmstudy.study.search.optimization import Optimization, space_of, stage_seeds
 from cbmstudy.study.spelling import with_text_as_typed
-from cbmstudy.study.store import first_format_study, open_store
-from cbmstudy.study.terminal import summarize
+from cbmstudy.study.storage.definition import definition_of, first_format_definition
+from cbmstudy.study.storage.store import first_format_study, open_store
 from cbmstudy.study.tracking.saved import how_to_browse
 from cbmstudy.study.tracking.tracker import Tracker
 from cbmstudy.study.uris import tracking_uri

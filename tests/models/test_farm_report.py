@@ -16,7 +16,7 @@ from cbmstudy.farm import (
     TwoThreshold,
 )
 from cbmstudy.farm.wording import money
-from cbmstudy.models.farm.side_runs import SideRuns
+from cbmstudy.models.farm.analyses.side_runs import SideRuns
 from tests.support import QUICK
 
 POINT = (*QUICK, "tracking=none", "policy.d1=0.1", "policy.d2=1e-6")

@@ -17,10 +17,10 @@ from cbmstudy.farm import (
 )
 from cbmstudy.farm.intervals import saving
 from cbmstudy.models.farm import cautions
-from cbmstudy.models.farm.baselines import interval_curve
 from cbmstudy.models.farm.cautions import evaluator_keys_without_effect, policy_keys_without_effect
-from cbmstudy.models.farm.evaluation import pricing
 from cbmstudy.models.farm.model import FarmModel
+from cbmstudy.models.farm.search.baselines import interval_curve
+from cbmstudy.models.farm.search.evaluation import pricing
 from cbmstudy.models.farm.settings import FarmSettings
 from cbmstudy.settings import validate
 from tests.support import QUICK

@@ -7,7 +7,7 @@ import cbmstudy
 from cbmstudy import InputError
 from cbmstudy.farm import Farm, RunToFailure, Simulation
 from cbmstudy.models.farm.cautions import backlog_warnings
-from cbmstudy.models.farm.vary import Variation
+from cbmstudy.models.farm.search.vary import Variation
 
 TURBINES, RATE, REPAIR_DAYS, DAY_RATE = 30, 12, 2, 1000
 QUICK = ("evaluator.horizon=2000", "evaluator.replications=12", "study.precision=null", "tracking=none")

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import cbmstudy
-from cbmstudy.study import files
+from cbmstudy.study.output import files
 from tests.support import QUICK, ROOT, assert_each_trial_logged_once, empty_mlflow_store, main_in_process
 
 

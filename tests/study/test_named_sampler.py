@@ -6,8 +6,8 @@ import pytest
 
 import cbmstudy
 from cbmstudy.api import compose_request
-from cbmstudy.study.named_sampler import build_sampler
 from cbmstudy.study.request import validate_run
+from cbmstudy.study.search.named_sampler import build_sampler
 from tests.study.test_optimization import Bowl, optimize
 
 CROSSOVER = {"_target_": "optuna.samplers.nsgaii.BLXAlphaCrossover"}

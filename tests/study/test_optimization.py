@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from cbmstudy import Dimension, Evaluation, InputError, Model, Report
-from cbmstudy.study.optimization import Optimization
 from cbmstudy.study.progress import Progress
 from cbmstudy.study.request import RunSettings
-from cbmstudy.study.store import open_store
+from cbmstudy.study.search.optimization import Optimization
+from cbmstudy.study.storage.store import open_store
 
 
 class Bowl(Model):

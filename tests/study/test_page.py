@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from cbmstudy import Column, KeyFigure, Report, Result, Section, new_figure
 from cbmstudy.rounding import rounded
-from cbmstudy.study.report import save_report
-from cbmstudy.study.shown_tables import page_wide, shown_columns
-from cbmstudy.study.terminal import summarize
+from cbmstudy.study.output.report import save_report
+from cbmstudy.study.output.shown_tables import page_wide, shown_columns
+from cbmstudy.study.output.terminal import summarize
 
 
 def cells(values, name="value", column=None, **others):

@@ -9,10 +9,10 @@ import pytest
 from scipy.stats import ttest_rel
 
 from cbmstudy import Evaluation, Trial
-from cbmstudy.study.convergence import still_improving
-from cbmstudy.study.race import race
-from cbmstudy.study.ranking import is_beaten
-from cbmstudy.study.store import open_store
+from cbmstudy.study.search.convergence import still_improving
+from cbmstudy.study.search.race import race
+from cbmstudy.study.search.ranking import is_beaten
+from cbmstudy.study.storage.store import open_store
 from tests.study.test_optimization import Bowl, optimize
 
 

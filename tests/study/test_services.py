@@ -12,8 +12,8 @@ import pytest
 import yaml
 
 import cbmstudy
-from cbmstudy.study import locks
-from cbmstudy.study.store import open_store
+from cbmstudy.study.storage import locks
+from cbmstudy.study.storage.store import open_store
 from tests.study.proxy import faulty_proxy
 from tests.support import (
     QUICK,

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from cbmstudy import Dimension, InputError
 from cbmstudy.farm import Opportunistic, TwoThreshold
 from cbmstudy.study.request import OptimizerSettings
-from cbmstudy.study.space import Space
+from cbmstudy.study.search.space import Space
 
 shares = st.floats(0, 1)
 held = st.sampled_from([{}, {"d1": 1e-5}, {"d2": 0.3}, {"d3": 0.05}, {"d1": 1e-16}])

@@ -1,6 +1,6 @@
 import pandas as pd
 
-from cbmstudy.study.sweep_figure import sweep_figure
+from cbmstudy.study.sweep.figure import sweep_figure
 
 
 def test_a_series_looks_the_same_in_a_panel_that_lacks_another():

@@ -2,9 +2,9 @@ import html
 import re
 
 from cbmstudy import Result
-from cbmstudy.study.files import write_json
+from cbmstudy.study.output.files import write_json
 from cbmstudy.study.result import save_result
-from cbmstudy.study.sweep import summarize_sweep
+from cbmstudy.study.sweep.summary import summarize_sweep
 
 
 def test_a_sweep_has_one_page_with_its_extremes_its_failures_and_links(tmp_path):

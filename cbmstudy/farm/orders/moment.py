@@ -25,7 +25,7 @@ class Moment:
     hidden: np.ndarray
 
 
-class Asker(Protocol):
+class PolicyRunner(Protocol):
     #: When the policy wants to be asked again.
     wakes_at: float
 
@@ -46,7 +46,7 @@ def risk_of(part: KnownPart, age: float, horizon: float) -> float:
     return -math.expm1(-weibull_hazard(float(age), part.component.scale, part.component.shape, float(horizon)))
 
 
-class PaperAsker:
+class PaperRunner:
     """Under the paper's rules an `InspectionPolicy` is called directly, as its kernel does. It needs no engine."""
 
     wakes_at = 0.0

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cbmstudy.farm.orders.moment import Asker, Moment
+from cbmstudy.farm.orders.moment import Moment, PolicyRunner
 from cbmstudy.farm.orders.parts import KnownPart
 from cbmstudy.farm.spec import Farm
 
@@ -32,7 +32,7 @@ def most_questions(farm: Farm, parts: Sequence[KnownPart]) -> int:
 
 
 def look_ahead(
-    farm: Farm, asker: Asker, parts: Sequence[KnownPart], today: Moment, dates: np.ndarray, monitors: bool
+    farm: Farm, runner: PolicyRunner, parts: Sequence[KnownPart], today: Moment, dates: np.ndarray, monitors: bool
 ) -> Outlook:
     """Ask on from `today`, whose jobs have these `dates`. A new part that needs predictions is left out."""
     horizon = min(_YEARS * farm.year, farm.project.life if farm.project else math.inf)
@@ -51,7 +51,7 @@ def look_ahead(
     age, failed, hidden, time = today.age.copy(), today.failed.copy(), today.hidden.copy(), 0.0
     for asked in range(questions):
         before, ends = time, dates + duration
-        time = min(asker.wakes_at, ends[ends > before].min(initial=math.inf))
+        time = min(runner.wakes_at, ends[ends > before].min(initial=math.inf))
         if monitors or time <= before:
             stride = math.ceil((horizon - before) / interval / (questions - asked)) if asked > questions / 2 else 1
             time = interval * max(np.ceil(time / interval - 1e-9), round(before / interval) + max(stride, 1))
@@ -61,11 +61,11 @@ def look_ahead(
         done = ends <= time
         renewed = done & ~keeps_age
         age[renewed], hidden[renewed] = (time - ends)[renewed], needs_predictions[renewed]
-        asker.forget(renewed)
+        runner.forget(renewed)
         failed, keeps_age = failed & ~done, keeps_age & ~done
         duration = np.where(failed, *durations.T)
         booked = np.where(done, math.nan, dates)
-        dates = np.where(np.isnan(booked), asker.ask(Moment(time, age, failed, booked, hidden)), booked)
+        dates = np.where(np.isnan(booked), runner.ask(Moment(time, age, failed, booked, hidden)), booked)
         new = waiting & np.isnan(booked) & ~np.isnan(dates)
         ordered[new], visit[new], waiting = time, dates[new], waiting & ~new
     return Outlook(ordered, visit, time)

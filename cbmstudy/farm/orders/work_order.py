@@ -8,8 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from cbmstudy.farm.orders.engine_asker import EngineAsker
-from cbmstudy.farm.orders.moment import Asker, Moment, PaperAsker
+from cbmstudy.farm.orders.engine_runner import EngineRunner
+from cbmstudy.farm.orders.moment import Moment, PaperRunner, PolicyRunner
 from cbmstudy.farm.orders.outlook import look_ahead, most_questions
 from cbmstudy.farm.orders.parts import KnownPart, PartState, known_parts
 from cbmstudy.farm.orders.prospects import prospects_of
@@ -79,11 +79,11 @@ def plan_work(farm: Farm, policy: Policy, parts: Sequence[PartState], today: dat
     known = known_parts(farm, parts)
     if any(part.component.is_monitored and not (part.forecasts or _has_job(part)) for part in known):
         policy.check(farm)
-    asker = _asker(farm, policy, known, today or datetime.date.today())
+    runner = _runner(farm, policy, known, today or datetime.date.today())
     booked = np.array([part.state.due_in if part.state.on_order else math.nan for part in known], float)
     ages, failed = np.array([part.age for part in parts], float), np.array([part.failed for part in parts])
     moment = Moment(0.0, ages, failed, booked, np.zeros(len(parts), bool))
-    dates = asker.ask(moment)
+    dates = runner.ask(moment)
     visits = group_visits(farm, known, dates)
     prospects = prospects_of(farm, known, np.isnan(dates), policy.reads_predictions == "combined")
     risks, lives = prospects.risks, prospects.remaining_lives
@@ -92,11 +92,11 @@ def plan_work(farm: Farm, policy: Policy, parts: Sequence[PartState], today: dat
         by_turbine.setdefault(state.turbine, []).append(risk or 0.0)
     ordered = {
         index: OrderedPart(state.component, state.age, date, risk or 0.0, by_turbine[state.turbine], memory)
-        for index, (state, date, risk, memory) in enumerate(zip(parts, dates, risks, asker.memory(), strict=True))
+        for index, (state, date, risk, memory) in enumerate(zip(parts, dates, risks, runner.memory(), strict=True))
         if date < math.inf and not (state.failed or state.on_order)
     }
     why = reasons(farm, policy, known, visits, ordered)
-    outlook = look_ahead(farm, asker, known, moment, dates, policy.monitors)
+    outlook = look_ahead(farm, runner, known, moment, dates, policy.monitors)
 
     work = []
     for index, part in enumerate(known):
@@ -114,15 +114,15 @@ def _has_job(part: KnownPart) -> bool:
     return part.state.failed or part.state.on_order
 
 
-def _asker(farm: Farm, policy: Policy, parts: Sequence[KnownPart], today: datetime.date) -> Asker:
+def _runner(farm: Farm, policy: Policy, parts: Sequence[KnownPart], today: datetime.date) -> PolicyRunner:
     if farm.rules_in_force == "paper" and policy.array_decision() is not None:
-        return PaperAsker(farm, policy, parts)
+        return PaperRunner(farm, policy, parts)
     if policy.reads_predictions == "combined" or not policy.monitors:
         policy.check(farm_for(farm, parts))
-    asker = EngineAsker(farm, policy, parts, today.isoformat(), most_questions(farm, parts))
+    runner = EngineRunner(farm, policy, parts, today.isoformat(), most_questions(farm, parts))
     if policy.reads_predictions != "combined":  # or it might sleep through today
-        asker.replay()
-    return asker
+        runner.replay()
+    return runner
 
 
 def _action(part: KnownPart, date: float) -> tuple[Action, float]:

@@ -13,9 +13,9 @@ from cbmstudy.farm import Evaluator, Farm, Policy, RunToFailure, Simulation
 from cbmstudy.farm.intervals import standing
 from cbmstudy.farm.quantities import Share
 from cbmstudy.models.compare.entrants import Entrant, row_workload, search, workload
-from cbmstudy.models.farm.answer import NOTHING_TO_SEARCH
-from cbmstudy.models.farm.evaluation import handles, has_replaceable_part
 from cbmstudy.models.farm.model import FarmModel
+from cbmstudy.models.farm.search.answer import NOTHING_TO_SEARCH
+from cbmstudy.models.farm.search.evaluation import handles, has_replaceable_part
 from cbmstudy.models.farm.settings import FarmSettings, RegisteredEvaluator
 from cbmstudy.settings import Settings, validate
 

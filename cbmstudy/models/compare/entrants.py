@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from cbmstudy.contract import Evaluation, Outcome, Params
-from cbmstudy.models.farm.answer import Answer
-from cbmstudy.models.farm.evaluation import evaluate
 from cbmstudy.models.farm.model import FarmModel
+from cbmstudy.models.farm.search.answer import Answer
+from cbmstudy.models.farm.search.evaluation import evaluate
 
 _CARRIED_OVER_SHARE = 0.04  # of a search's work
 _RACE_TRIALS = 40  # what the race and the confirmation take, in trials

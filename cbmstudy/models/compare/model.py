@@ -11,7 +11,7 @@ from cbmstudy.models.compare import worth
 from cbmstudy.models.compare.comparison import CompareSettings, Comparison
 from cbmstudy.models.compare.entrants import row_workload
 from cbmstudy.models.compare.ranking import ranking_report
-from cbmstudy.models.farm.budget import add_budget, estimate_budget
+from cbmstudy.models.farm.analyses.budget import add_budget, estimate_budget
 from cbmstudy.models.farm.first_format import as_in_first_format
 
 

@@ -14,8 +14,8 @@ from cbmstudy.models.compare.comparison import Ranking
 from cbmstudy.models.compare.entrants import Entrant
 from cbmstudy.models.compare.figures import ranking_figure
 from cbmstudy.models.farm import cautions
-from cbmstudy.models.farm.report import metric_units
-from cbmstudy.models.farm.rules_text import assumptions
+from cbmstudy.models.farm.report.assembly import metric_units
+from cbmstudy.models.farm.report.assumptions import assumptions
 from cbmstudy.notices import about
 from cbmstudy.rounding import rounded
 

@@ -12,11 +12,11 @@ from cbmstudy.farm.wording import amount, interval, money
 from cbmstudy.models.compare.entrants import Entrant, search
 from cbmstudy.models.compare.figures import monitoring_figure
 from cbmstudy.models.compare.ranking import difference_text
-from cbmstudy.models.farm.answer import Answer
+from cbmstudy.models.farm.analyses.predictions import with_predictions
 from cbmstudy.models.farm.model import FarmModel
-from cbmstudy.models.farm.predictions import with_predictions
+from cbmstudy.models.farm.search.answer import Answer
 from cbmstudy.notices import about
-from cbmstudy.study.convergence import TRIALS_PER_VARIABLE
+from cbmstudy.study.search.convergence import TRIALS_PER_VARIABLE
 from cbmstudy.study.seeds import derive_seed
 
 _NEAR_PERFECT_SD = 0.01

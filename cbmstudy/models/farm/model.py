@@ -9,14 +9,14 @@ from cbmstudy.contract import Dimension, Evaluation, Model, Outcome, Params, Rep
 from cbmstudy.errors import InputError
 from cbmstudy.farm import RunToFailure, SearchEffort, Simulation, site
 from cbmstudy.models.farm import cautions
-from cbmstudy.models.farm.answer import Answer, record, settle
-from cbmstudy.models.farm.evaluation import evaluate, has_replaceable_part, lighter
+from cbmstudy.models.farm.analyses.predictions import add_cost_if_errors_persist
 from cbmstudy.models.farm.first_format import as_in_first_format
-from cbmstudy.models.farm.neighbours import add_neighbours
-from cbmstudy.models.farm.predictions import add_cost_if_errors_persist
-from cbmstudy.models.farm.report import farm_report
+from cbmstudy.models.farm.report.assembly import farm_report
+from cbmstudy.models.farm.search.answer import Answer, record, settle
+from cbmstudy.models.farm.search.evaluation import evaluate, has_replaceable_part, lighter
+from cbmstudy.models.farm.search.neighbours import add_neighbours
+from cbmstudy.models.farm.search.vary import Variation
 from cbmstudy.models.farm.settings import FarmSettings
-from cbmstudy.models.farm.vary import Variation
 
 _PREVIEW_SHARE = 1 / 8
 _LEAST_PREVIEW = 4

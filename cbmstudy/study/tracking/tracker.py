@@ -11,10 +11,10 @@ from types import TracebackType
 from typing import Any, Self
 
 from cbmstudy.contract import Dimension, Trial
-from cbmstudy.study.files import finite, strict
-from cbmstudy.study.locks import Locks
+from cbmstudy.study.output.files import finite, strict
 from cbmstudy.study.request import Request, TrackingSettings
 from cbmstudy.study.result import Result
+from cbmstudy.study.storage.locks import Locks
 from cbmstudy.study.tracking.labels import METRICS_TAG, SWEEP_TAG, Labels, leading_metrics
 from cbmstudy.study.tracking.saved import FORMAT_VERSION, how_to_upload
 from cbmstudy.study.tracking.uploader import EVENTS_FILE, Receipt, Uploader

@@ -1,0 +1,1 @@
+"""The parts of a farm report that need no further analysis."""

@@ -1,0 +1,1 @@
+"""The steps that a farm study adds to the general search."""

@@ -1,0 +1,1 @@
+"""What a study writes: its page, tables and summary."""

@@ -1,0 +1,1 @@
+"""Where a named study is kept, and how workers share it."""

@@ -11,7 +11,7 @@ from cbmstudy.contract import Outcome
 from cbmstudy.errors import InputError, suggest
 from cbmstudy.farm import Evaluator, Farm, Policy, RunToFailure, Simulation
 from cbmstudy.farm.intervals import standing
-from cbmstudy.farm.quantities import Share
+from cbmstudy.farm.spec.quantities import Share
 from cbmstudy.models.compare.entrants import Entrant, row_workload, search, workload
 from cbmstudy.models.farm.model import FarmModel
 from cbmstudy.models.farm.search.answer import NOTHING_TO_SEARCH

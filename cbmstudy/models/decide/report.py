@@ -4,7 +4,7 @@ from collections import Counter
 
 from cbmstudy.contract import KeyFigure, Report, Section
 from cbmstudy.farm import Farm
-from cbmstudy.farm.work_order import PartWork, WorkOrder
+from cbmstudy.farm.orders.work_order import PartWork, WorkOrder
 from cbmstudy.models.decide import cautions, sheets, wording
 from cbmstudy.models.decide.figure import life_figure, risk_figure
 from cbmstudy.models.decide.timeline import Timeline, TodaysWork

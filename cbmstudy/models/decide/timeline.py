@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from cbmstudy.errors import InputError
 from cbmstudy.farm import Farm, Policy
 from cbmstudy.farm.orders.parts import PartState
-from cbmstudy.farm.work_order import WorkOrder, plan_work
+from cbmstudy.farm.orders.work_order import WorkOrder, plan_work
 
 _FARTHEST_DAYS = 200 * 365.0
 

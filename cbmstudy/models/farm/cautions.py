@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 
 from cbmstudy.farm import Evaluator, Farm, Numerical, Policy, RunToFailure, Simulation, site
-from cbmstudy.farm.key_effects import keys_without_effect, without_effect
-from cbmstudy.farm.quantities import HOURS_PER_YEAR
+from cbmstudy.farm.analysis.key_effects import keys_without_effect, without_effect
+from cbmstudy.farm.spec.quantities import HOURS_PER_YEAR
 from cbmstudy.models.farm.search.evaluation import handles, has_replaceable_part
 from cbmstudy.models.farm.search.never import ENDLESS_AGE
 from cbmstudy.models.farm.settings import FarmSettings

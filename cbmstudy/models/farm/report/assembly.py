@@ -6,7 +6,6 @@ from cbmstudy.contract import KeyFigure, Outcome, Report, Section
 from cbmstudy.errors import InputError
 from cbmstudy.farm import Farm, Simulation
 from cbmstudy.farm.analysis.inputs import uncertain_inputs
-from cbmstudy.farm.analysis.key_effects import keys_without_effect
 from cbmstudy.farm.evaluators.metrics import COST_PARTS
 from cbmstudy.farm.evaluators.simulation.summary import has_energy
 from cbmstudy.farm.intervals import half_width

@@ -6,9 +6,9 @@ import pandas as pd
 
 from cbmstudy.contract import Column, Report, Section
 from cbmstudy.farm import Evaluator, Farm, Policy, site
+from cbmstudy.farm.analysis.inputs import uncertain_inputs
+from cbmstudy.farm.analysis.key_effects import keys_left_out
 from cbmstudy.farm.evaluators.metrics import component_names
-from cbmstudy.farm.inputs import uncertain_inputs
-from cbmstudy.farm.key_effects import keys_left_out
 from cbmstudy.farm.wording import amount
 
 _IN_FORCE = {

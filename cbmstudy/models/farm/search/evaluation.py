@@ -5,9 +5,9 @@ from dataclasses import replace
 from cbmstudy.contract import Evaluation, Params
 from cbmstudy.errors import InputError
 from cbmstudy.farm import Evaluator, Farm, Policy, Simulation
+from cbmstudy.farm.analysis.input_range import average_over_inputs
+from cbmstudy.farm.analysis.inputs import uncertain_inputs
 from cbmstudy.farm.evaluators.simulation.replications import available_threads
-from cbmstudy.farm.input_range import average_over_inputs
-from cbmstudy.farm.inputs import uncertain_inputs
 from cbmstudy.farm.policies.refinement import Price
 from cbmstudy.models.farm.settings import FarmSettings
 from cbmstudy.study.seeds import derive_seed

@@ -12,7 +12,9 @@ from pydantic import field_validator
 from cbmstudy.errors import InputError
 from cbmstudy.reliability import names
 from cbmstudy.reliability.lifetime_columns import COLUMNS, date_columns, gives_ages, gives_ages_and_dates, why_a_log
-from cbmstudy.reliability.lifetime_status import read_counts, read_modes, tally_columns, with_status
+from cbmstudy.reliability.lifetime_content import warn_of_passed_columns, with_bounds, with_turbine
+from cbmstudy.reliability.lifetime_counts import counted_lives, find_tally, read_counts
+from cbmstudy.reliability.lifetime_status import read_modes, with_status
 from cbmstudy.reliability.lifetime_table import age_column, lives_from_ages, lives_from_dates, no_lives
 from cbmstudy.reliability.lifetimes import Lifetimes
 from cbmstudy.reliability.lives import in_ages, lifetimes_of, of_mode, of_turbine_type
@@ -134,8 +136,10 @@ def _from_log(
 def _from_table(
     table: Table, settings: LifetimeSettings, counts: Mapping[str, int], chosen: set[str]
 ) -> LifetimeRecords:
-    table = with_status(table, set(settings.columns))
-    tallies, operating = tally_columns(table, settings), False
+    named = {role for role, name in settings.columns.items() if name}
+    table = with_turbine(with_status(with_bounds(table, named), named), named)
+    tally, operating = find_tally(table, settings), False
+    tallies = tally.columns if tally else []
     if not tallies:
         refuse_unnamed_status(table, settings, flags_too=True)
     if gives_ages(table, chosen):
@@ -153,25 +157,28 @@ def _from_table(
         lives = in_ages(lives_from_dates(table, settings, *pair, bool(tallies)), unit)
     else:
         raise no_lives(table)
-    lives["count"] = read_counts(table, "count") if table.has("count") else 1.0
+    lives["count"] = read_counts(table, "count") if table.has("count") and "count" not in tallies else 1.0
     lives["component"] = table.labels("component") if table.has("component") else ""
     lives["turbine"] = table.labels("turbine", allow_missing=True) if table.has("turbine") else ""
     lives = lives.assign(
         turbine_type=turbine_types(table, counts, settings.turbine_type), mode=read_modes(table), row=table.rows
     )
     warn_of_implausible_lives(table, lives, unit, tallies)
-    table.warnings.extend(settings.without_effect(_LOG_OPTIONS, f"on {table.path.name}, which is no log of work"))
-    if tallies:
-        failing, surviving = (lives["count"] * read_counts(table, column, allow_missing=True) for column in tallies)
-        lives = pd.concat([lives.assign(failed=True, count=failing), lives.assign(failed=False, count=surviving)])
+    if gives_ages(table, chosen):
+        warn_of_passed_columns(table, lives, unit, tallies)
+    idle = [key for key in _LOG_OPTIONS if key != "systems" or not tally or tally.other]
+    table.warnings.extend(settings.without_effect(idle, f"on {table.path.name}, which is no log of work"))
+    if tally:
+        lives = counted_lives(table, lives, tally, settings.systems)
+    places = np.arange(len(table))
     watched = (lives["age"] > lives["entry"]) & (lives["count"] > 0)
     table.require(
-        ~np.isin(table.rows, lives["row"][lives["failed"] & (lives["count"] > 0) & ~watched]),
+        ~np.isin(places, lives.index[lives["failed"] & (lives["count"] > 0) & ~watched]),
         last,
         "makes a failure after no time under observation, which no Weibull distribution allows. "
         "Give the time that the part ran, or delete the row if it never worked.",
     )
-    table.drop(~np.isin(table.rows, lives["row"][watched]), "with a count of 0 or no time under observation")
+    table.drop(~np.isin(places, lives.index[watched]), "with a count of 0 or no time under observation")
     return _records(table, lives[lives["count"] > 0], settings, unit, operating=operating)
 
 

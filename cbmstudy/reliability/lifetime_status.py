@@ -1,13 +1,14 @@
-"""Which rows of a table of lives are failures, of which mode, and how many parts each stands for."""
+"""Which rows of a table of lives are failures, and of which mode."""
 
 import numpy as np
 
 from cbmstudy.errors import InputError
+from cbmstudy.notices import Notice
 from cbmstudy.reliability import names
 from cbmstudy.reliability.inspections import censoring, follows_units
 from cbmstudy.reliability.maintenance.content import holds_types_of_work
 from cbmstudy.reliability.maintenance.words import each, meaning, plain
-from cbmstudy.tables import Table, TableSettings
+from cbmstudy.tables import Table
 from cbmstudy.tables.columns import name_key
 
 _SIDES = ("left", "right", "tl", "tr")
@@ -48,15 +49,15 @@ def read_failed(table: Table, ended: np.ndarray, finish: str | None = None, says
         table.notes.append(f"{table.path.name}: Took the parts that have a failure date as failed.")
         return ~np.isnat(table.timestamps("failure_date", allow_missing=True))
     if table.has("mode") and not (named := read_modes(table) != "").all() and named.any():
-        table.warnings.append(
-            f"{table.path.name} has no status column, so the rows with a failure mode count as failed."
-        )
+        text = f"{table.path.name} has no status column, so the rows with a failure mode count as failed."
+        table.warnings.append(Notice(text, "no_status", "model.columns.status"))
         return named & ended
     if not says_itself:
-        table.warnings.append(
+        text = (
             f"{table.path.name} has no status column, so every {'removal' if finish else 'row'} counts as a failure. "
             "Parts that were still sound need the status Suspended, or lives are underestimated."
         )
+        table.warnings.append(Notice(text, "no_status", "model.columns.status"))
     return ended.copy()
 
 
@@ -67,26 +68,3 @@ def read_modes(table: Table) -> np.ndarray:
     labels = table.labels("mode", allow_missing=True)
     no_mode = ("none", "na", "n a", "censored", "suspended", "suspension", "running", "unfailed", "not failed", "s")
     return np.where(np.isin(each(plain, labels), no_mode), "", labels)
-
-
-def tally_columns(table: Table, settings: TableSettings) -> list[str]:
-    """Return the two columns of a table that counts the failures and the suspensions at each age."""
-    unread = ["status", *table.others] if table.has("status") else table.others
-    candidates = [name for name in unread if table.kind(name) == "numbers"]
-    found = [
-        [name for name in candidates if name_key(table.header(name)) in map(name_key, usual)]
-        for usual in (names.FAILURE_COUNT, names.SUSPENSION_COUNT)
-    ]
-    if [len(columns) for columns in found] != [1, 1] or settings.columns.get("status") or settings.failure_values:
-        return []
-    headers = " and ".join(repr(table.header(columns[0])) for columns in found)
-    table.notes.append(f"{table.path.name}: Took {headers} as the numbers of failures and of suspensions.")
-    return [columns[0] for columns in found]
-
-
-def read_counts(table: Table, column: str, allow_missing: bool = False) -> np.ndarray:
-    count = np.nan_to_num(table.numbers(column, allow_missing))
-    table.require(
-        (count >= 0) & (count % 1 == 0) & (count < 1e12), column, "is not a whole number of units. Correct it."
-    )
-    return count

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cbmstudy.errors import InputError
+from cbmstudy.notices import Notice
 from cbmstudy.reliability.inspections import censoring, open_ended, start_is_an_inspection
 from cbmstudy.reliability.lifetime_status import read_failed
 from cbmstudy.reliability.maintenance.log import DAY, day
@@ -39,12 +40,19 @@ def lives_from_ages(table: Table, unit: str | None, chosen: set[str], tallied: b
         entry = beside_the_age("entry")
     if low:
         lower = beside_the_age(low)
+        if high == "upper" and table.has("age") and table.kind("age") == "numbers":
+            # A row without bounds may have its exact age in a column of its own.
+            unbounded = np.isnan(age) & np.isnan(open_ended(table.draft(), low, own))
+            if unbounded.any():
+                exact = np.where(unbounded, beside_the_age("age"), np.nan)
+                age, lower = np.fmax(age, exact), np.fmax(lower, exact)
         table.require(~(age < lower), high, f"is below {table.header(low)!r}. Correct one of them.")
         reading = (
             f"{table.path.name}: Took each failure to lie between {table.header(low)!r} and {table.header(high)!r}."
         )
         if high == "age" and table.header(low) == given_lower and "lower" not in chosen:
-            table.warnings.append(f"{reading} If it happened at the latter, pass {table.option('lower', None)}.")
+            text = f"{reading} If it happened at the latter, pass {table.option('lower', None)}."
+            table.warnings.append(Notice(text, "bounds_assumed", "model.columns.lower"))
         else:
             table.notes.append(reading)
     else:
@@ -96,11 +104,12 @@ def lives_from_dates(
         table.require(~running | (installed <= end), begin, "is after model.end. Correct one of them.")
     elif (unended := np.isnat(removed)).any():
         end = np.fmax(installed, removed).max()
-        table.warnings.append(
+        text = (
             f"{unended.sum():,} parts have no removal date, and were taken to run until {day(end)}, "
             "the last date in the file. If the records go on for longer, pass model.end=YYYY-MM-DD: lives are "
             "otherwise underestimated."
         )
+        table.warnings.append(Notice(text, "end_assumed", "model.end"))
     if end is not None:
         removed[np.isnat(removed)] = end
     watched = installed if start is None else np.fmax(installed, start)
@@ -121,10 +130,11 @@ def _last_inspections(table: Table, settings: ObservationSettings, finish: str) 
         return None
     low, high = table.header("lower"), table.header(finish)
     if not (settings.columns.get("lower") or _SAYS_SOUND.search(f"{low} {high}")):
-        table.warnings.append(
+        text = (
             f"{table.path.name}: Took each failure to happen on its {high!r}. If it was only found then, and happened "
             f"some time after {low!r}, pass {table.option('lower', 'lower')}."
         )
+        table.warnings.append(Notice(text, "bounds_assumed", "model.columns.lower"))
         return None
     table.notes.append(f"{table.path.name}: Took each failure to lie between {low!r} and {high!r}.")
     return table.timestamps("lower", allow_missing=True)

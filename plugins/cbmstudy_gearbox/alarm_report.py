@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cbmstudy import Report
+from cbmstudy import Notice, Report
 from cbmstudy.tables import option
 from cbmstudy_gearbox.alarm import Outlook
 from cbmstudy_gearbox.rms_series import Readings
@@ -18,13 +18,16 @@ _FEWEST_LIVES = 3
 _NORMAL_95 = 1.645
 
 
-def describe_alarms(report: Report, outlooks: dict[str, Outlook], readings: Readings, folder: Path) -> None:
+def describe_alarms(
+    report: Report, outlooks: dict[str, Outlook], readings: Readings, folder: Path, has_level: bool
+) -> None:
+    """With `has_level`, the user has given the alarm level, or a baseline for it."""
     unit = readings.time_unit
     outlooks = dict(
         sorted(outlooks.items(), key=lambda item: np.nan_to_num(item[1].alarm_age[1] - item[1].age, nan=np.inf))
     )
     running = _running(outlooks)
-    predicted = {name: item for name, item in running.items() if item.state in ("reached", "rising")}
+    predicted = {name: item for name, item in running.items() if item.state in ("reached", "rising", "raised")}
     about_signals = report.headline
     if predicted:
         name, first = next(iter(predicted.items()))
@@ -45,26 +48,29 @@ def describe_alarms(report: Report, outlooks: dict[str, Outlook], readings: Read
             report.lines.append("Parts without a clear rise have no time to the alarm, and predictions.csv omits them.")
     elif any(item.state == "no clear rise" for item in running.values()):
         report.headline = "No running part's RMS clearly rises, so there is no time to the alarm level."
+    elif not running:
+        report.headline = f"All {len(outlooks):,} parts have failed, so there is no time to the alarm level."
     else:
         report.headline = f"No running part has the {FEWEST_READINGS} readings that a time to the alarm level needs."
     if about_signals:  # which stays the headline unless there is a time to give
         report.lines.insert(0, about_signals if predicted else report.headline)
         report.headline = report.headline if predicted else about_signals
-    report.metrics |= {
-        f"parts_{state}": sum(item.state == state for item in running.values()) for state in ("reached", "rising")
-    }
+    reached = sum(item.state == "reached" for item in predicted.values())
+    report.metrics |= {"parts_reached": reached, "parts_rising": len(predicted) - reached}
     report.tables["alarm_times"] = pd.DataFrame(
         [_row(name, item, unit) for name, item in (running or outlooks).items()]
     )
     report.printed.append("alarm_times")
-    _add_lives(report, outlooks, readings, folder)
+    _add_lives(report, outlooks, readings, folder, has_level)
     report.figures["trend"] = trend_figure(dict(list((running or outlooks).items())[:_MOST_PANELS]), readings)
     report.assumptions.append(
         "The RMS goes on growing as it has, at a like speed and load. The alarm level counts as the end of the life."
     )
     if stray := sum(item.readings["stray"].sum() for item in outlooks.values()):
         report.assumptions.append(f"{stray:,} readings lie far from those around them, and are left out.")
-    report.warnings += [f"{name}: {caution}" for name, item in outlooks.items() for caution in item.cautions]
+    report.warnings += [
+        Notice(note, note.code, about=name) for name, item in outlooks.items() for note in item.cautions
+    ]
 
 
 def _running(outlooks: dict[str, Outlook]) -> dict[str, Outlook]:
@@ -89,7 +95,12 @@ def _sentence(name: str, outlook: Outlook, readings: Readings) -> str:
         ago = _number(outlook.age - outlook.alarm_age[1])
         return f"{name} reached the alarm level of {level} about {ago} {unit} before its last reading."
     low, middle, high = map(_number, _time_left(outlook))
-    interval = f"90% interval: {low} to {high}"
+    interval = f"90% interval: {low} to {high}" if np.isfinite(outlook.alarm_age[2]) else f"as few as {low}, or never"
+    if outlook.state == "raised":
+        return (
+            f"{name} has risen, but not steadily. It reaches the alarm level of {level} roughly {middle} {unit} after "
+            f"its last reading ({interval})."
+        )
     return f"{name} reaches the alarm level of {level} about {middle} {unit} after its last reading ({interval})."
 
 
@@ -122,18 +133,27 @@ def _prediction(outlook: Outlook, unit: str) -> dict[str, object]:
     }
 
 
-def _add_lives(report: Report, outlooks: dict[str, Outlook], readings: Readings, folder: Path) -> None:
+def _add_lives(report: Report, outlooks: dict[str, Outlook], readings: Readings, folder: Path, has_level: bool) -> None:
     """A predicted alarm is no observed life, so that part is a suspension. A part enters at its first reading."""
     if not readings.knows_ages:
-        report.warnings.append(
+        text = (
             "Ages count from each part's first reading. The time to the alarm holds, but model=gearbox needs true "
             "ages: give model.installed=DATE, or a column named installed or age."
         )
+        report.warnings.append(Notice(text, "ages_unknown", "model.installed"))
         return
     unit, rows = readings.time_unit, []
+    # Failures that were seen outweigh an alarm level that is only a rule of thumb.
+    by_status = not has_level and any(item.readings["failed"].any() for item in outlooks.values())
+    if by_status:
+        report.assumptions.append(
+            "In alarm_lives.csv, a life ends at the last reading of a part that is marked as failed. With "
+            "model.alarm_level, it ends at that level."
+        )
     for name, item in outlooks.items():
-        ended = item.state == "reached" or item.readings["failed"].any()
-        life = item.alarm_age[1] if item.state == "reached" else item.age
+        alarmed = item.state == "reached" and not by_status
+        ended = alarmed or item.readings["failed"].any() or (by_status and item.readings["replaced"].any())
+        life = item.alarm_age[1] if alarmed else item.age
         first = item.readings.iloc[0]
         if life > first["age"]:
             rows.append((name, first["component"], first["age"], life, "Failed" if ended else "Suspended"))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from cbmstudy import InputError, Model, Outcome, Report
+from cbmstudy import InputError, Model, Notice, Outcome, Report
 from cbmstudy.tables import TableSettings, find_files
 from cbmstudy_gearbox import synthetic
 from cbmstudy_gearbox.alarm import outlook_of, successive_parts
@@ -42,7 +42,9 @@ class VibrationModel(Model[VibrationSettings]):
                 "with dates or ages. List them in model.recordings, or give RMS values as model.trend."
             )
         report.assumptions = list(dict.fromkeys(report.assumptions))[:20]
-        report.warnings = list(dict.fromkeys(report.warnings))[:20]
+        # The runner merges the notices of one kind, so only the plain warnings, one for each file, need a limit.
+        plain = [warning for warning in dict.fromkeys(report.warnings) if not getattr(warning, "about", ())]
+        report.warnings = [*plain[:20], *(warning for warning in report.warnings if getattr(warning, "about", ()))]
         return report
 
     def _analyse_signals(self, report: Report, folder: Path) -> tuple[Readings | None, float | None]:
@@ -113,11 +115,12 @@ class VibrationModel(Model[VibrationSettings]):
                 label = name if number == len(parts) else f"{name} (earlier part {number})"
                 outlooks[label] = outlook_of(part.assign(replaced=number < len(parts)), level, settings.alarm_ratio)
             if len(parts) > 1:
-                report.warnings.append(
-                    f"{name}: Its age starts again or its RMS falls sharply, so it is taken as {len(parts)} parts, one "
-                    "after the other. If the sensor or its gain changed instead, rescale the readings."
+                text = (
+                    f"Its age starts again or its RMS falls sharply, so it is taken as {len(parts)} parts, one after "
+                    "the other. If the sensor or its gain changed instead, rescale the readings."
                 )
-        describe_alarms(report, outlooks, readings, folder)
+                report.warnings.append(Notice(text, "several_parts", about=name))
+        describe_alarms(report, outlooks, readings, folder, has_level=bool(level))
         report.metrics.setdefault("rms", max(item.readings["rms"].iloc[-1] for item in outlooks.values()))
 
     def _signals(self, files: list[Path]) -> Iterator[Signal]:

@@ -13,9 +13,12 @@ from scipy import io, stats
 
 import cbmstudy
 from cbmstudy import InputError
+from cbmstudy.reliability import fit_weibull, read_lifetimes
 from cbmstudy.settings import validate
+from cbmstudy_gearbox.alarm import outlook_of
 from cbmstudy_gearbox.trend import fit_trend
 from cbmstudy_gearbox.vibration_model import VibrationModel
+from cbmstudy_gearbox.wandering import times_to_level
 
 AGES = np.arange(10.0, 801, 10)
 NEW = pd.Timestamp("2020-01-01")
@@ -151,3 +154,53 @@ def test_a_series_of_rms_values_is_not_taken_for_one_recording():
     with pytest.raises(InputError, match=r"pass it as model\.trend"):
         report_of(data="s.csv")
     assert report_of(trend="s.csv").metrics["parts_reached"] == 1
+
+
+def fitted_lives(report):
+    report.tables["alarm_lives"].to_csv("lives.csv", index=False)
+    fit = fit_weibull(read_lifetimes("lives.csv").groups["gearbox"])
+    return fit.shape, fit.scale
+
+
+def test_the_public_trends(shared_data):
+    folder = shared_data / "trends"
+    report = report_of(trend=str(folder / "run_in.csv"), alarm_level=3)
+    assert list(report.tables["alarm_lives"]["status"]) == ["Failed"] * 4
+    assert fitted_lives(report) == pytest.approx((9.94, 2110), rel=0.01)
+    ends = pd.read_csv(folder / "femto_rms.csv").groupby("unit")["age (h)"].max()
+    shape, _, scale = stats.weibull_min.fit(ends, floc=0)
+    fitted = fitted_lives(report_of(trend=str(folder / "femto_rms.csv")))
+    assert fitted == pytest.approx((shape, scale), rel=0.001)
+    assert fitted == pytest.approx((1.80, 3.89), rel=0.02)  # the data's README
+    report = report_of(trend=str(folder / "rise_then_plateau.csv"), alarm_level=3)
+    assert report.metrics["parts_rising"] == 1 and "has risen" in report.headline
+
+
+@pytest.mark.parametrize("run_in", [1 + 0.9 * (AGES < 90), 1 + 3 * (AGES < 90), 1 + np.exp(-AGES / 50)])
+@pytest.mark.parametrize("dated", [False, True])
+def test_a_run_in_changes_neither_the_parts_nor_the_time_to_the_alarm(run_in, dated):
+    when = {"date": NEW + pd.to_timedelta(AGES, "D")} if dated else {"age": AGES}
+    report = report_of({**when, "rms": run_in * wearing(900, 0)}, alarm_ratio=3)
+    assert len(report.tables["alarm_times"]) == 1 and "run_in" in [warning.code for warning in report.warnings]
+    assert report.metrics["time_to_alarm"] == pytest.approx(100, rel=0.25)
+
+
+def states(curve, seeds, sd, correlation):
+    series = (curve * scatter(np.random.default_rng(seed), sd, correlation) for seed in range(seeds))
+    return [outlook_of(pd.DataFrame({"age": AGES, "rms": rms}), 3, 2) for rms in series]
+
+
+def test_a_plateau_is_a_rise_and_scatter_is_none():
+    plateau = np.interp(AGES, [400, 500], [1, 1.6])
+    assert {item.state for item in states(plateau, 10, 0.03, 0.3)} == {"raised"}
+    assert sum(item.state != "no clear rise" for item in states(1, 30, 0.1, 0.6)) <= 1
+
+
+def test_the_interval_of_a_random_walk_holds_its_true_time():
+    random, held = np.random.default_rng(0), []
+    for _ in range(200):
+        walk = np.exp(np.cumsum(0.01 + 0.03 * random.normal(size=2000)))
+        if walk[39] > 1.2 and walk[:40].max() < 3:
+            low, high = times_to_level(np.arange(40.0), walk[:40], 0, 3, (0.05, 0.95))
+            held.append(low <= np.argmax(walk >= 3) - 39 <= high)
+    assert np.mean(held) == pytest.approx(0.9, abs=3 * math.sqrt(0.9 * 0.1 / len(held)))

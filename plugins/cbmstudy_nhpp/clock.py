@@ -1,13 +1,13 @@
 """A log's times as ages, whether it holds gaps, cumulative times or timestamps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from cbmstudy import InputError
-from cbmstudy.reliability import MaintenanceLog
+from cbmstudy import InputError, Notice
+from cbmstudy.reliability import MaintenanceLog, turbine_key
 from cbmstudy.tables import Table, convert_time, time_unit
 from cbmstudy_nhpp.event_log import LogSettings
 
@@ -22,7 +22,8 @@ _LEFT_OUT = "Until then, such rows are left out."
 class Clock:
     """The rows of `log` that have a possible time, their ages, and those at which observation starts and ends.
 
-    `opens` and `closes` are, for each row of a dated log, its system's age at the common start and end.
+    `opens` and `closes` are, for each row of a dated log, its system's age at the common start and end. `windows`
+    has the ages between which a system was observed, if it has its own.
     """
 
     log: MaintenanceLog
@@ -32,6 +33,7 @@ class Clock:
     end: float | None = None
     opens: np.ndarray | None = None
     closes: np.ndarray | None = None
+    windows: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
 
 
 def spans_time(log: MaintenanceLog, settings: LogSettings) -> bool:
@@ -64,7 +66,19 @@ def read_clock(log: MaintenanceLog, settings: LogSettings, unit: str | None, for
         problem = f"puts a failure after model.end={end:g}. Raise model.end to {ages.max():g} or more."
         table.tolerate(~late, role, problem, _LEFT_OUT)
         log, ages = log.select(~late), np.minimum(ages, end)[~late]
-    return Clock(log, ages, unit, start, end)
+    return Clock(log, ages, unit, start, end, windows=_windows_of_ages(log, settings))
+
+
+def _windows_of_ages(log: MaintenanceLog, settings: LogSettings) -> dict[str, list[tuple[float, float]]]:
+    names, windows = {turbine_key(name): name for name in set(log.turbine)}, {}
+    for key, pairs in settings.windows.items():
+        edges = [edge for pair in pairs for edge in pair]
+        if turbine_key(key) not in names:
+            raise InputError(f"model.windows.{key}: the log has no such system. Correct the name.")
+        if any(isinstance(edge, str) for edge in edges) or (np.diff(edges) <= 0).any():
+            raise InputError(f"model.windows.{key}: the log holds ages. Give rising numbers, as in [0,5000].")
+        windows[names[turbine_key(key)]] = [(float(start), float(end)) for start, end in pairs]
+    return windows
 
 
 def _time_column(table: Table, settings: LogSettings, form: Form | None) -> str:
@@ -117,23 +131,24 @@ def _from_dates(log: MaintenanceLog, role: str, settings: LogSettings, unit: str
         table.tolerate(~late, role, f"is after model.end={settings.end or _shown(end)}. Set a later end.", _LEFT_OUT)
         log, dates = log.select(~late), dates[~late]
     own, installed = _own_starts(log, dates), settings.date("installed")
-    last = dates.max() if end is None else end
-    earliest = own.dropna().to_numpy().min(initial=dates.min())
+    windows = log.own_windows(dates)
+    edges = np.array([edge for spans in windows.values() for span in spans for edge in span], dates.dtype)
+    are_bounded = windows.keys() >= set(log.turbine)
+    known = edges if are_bounded else np.append(edges, dates)
+    last = known.max() if end is None else end
+    earliest = own.dropna().to_numpy().min(initial=known.min())
     first = next(date for date in (start, installed, earliest) if date is not None)
     if last <= first or (installed is not None and installed > first):
         raise InputError(
             f"{table.path}: observation would run from {_shown(first)} to {_shown(last)}. "
             "Set model.installed, model.start and model.end in that order of time."
         )
-    if start is None and installed is None and own.isna().all():
-        table.warnings.append(
-            f"The clock starts at the log's first row, {_shown(first)}. Pass model.start=YYYY-MM-DD if observation "
-            "began earlier."
-        )
-    if end is None and "end" not in log.work:
-        table.warnings.append(
-            f"Observation ends at the log's last row, {_shown(last)}. Pass model.end=YYYY-MM-DD if it went on."
-        )
+    if start is None and installed is None and own.isna().all() and not are_bounded:
+        text = f"The clock starts at the log's first row, {_shown(first)}. Pass model.start=YYYY-MM-DD if observation"
+        table.warnings.append(Notice(f"{text} began earlier.", "start_assumed", "model.start"))
+    if end is None and "end" not in log.work and not are_bounded:
+        text = f"Observation ends at the log's last row, {_shown(last)}. Pass model.end=YYYY-MM-DD if it went on."
+        table.warnings.append(Notice(text, "end_assumed", "model.end"))
     log.warn_of_silence(dates, first, last)
     new = first if installed is None else installed
     origins = own.fillna(new).to_numpy()
@@ -146,7 +161,17 @@ def _from_dates(log: MaintenanceLog, role: str, settings: LogSettings, unit: str
 
     opens = age(np.maximum(origins, first), origins)
     bounds = float(age(first, new)), None if end is None else float(age(end, new))
-    return Clock(log, age(np.minimum(dates, last), origins), unit, *bounds, opens, age(last, origins))
+    born = dict(zip(log.turbine, origins, strict=True))
+    own_ages = {
+        name: [
+            (float(age(begin, born.get(name, new))), float(age(finish, born.get(name, new)))) for begin, finish in spans
+        ]
+        for name, spans in windows.items()
+    }
+    if len({tuple(spans) for spans in windows.values()}) > are_bounded:
+        table.notes.append(f"{len(windows):,} systems have their own windows of observation within that period.")
+    ages = age(np.where(log.work == "failure", dates, np.minimum(dates, last)), origins)
+    return Clock(log, ages, unit, *bounds, opens, age(last, origins), own_ages)
 
 
 def _own_starts(log: MaintenanceLog, dates: np.ndarray) -> pd.Series:

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from cbmstudy import InputError
+from cbmstudy import InputError, Notice
 from cbmstudy.reliability import MaintenanceLog, ObservationSettings, component_key, read_maintenance_log
 from cbmstudy.tables import Column, Files
 
@@ -37,7 +37,8 @@ _COLUMNS = [
     column(
         "component",
         "element, fail element, stop cat, category, fault category, failure category, failure mode, fault, cause, "
-        "message, code",
+        "message, alarm, alarm text, alarm message, alarm name, fault text, error text, status text, alarm code, "
+        "fault code, error code, event code, status code, alarm id, alarm no, alarm number, log id, code",
     ),
 ]
 
@@ -58,10 +59,8 @@ def read_log(path: Files, settings: LogSettings, more: Sequence[Column] = ()) ->
     if settings.component and any(log.component):
         work[(work == "failure") & ~log.of_component(settings.component)] = "service"
     if (renewed := (log.work == "renewal") & np.isin(log.component, list(set(log.component[work == "failure"])))).any():
-        table.warnings.append(
-            f"{renewed.sum():,} preventive replacements are taken to leave the age as it was. For parts that are "
-            "replaced, use model=weibull."
-        )
+        text = f"{renewed.sum():,} preventive replacements are taken to leave the age as it was. For parts that are"
+        table.warnings.append(Notice(f"{text} replaced, use model=weibull.", "renewals_ignored"))
     log = _of_turbine_type(replace(log, work=work), settings.turbine_type)
     if "failure" not in log.work:
         raise InputError(f"{table.path}: no row is a failure. Check model.failure_values, items, where and exclude.")

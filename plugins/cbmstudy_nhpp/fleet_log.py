@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from cbmstudy import InputError
+from cbmstudy import InputError, Notice
 from cbmstudy.reliability import natural_order
 from cbmstudy.tables import Table
 from cbmstudy_nhpp.clock import Clock
 from cbmstudy_nhpp.event_log import LogSettings
-from cbmstudy_nhpp.history import History
+from cbmstudy_nhpp.history import History, is_within
 
 MOST_SYSTEMS = 10_000
 
@@ -32,7 +32,8 @@ def read_fleet(clock: Clock, counts: np.ndarray, settings: LogSettings) -> Fleet
     log, table = clock.log, clock.log.table
     rows = pd.DataFrame({"system": log.turbine, "item": log.component, "time": clock.ages, "kind": log.work})
     rows = rows.assign(count=counts, closes=clock.closes, opens=clock.start if clock.opens is None else clock.opens)
-    named = rows["system"].nunique()
+    rowless = sorted(clock.windows.keys() - set(log.turbine), key=natural_order)
+    named = rows["system"].nunique() + len(rowless)
     if named > MOST_SYSTEMS:
         raise InputError(f"{table.path} names {named:,} systems; the limit is {MOST_SYSTEMS:,}. Check that column.")
     if named > (settings.systems or named):
@@ -47,15 +48,22 @@ def read_fleet(clock: Clock, counts: np.ndarray, settings: LogSettings) -> Fleet
         gaps = _gaps(own)
         for begin, end in gaps:
             unseen[own.index[(own["count"] > 0) & (own["time"] > begin) & (own["time"] < end)]] = True
-        fleet.append(replace(_history(str(name), own[~unseen[own.index]], clock, table), gaps=gaps))
-    table.drop(unseen, "of failures between an end of observation and the next start")
+        system = replace(_history(str(name), own[~unseen[own.index]], clock, table), gaps=gaps)
+        if windows := clock.windows.get(str(name)):
+            unseen[own.index[(own["count"] > 0) & ~is_within(own["time"].to_numpy(), windows)]] = True
+            # Without a common end, a system with ages would end on its last row.
+            is_open = clock.end is None and clock.closes is None and "end" not in set(own["kind"])
+            system = replace(system, end=np.inf if is_open else system.end).within(windows)
+        fleet.append(system)
+    latest = max(system.end for system in fleet) if clock.end is None else clock.end
+    fleet += [History(name, np.empty(0), latest, clock.start).within(clock.windows[name]) for name in rowless]
+    table.drop(unseen, "of failures outside their system's windows of observation")
     if pauses := sum(len(system.gaps) for system in fleet):
         table.notes.append(f"The systems were observed in {pauses + len(fleet):,} windows, and not in between.")
     if clock.end is None and clock.closes is None and (unended := sum(system.ends_on_failure for system in fleet)):
         which = f" on {unended} of {len(fleet)} systems" if len(fleet) > 1 else ""
-        (table.warnings if len(fleet) > 1 else table.notes).append(
-            f"Observation ends at the last failure{which}; pass model.end, or add end rows, if it went on."
-        )
+        text = f"Observation ends at the last failure{which}; pass model.end, or add end rows, if it went on."
+        (table.warnings if len(fleet) > 1 else table.notes).append(Notice(text, "end_assumed", "model.end"))
     unnamed = History("", np.empty(0), max(system.end for system in fleet), clock.start)
     fleet += [replace(unnamed, name=f"unnamed {number + 1}") for number in range((settings.systems or named) - named)]
     events = rows.loc[rows.index.repeat(np.where(unseen, 0, rows["count"])), ["system", "item", "time"]]
@@ -83,7 +91,8 @@ def _history(name: str, rows: pd.DataFrame, clock: Clock, table: Table) -> Histo
     if len(marked) and not (len(ages) and ages[-1] > marked.max()):
         return History(name, ages, float(marked.max()), start)
     if len(marked):
-        table.warnings.append(f"{name or 'The system'} fails after its end row, which is therefore ignored.")
+        text = "A failure comes after the end row, which is therefore ignored."
+        table.warnings.append(Notice(text, "failure_after_end", about=name))
     end = next(age for age in (rows["closes"].iloc[0], clock.end, times.max()) if age is not None)
     on_failure = clock.end is None and len(ages) > 0 and ages[-1] == end
     return History(name, ages, float(end), start, bool(on_failure))

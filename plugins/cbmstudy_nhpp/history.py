@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -33,6 +34,20 @@ class History:
     def interior(self) -> np.ndarray:
         """The failures that could have fallen anywhere in the window."""
         return self.ages[:-1] if self.ends_on_failure else self.ages
+
+    def within(self, windows: Sequence[tuple[float, float]]) -> "History":
+        """The same system, observed only within these windows too. They are in order."""
+        overlaps = [(max(a, start), min(b, end)) for a, b in self.spells for start, end in windows]
+        kept = [(float(start), float(end)) for start, end in overlaps if end > start]
+        if not kept:
+            return replace(self, ages=np.empty(0), end=self.start, gaps=())
+        gaps = tuple((before[1], after[0]) for before, after in pairwise(kept))
+        ages = self.ages[is_within(self.ages, kept)]
+        return History(self.name, ages, kept[-1][1], kept[0][0], False, gaps)
+
+
+def is_within(ages: np.ndarray, windows: Sequence[tuple[float, float]]) -> np.ndarray:
+    return np.logical_or.reduce([(ages >= start) & (ages <= end) & (ages > 0) for start, end in windows])
 
 
 Fleet = Sequence[History]

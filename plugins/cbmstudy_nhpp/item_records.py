@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from cbmstudy import InputError, Positive
+from cbmstudy import InputError, Notice, Positive
 from cbmstudy.reliability import MaintenanceLog
 from cbmstudy.tables import Table, convert_time, time_unit
 from cbmstudy_nhpp.clock import Form, read_clock, read_dates, spans_time
@@ -31,10 +31,9 @@ RECORD_COLUMNS = [
         "outage duration, out of service time, stop time, hours down, lost hours, repair time",
     ),
 ]
-_NO_ITEM = "(not named)"
 # The share of rows whose downtime may be impossible. They still count as failures.
 _FEW = 0.1
-_PERIOD = ("start", "end", "installed", "systems", "times")
+_PERIOD = ("start", "end", "installed", "windows", "systems", "times")
 
 
 class RecordSettings(LogSettings):
@@ -67,9 +66,12 @@ def read_records(log: MaintenanceLog, settings: RecordSettings) -> ItemRecords:
             f"{table.path}: no column names the item that failed. Call one component or item, or pass "
             f"model.columns.item=NAME. The other columns are {', '.join(map(repr, table.others[:30])) or 'none'}."
         )
-    if blank := int(((items == "") & (log.work == "failure")).sum()):
-        table.warnings.append(f"{table.path.name}: {blank:,} rows name no item, and are counted as {_NO_ITEM}.")
-    log = replace(log, component=np.where(items == "", _NO_ITEM, items))
+    unnamed = (items == "") & (log.work == "failure")
+    if unnamed.sum() == (log.work == "failure").sum():
+        raise InputError(f"{table.path}: no failure names its item. Choose the column with model.columns.item=NAME.")
+    # They are of many items, so together they would rank as the worst.
+    table.drop(unnamed, "of failures that name no item")
+    log = replace(log, component=items, work=np.where(unnamed, "service", log.work))
     return (_from_summary if is_summary else _from_log)(log, settings)
 
 
@@ -122,13 +124,14 @@ def _from_log(log: MaintenanceLog, settings: RecordSettings) -> ItemRecords:
         hours = hours or exposure(observed.fleet) or None
         rows = rows.assign(time=clock.ages)
         if repeats := int(rows[kept].duplicated(["system", "item", "time"]).sum()):
-            table.warnings.append(f"{repeats:,} failures repeat the system, item and time of another; all are counted.")
+            text = f"{repeats:,} failures repeat the system, item and time of another; all are counted."
+            table.warnings.append(Notice(text, "repeated_failures"))
     else:
         table.warnings.extend(settings.without_effect(_PERIOD, "on a log without times"))
     if (downtime := _downtimes(table, counts)) is not None:
         rows["downtime"] = downtime
         if unknown := int(np.isnan(downtime[kept]).sum()):
-            table.warnings.append(f"{unknown:,} failures have no downtime, and add none.")
+            table.warnings.append(Notice(f"{unknown:,} failures have no downtime, and add none.", "no_downtime"))
     rows = rows[kept]
     totals = rows.groupby("item")[[name for name in ("failures", "downtime") if name in rows]].sum()
     if "downtime" in rows and "time" in rows:

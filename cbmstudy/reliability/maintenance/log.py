@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from cbmstudy.errors import InputError
-from cbmstudy.reliability.maintenance import filters
+from cbmstudy.reliability.maintenance import filters, windows
 from cbmstudy.reliability.maintenance.positions import named_in
-from cbmstudy.reliability.maintenance.settings import WorkSettings
+from cbmstudy.reliability.maintenance.settings import ObservationSettings, WorkSettings
 from cbmstudy.reliability.maintenance.words import each, says_replaced
 from cbmstudy.tables import Table, option
 
@@ -117,17 +116,19 @@ class MaintenanceLog:
         return renews
 
     def stated_period(self) -> tuple[np.datetime64, np.datetime64] | None:
-        """Return the period that an export states above its header, as Greenbyte's "Time interval" does."""
-        text = next(filter(None, map(self.table.metadata.get, ("time interval", "period", "date range"))), "")
-        found = re.findall(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?", text)
-        stamps = pd.to_datetime(found, format="ISO8601", errors="coerce")
-        if len(stamps) != 2 or stamps.hasnans:
-            return None
-        start, end = self.table.on_its_clock(stamps.to_numpy())
-        return start, end
+        """Return the period that the exports state above their headers, as Greenbyte's "Time interval" does."""
+        periods = windows.stated_periods(self.table)
+        return (min(start for start, _ in periods), max(end for _, end in periods)) if periods else None
+
+    def own_windows(self, dates: np.ndarray) -> dict[str, list[windows.Window]]:
+        """Return the windows of the turbines that have their own, from `model.windows` or from their exports."""
+        if not isinstance(self.settings, ObservationSettings):
+            return {}
+        return windows.own_windows(self.table, self.turbine, dates, self.settings)
 
     def warn_of_silence(self, dates: np.ndarray, start: np.datetime64, end: np.datetime64) -> None:
-        """Say so if the log is empty for long at either end of the observation: it may not cover all of it."""
+        """Say so if the log, or one turbine's, is empty for long: it may not cover all of the observation."""
+        self._warn_of_silent_turbines(dates, max(start, dates.min()), min(end, dates.max()))
         dates = dates[(dates >= start) & (dates <= end)]
         if len(dates) < 2:
             return
@@ -141,6 +142,18 @@ class MaintenanceLog:
                     "count as observed and free of failures. If the log does not cover them, set "
                     f"{remedy if side == 'before' else 'model.end'}."
                 )
+
+    def _warn_of_silent_turbines(self, dates: np.ndarray, start: np.datetime64, end: np.datetime64) -> None:
+        if len(set(self.turbine)) < 2:
+            return
+        table = self.table.draft()
+        marked = set(self.turbine[np.isin(self.work, ("start", "end")) & (self.component == "")])
+        new = pd.Series(
+            table.timestamps("commissioned", True) if table.has("commissioned") else start, range(len(dates))
+        )
+        first = new.fillna(start).clip(lower=start).groupby(self.turbine).min()
+        spans = {name: [(first[name].to_datetime64(), end)] for name in first.index if name not in marked}
+        windows.warn_of_silent_turbines(self.table, self.turbine, dates, spans | self.own_windows(dates))
 
 
 def day(date: np.datetime64) -> str:

@@ -1,6 +1,5 @@
 """From a file to a `MaintenanceLog`."""
 
-import os
 from collections.abc import Mapping, Sequence
 from functools import partial
 
@@ -14,13 +13,14 @@ from cbmstudy.reliability.maintenance.content import by_content, warn_of_unused_
 from cbmstudy.reliability.maintenance.log import MOST_EVENTS, MaintenanceLog, day_numbers, recurs
 from cbmstudy.reliability.maintenance.positions import read_positions
 from cbmstudy.reliability.maintenance.settings import WorkSettings
+from cbmstudy.reliability.maintenance.systems import with_systems
 from cbmstudy.reliability.maintenance.words import TRUTHS, each, plain
 from cbmstudy.reliability.maintenance.work import classify
-from cbmstudy.tables import Column, Table, read_table
+from cbmstudy.tables import Column, Files, Table, read_table
 
 
 def read_maintenance_log(
-    path: str | os.PathLike[str],
+    path: Files,
     settings: WorkSettings | None = None,
     more: Sequence[Column] = (),
     *,
@@ -38,7 +38,7 @@ def read_maintenance_log(
 
 
 def read_rows(
-    path: str | os.PathLike[str],
+    path: Files,
     settings: WorkSettings,
     more: Sequence[Column],
     events: bool = False,
@@ -57,6 +57,9 @@ def read_rows(
     if not len(table):
         raise InputError(f"{table.path}: every order is cancelled. Check model.cancelled_values.")
     turbine, component = read_positions(table, chosen, events)
+    if not any(turbine) and "turbine" not in chosen:
+        table = with_systems(table.with_part_names("turbine"))
+        turbine = table.labels("turbine", allow_missing=True) if table.has("turbine") else turbine
     repeats = filters.repeats_exactly(table, pd.DataFrame({"turbine": turbine, "day": day_numbers(table)}))
     table.drop(repeats, "that repeat an earlier row exactly", warn=False)
     if (others := filters.of_other_turbines(table, turbine, settings)).any():

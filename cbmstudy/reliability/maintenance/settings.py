@@ -22,6 +22,15 @@ def _with_dots_restored(columns: Any) -> Any:
     return flatten(columns) if isinstance(columns, dict) else columns
 
 
+def _as_pairs(value: Any) -> Any:
+    is_nested = isinstance(value, list | tuple) and all(isinstance(item, list | tuple) for item in value)
+    pairs = value if is_nested else [value]
+    if not pairs or not all(isinstance(pair, list | tuple) and len(pair) == 2 and None not in pair for pair in pairs):
+        raise ValueError("give a start and an end, as in [2016-01-01,2019-12-31], or a list of such pairs.")
+    return pairs
+
+
+Windows = Annotated[tuple[tuple[float | str, float | str], ...], BeforeValidator(_as_pairs)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 
 
@@ -47,6 +56,8 @@ class ObservationSettings(WorkSettings):
 
     start: float | str | None = None
     end: float | str | None = None
+    #: For a turbine that was not observed throughout: its start and end, or several such pairs.
+    windows: dict[str, Windows] = Field(default_factory=dict)
     #: The date on which the turbines were new, if that was before `start`.
     installed: str | None = None
     #: The number of turbines, if some never appear in the log.
@@ -57,8 +68,9 @@ class ObservationSettings(WorkSettings):
     def date(self, key: str) -> np.datetime64 | None:
         """Return `start`, `end` or `installed` on the clock of `Table.timestamps`."""
         text = getattr(self, key)
-        if text is None:
-            return None
+        return None if text is None else self.as_date(text, key)
+
+    def as_date(self, text: float | str, key: str) -> np.datetime64:
         stamp = pd.to_datetime(text, format="ISO8601", errors="coerce") if isinstance(text, str) else pd.NaT
         if stamp is pd.NaT:
             raise InputError(f"model.{key}: the log holds dates, and {text!r} is not one. Write it like 2024-01-31.")

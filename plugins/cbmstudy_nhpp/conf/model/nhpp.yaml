@@ -9,6 +9,7 @@ times: null  # gaps, cumulative or timestamps, where the column's name does not 
 time_unit: null  # of the results; by default the file's own, or days for timestamps
 start: null  # the age or date at which observation began
 end: null  # the age or date at which it ended; null is the last failure
+windows: {}  # for a system that was not observed throughout, such as T3: [2016-01-01, 2019-12-31]
 installed: null  # the date on which the systems were new, if before start
 systems: null  # the size of the fleet, if some systems are not in the log
 items: []  # count only the failures of these items

@@ -6,6 +6,7 @@ rates: {}  # failures per hour, by item, in place of those from the data
 
 start: null  # the date or age at which observation began
 end: null
+windows: {}  # for a system that was not observed throughout, such as T3: [2016-01-01, 2019-12-31]
 systems: null  # the size of the fleet, if some systems are not in the log
 exposure: null  # system-hours behind the failures, where the data do not tell
 merge_overlaps: false  # count overlapping stops of an item once

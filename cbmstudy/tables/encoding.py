@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TextIO
 
 from cbmstudy.errors import InputError
+from cbmstudy.notices import Notice
 from cbmstudy.tables.cells import Remarks
 from cbmstudy.tables.limits import check_limit
 
@@ -58,10 +59,11 @@ def inspect_text(path: Path, encoding: str | None, remarks: Remarks) -> TextFile
     words = re.findall(rb"[^\n\r,;\t]{0,30}[\x80-\xff][^\n\r,;\t]*", undecoded)[:500]
     guess = _code_page(words)
     example = next(word for word in words if not _decodes(word, "utf-8")) if guess == "utf-8" else words[0]
-    remarks.warnings.append(
+    text = (
         f"Not all of it is UTF-8, and the rest was read as {guess.replace('utf-8', 'cp1252')}, which gives "
         f"{example.decode(guess, _AS_WESTERN)[:40]!r}. If that is wrong, pass model.encoding=NAME."
     )
+    remarks.warnings.append(Notice(text, "encoding_guessed", "model.encoding"))
     return TextFile(path, guess, lines)
 
 

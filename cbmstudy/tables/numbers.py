@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cbmstudy.notices import Notice
 from cbmstudy.tables.cells import CellError, Remarks, first, flags, is_text, try_cast, without_missing
 from cbmstudy.tables.units import is_unit, time_unit
 
@@ -139,7 +140,13 @@ def _decimal_mark(cells: pa.ChunkedArray, fits: dict[str, np.ndarray], style: Nu
     # Files with commas between fields come from places that write decimal points.
     if style.delimiter == "," or ("." in text and style.delimiter != ";" and every_cell):
         if "," in text:
-            remarks.warnings.append(f"Read {text} as {text.replace(',', '')}. If not, pass model.decimal=comma.")
+            remarks.warnings.append(
+                Notice(
+                    f"Read {text} as {text.replace(',', '')}. If not, pass model.decimal=comma.",
+                    "decimal_guessed",
+                    "model.decimal",
+                )
+            )
         elif style.delimiter != ",":
             remarks.notes.append(f"Read the point in {text} as a decimal point; model.decimal=comma changes that.")
         return "."

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
+from cbmstudy.notices import Notice
 from cbmstudy.tables.cells import MISSING, CellError, Remarks, distinct, first, fold
 from cbmstudy.tables.columns import name_key
 
@@ -38,7 +39,13 @@ def parse_status(
         wanted = set(map(_word, failure_values))
         failed = np.array([word in wanted for word in words])[codes]
         if not failed.any():
-            remarks.warnings.append(f"No row has any of model.failure_values: {', '.join(failure_values)}.")
+            remarks.warnings.append(
+                Notice(
+                    f"No row has any of model.failure_values: {', '.join(failure_values)}.",
+                    "no_effect",
+                    "model.failure_values",
+                )
+            )
         return failed, missing
     key = name_key(header)
     truths = _TRUTHS | ({"f": False} if "t" in words else {})

@@ -140,7 +140,13 @@ class Table:
         first_part = self.part[0] if len(self) else 0
         with self._reading(column, "date_order", "time_zone") as remarks:
             if zones[first_part] is None and self.parts[first_part].details.keys() & {"time zone", "timezone"}:
-                remarks.warnings.append("The file's time zone is not known by that name. Set model.time_zone.")
+                remarks.warnings.append(
+                    Notice(
+                        "The file's time zone is not known by that name. Set model.time_zone.",
+                        "zone_unknown",
+                        "model.time_zone",
+                    )
+                )
             style = DateStyle(self._origin.settings.date_order, zones[first_part], self._all_dates)
             values = parse_timestamps(self._cells[column], style, remarks)
         self._check_present(np.isnat(values), column, allow_missing)

@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cbmstudy.notices import Notice
 from cbmstudy.tables.cells import CellError, Remarks, distinct, first, flags, is_text, try_cast, without_missing
 from cbmstudy.tables.dates import possible_orders, readings
 
@@ -80,7 +81,13 @@ def parse_timestamps(cells: pa.ChunkedArray, style: DateStyle, remarks: Remarks)
     zoned = ~np.isnan(offset)
     values[zoned] -= offset[zoned].astype("timedelta64[s]")
     if zoned.any() and (present & ~zoned).any() and style.zone is None:
-        remarks.warnings.append("Some times name a zone; the others were taken as UTC. If not, set model.time_zone.")
+        remarks.warnings.append(
+            Notice(
+                "Some times name a zone; the others were taken as UTC. If not, set model.time_zone.",
+                "zone_assumed",
+                "model.time_zone",
+            )
+        )
     values[~zoned] = to_utc(values[~zoned], style.zone, remarks)
     return values
 
@@ -175,5 +182,7 @@ def to_utc(local: np.ndarray, zone: str | None, remarks: Remarks) -> np.ndarray:
     if unclear := int(stamps.isna().sum() - index.isna().sum()):
         # When clocks go back, a time seen for the second time is the later one.
         stamps = index.tz_localize(zone, ambiguous=~index.duplicated(), nonexistent=pd.Timedelta(hours=1))
-        remarks.warnings.append(f"{unclear:,} times fall where the clocks of {zone} change, and may be an hour off.")
+        remarks.warnings.append(
+            Notice(f"{unclear:,} times fall where the clocks of {zone} change, and may be an hour off.", "clock_change")
+        )
     return np.array(stamps.tz_convert(None), _MICROSECONDS)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from cbmstudy import InputError, Report
+from cbmstudy import InputError, Notice, Report
 from cbmstudy_gearbox import synthetic
 from cbmstudy_gearbox.signals import Signal
 from cbmstudy_gearbox.vibration_settings import VibrationSettings
@@ -68,7 +68,9 @@ def analyse(signal: Signal, first: Analysis | None, settings: VibrationSettings,
     if not live:
         raise InputError(f"{signal.name}: no whole segment has any vibration. Check the sensor.")
     if silent := len(signal.samples) // length - len(live):
-        report.warnings.append(f"{signal.name}: {silent} segments never change, and are left out.")
+        report.warnings.append(
+            Notice(f"{signal.name}: {silent} segments never change, and are left out.", "constant_segments")
+        )
     bands = [band_features(transform.coefficients(part)) for part in live.values()]
     # A segment is dated by its end, so that none has an age of 0.
     ends = (np.array(list(live)) + 1) * length / (signal.rate or 1)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cbmstudy import Evaluation, Report, new_figure, significant
+from cbmstudy import Evaluation, Notice, Report, new_figure, significant
 from cbmstudy_gearbox.gearbox_settings import GearboxSettings, Life
 from cbmstudy_gearbox.replacement import AgeReplacement, Objective
 
@@ -103,22 +103,33 @@ def _judge(
         if floor is not None and math.isclose(evaluation.metrics[name], floor, abs_tol=1e-7):
             report.lines.append(f"The floor of {floor} on {name} decides the age.")
         elif floor is not None and evaluation.metrics[name] < floor:
-            report.warnings.append(f"This age misses model.min_{name}={floor}.")
+            report.warnings.append(Notice(f"This age misses model.min_{name}={floor}.", "limit_missed"))
     if evaluation.metrics["availability"] < 0.5 and (settings.objective != "cost" or not life.case):
-        report.warnings.append(
+        text = (
             f"The part would be down more than it runs. Check that the downtimes are in {life.unit}, and that "
             "model.downtime_cost covers the lost production."
         )
+        report.warnings.append(Notice(text, "implausible_downtime"))
     if math.isfinite(age) and settings.objective != "availability" and 0 <= saving < _NEGLIGIBLE_SAVING:
-        report.warnings.append("The saving is under 0.1%: running to failure is as good in practice.")
+        report.warnings.append(
+            Notice("The saving is under 0.1%: running to failure is as good in practice.", "small_saving")
+        )
     if life.fit and not life.fit.shape_is_given:
         report.metrics["shape_low"], report.metrics["shape_high"] = low, high = life.fit.shape_interval()
         report.lines.append(f"The shape's 95% interval is {low:.3g} to {high:.3g}.")
         if low <= 1 < life.shape:
-            report.warnings.append("The shape's interval includes 1, so the data do not prove that the part wears out.")
+            report.warnings.append(
+                Notice(
+                    "The shape's interval includes 1, so the data do not prove that the part wears out.",
+                    "wear_not_proven",
+                )
+            )
     if life.oldest and life.oldest < age < math.inf:
         report.warnings.append(
-            f"The replacement age lies beyond the oldest in the data, {life.oldest:,.5g} {life.unit}."
+            Notice(
+                f"The replacement age lies beyond the oldest in the data, {life.oldest:,.5g} {life.unit}.",
+                "beyond_the_data",
+            )
         )
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 import pandas as pd
 from pydantic import Field, field_validator, model_validator
 
-from cbmstudy import InputError, Probability
+from cbmstudy import InputError, Notice, Probability
 from cbmstudy.reliability import (
     Lifetimes,
     LifetimeSettings,
@@ -127,7 +127,12 @@ def _fitted(path: Files, settings: GearboxSettings) -> Life:
     lifetimes, notes, warnings = records.groups[names[0]], records.notes, records.warnings
     if settings.shape and not lifetimes.failures:
         fit, scale, shape = None, least_scale(lifetimes, settings.shape), settings.shape
-        warnings.append("Nothing has failed, so the scale is its lower bound at 95%, and the best age may be later.")
+        warnings.append(
+            Notice(
+                "Nothing has failed, so the scale is its lower bound at 95%, and the best age may be later.",
+                "no_failures",
+            )
+        )
     else:
         fit = _fit(path, lifetimes, settings.shape)
         scale, shape = fit.scale, fit.shape
@@ -138,10 +143,18 @@ def _fitted(path: Files, settings: GearboxSettings) -> Life:
     if records.time_unit is None:
         notes.append("The ages name no unit, and are taken as hours; model.time_unit changes that.")
     if 0 < lifetimes.failures < _FEW_FAILURES:
-        warnings.append(f"With only {lifetimes.failures:.0f} failures, the life and the best age are rough.")
+        warnings.append(
+            Notice(f"With only {lifetimes.failures:.0f} failures, the life and the best age are rough.", "few_failures")
+        )
     own, unit = records.lives[records.lives["component"] == names[0]], records.time_unit or "hours"
     if len(types := sorted(set(own["turbine_type"]) - {""})) > 1:
-        warnings.append(f"The fit pools the turbine types {', '.join(types[:8])}; model.turbine_type=NAME takes one.")
+        warnings.append(
+            Notice(
+                f"The fit pools the turbine types {', '.join(types[:8])}; model.turbine_type=NAME takes one.",
+                "types_pooled",
+                "model.turbine_type",
+            )
+        )
     lives = lives_table(own, unit) if "installed" in own else None
     return Life(scale, shape, unit, None, fit, float(lifetimes.age.max()), notes, warnings, lives)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cbmstudy import InputError, Report
+from cbmstudy import InputError, Notice, Report
 from cbmstudy.tables import Column, Files, Table, TableSettings, read_table, time_unit
 
 MOST_PARTS = 2000
@@ -77,7 +77,13 @@ def read_readings(
         if not time_unit(table.unit(age_column)):
             report.assumptions.append("The ages are in days. If not, put their unit in the header, as in 'age (h)'.")
         if installed:
-            report.warnings.append(f"model.installed has no effect, as {table.path.name} gives the ages.")
+            report.warnings.append(
+                Notice(
+                    f"model.installed has no effect, as {table.path.name} gives the ages.",
+                    "no_effect",
+                    "model.installed",
+                )
+            )
     elif table.has("installed"):
         rows["age"] = (rows["date"] - table.timestamps("installed")) / _DAY
         table.require(rows["age"].to_numpy() >= 0, "installed", "is after the reading's date. Correct it.")

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from scipy import io
 
-from cbmstudy import InputError, Positive
+from cbmstudy import InputError, Notice, Positive
 from cbmstudy.tables import Column, Table, TableSettings, convert_time, read_table, time_unit
 from cbmstudy_gearbox.mat_file import read_mat
 
@@ -64,7 +64,13 @@ def read_signal(path: Path, settings: SignalSettings) -> Signal:
     if samples.min() == samples.max():
         raise InputError(f"{path}: channel {name} never changes. Check the sensor, or choose another model.channel.")
     if settings.sample_rate and recording.rate and not np.isclose(settings.sample_rate, recording.rate, rtol=0.01):
-        recording.warnings.append(f"{path.name} states {recording.rate:,.6g} Hz, but model.sample_rate overrides that.")
+        recording.warnings.append(
+            Notice(
+                f"{path.name} states {recording.rate:,.6g} Hz, but model.sample_rate overrides that.",
+                "rate_overridden",
+                "model.sample_rate",
+            )
+        )
     return Signal(path.stem, samples, settings.sample_rate or recording.rate, recording.notes, recording.warnings)
 
 
@@ -100,7 +106,9 @@ def _from_wav(path: Path) -> _Recording:
     if data.dtype.kind in "iu":
         recording.notes.append("A WAV file has no physical unit: its full scale is taken as 1.")
     if any("EOF" in str(warning.message) for warning in caught):
-        recording.warnings.append(f"{path.name} is cut short; the part that is there was used.")
+        recording.warnings.append(
+            Notice(f"{path.name} is cut short; the part that is there was used.", "file_cut_short")
+        )
     return recording
 
 

@@ -37,10 +37,11 @@ class VibrationModel(Model[VibrationSettings]):
         if readings:
             self._add_alarms(report, readings, healthy_rms, outcome.folder)
         elif settings.alarm_level or settings.installed:
-            report.warnings.append(
+            text = (
                 f"model.alarm_level and model.installed have no effect without {FEWEST_READINGS} or more recordings "
                 "with dates or ages. List them in model.recordings, or give RMS values as model.trend."
             )
+            report.warnings.append(Notice(text, "no_effect", "model.alarm_level"))
         report.assumptions = list(dict.fromkeys(report.assumptions))[:20]
         # The runner merges the notices of one kind, so only the plain warnings, one for each file, need a limit.
         plain = [warning for warning in dict.fromkeys(report.warnings) if not getattr(warning, "about", ())]
@@ -92,7 +93,7 @@ class VibrationModel(Model[VibrationSettings]):
         try:
             return read_readings(settings.recordings, own, settings.installed, report, rms)
         except InputError as error:  # the features do not need the dates
-            report.warnings.append(f"There is no time to the alarm level. {error}")
+            report.warnings.append(Notice(f"There is no time to the alarm level. {error}", "no_trend"))
             return None
 
     def _add_alarms(self, report: Report, readings: Readings, healthy_rms: float | None, folder: Path) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cbmstudy import Report, new_figure
+from cbmstudy import Notice, Report, new_figure
 from cbmstudy_gearbox.analysis import Analysed, Analysis
 from cbmstudy_gearbox.diagnosis import RATIOS
 from cbmstudy_gearbox.wavelet import FEATURES, LINE_OVER_FLOOR, Transform, envelope_spectrum
@@ -37,10 +37,11 @@ def describe(report: Report, analyses: Sequence[Analysis], worst: Analysed, heal
             f"The envelope's strongest line is at {peak:.4g} {unit}; compare it with the fault frequencies."
         )
     if signal.rate is None:
-        report.warnings.append(
+        text = (
             "No sampling rate is stated, so frequencies are in cycles per sample and a second is taken as 6,000 "
             "samples. Give model.sample_rate."
         )
+        report.warnings.append(Notice(text, "no_sample_rate", "model.sample_rate"))
     low, high = analysis.frequencies[[0, -1]]
     report.assumptions.append(
         f"Wavelet {analysis.transform.wavelet} at {len(analysis.frequencies)} scales, {low:.4g} to {high:.4g} {unit}. "

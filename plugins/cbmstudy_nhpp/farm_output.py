@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cbmstudy import InputError, Report
+from cbmstudy import InputError, Notice, Report
 from cbmstudy.reliability import Estimate, FarmEstimates, component_key
 from cbmstudy_nhpp.fit import PowerLawFit, fit_power_law
 from cbmstudy_nhpp.history import Fleet, exposure, with_events
@@ -27,10 +27,11 @@ def add_farm(report: Report, farm: FarmEstimates, findings: Findings, folder: Pa
     for item, own in items.items():
         name = item or ("not_named" if len(items) > 1 else "")
         if farm.needs_weibull(name):
-            report.warnings.append(
+            text = (
                 f"The farm file keeps {farm.name_of(name)} as it was: minimal repair needs rules: operations, and "
                 "a part with no predictions."
             )
+            report.warnings.append(Notice(text, "component_kept", "model.extend"))
         else:
             estimates[name] = _estimate(with_events(fleet, own), findings.fit if len(items) == 1 else None)
     if not estimates:

@@ -169,8 +169,9 @@ def _mind_overlaps(totals: pd.DataFrame, events: pd.DataFrame, table: Table, mer
         table.notes.append("Stops of one item that overlap on one system count once.")
         return totals.assign(downtime=merged)
     if (twice := totals["downtime"].sum() - merged.sum()) > 1e-3 * merged.sum():
-        table.warnings.append(
+        text = (
             f"Stops overlap: {twice:,.0f} of the {totals['downtime'].sum():,.0f} hours of downtime are counted more "
             "than once for an item. model.merge_overlaps=true counts them once."
         )
+        table.warnings.append(Notice(text, "stops_overlap", "model.merge_overlaps"))
     return totals

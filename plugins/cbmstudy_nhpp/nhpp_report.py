@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cbmstudy import Report, significant
+from cbmstudy import Notice, Report, significant
 from cbmstudy_nhpp.fit import PowerLawFit, goodness_of_fit
 from cbmstudy_nhpp.history import Fleet, spells, windows
 from cbmstudy_nhpp.nhpp_figures import cumulative_figure, overhaul_figure
@@ -75,21 +75,34 @@ def add_fit(report: Report, findings: Findings, paper_laplace: bool) -> None:
         f"({significant(scale_low, 3)} to {findings.time(scale_high)}).",
     ]
     if paper_laplace and any(system.ends_on_failure for system in fleet):
-        report.warnings.append("The paper's Laplace test keeps the failure that ends observation, which inflates U.")
+        report.warnings.append(
+            Notice(
+                "The paper's Laplace test keeps the failure that ends observation, which inflates U.",
+                "paper_laplace",
+                "model.laplace",
+            )
+        )
     if failures < _FEW_FAILURES:
-        report.warnings.append(f"With only {failures} failures, the trend and the forecasts are rough.")
+        report.warnings.append(
+            Notice(f"With only {failures} failures, the trend and the forecasts are rough.", "few_failures")
+        )
     if test := goodness_of_fit(fleet):
         report.metrics |= {"fit_statistic": test[0], "fit_p": test[1]}
         report.lines.append(f"Goodness of fit (Cramer-von Mises): {test[0]:.3g}, p = {test[1]:.2g}.")
         if test[1] < 1 - findings.confidence:
-            report.warnings.append(
+            text = (
                 "The power law fits poorly, so doubt the forecasts. Look for bursts or a change in "
                 "cumulative_failures.png."
             )
+            report.warnings.append(Notice(text, "poor_fit"))
     mcf = mean_cumulative_function(fleet, findings.confidence)
     if (blind := _unwatched_share(fleet)) > 0.01:
         report.warnings.append(
-            f"No system was observed at {blind:.0%} of the ages, so the mean cumulative function lies below the fit."
+            Notice(
+                f"No system was observed at {blind:.0%} of the ages, so the mean cumulative function lies below "
+                "the fit.",
+                "unobserved_ages",
+            )
         )
     if not findings.attributed:
         mcf = mcf.drop(columns=["mcf_low", "mcf_high"], errors="ignore")
@@ -130,7 +143,13 @@ def add_forecast(report: Report, findings: Findings) -> None:
         report.metrics |= {"expected_failures_low": low, "expected_failures_high": high}
         spread = f" The expected count lies from {significant(low, 2)} to {significant(high, 2)}."
         if horizon > ages.max():
-            report.warnings.append("model.horizon is longer than the whole record, so the forecast is a far reach.")
+            report.warnings.append(
+                Notice(
+                    "model.horizon is longer than the whole record, so the forecast is a far reach.",
+                    "beyond_the_data",
+                    "model.horizon",
+                )
+            )
     percent = "99.9% or more" if chance > 0.999 else f"{chance:.1%}"
     report.lines += [
         f"Chance of at least one failure by then: {percent}.{spread}",
@@ -170,7 +189,12 @@ def add_overhaul(report: Report, findings: Findings, interval: float, overhaul_c
     if not math.isclose(interval, best, rel_tol=1e-3):
         report.lines.append(f"The cheapest is {'never' if math.isinf(best) else 'every ' + findings.time(best)}.")
     if fit and fit.shape_interval[0] <= 1 < process.shape:
-        report.warnings.append("The shape's interval includes 1, so the data do not prove that overhauls pay at all.")
+        report.warnings.append(
+            Notice(
+                "The shape's interval includes 1, so the data do not prove that overhauls pay at all.",
+                "wear_not_proven",
+            )
+        )
     if fit and interval > windows(findings.fleet)[1].max():
-        report.warnings.append("The overhaul interval lies beyond the oldest age observed.")
+        report.warnings.append(Notice("The overhaul interval lies beyond the oldest age observed.", "beyond_the_data"))
     report.figures["overhaul_cost"] = overhaul_figure(process, interval, *costs, findings.unit)

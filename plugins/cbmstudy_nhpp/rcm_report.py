@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from cbmstudy import InputError, Report
+from cbmstudy import InputError, Notice, Report
 from cbmstudy_nhpp.criticality import constant_rate_reliability, pareto, rank_failure_modes, rate_interval
 from cbmstudy_nhpp.fit import fit_power_law
 from cbmstudy_nhpp.history import Fleet, windows, with_events
@@ -97,7 +97,12 @@ def add_trends(report: Report, fleet: Fleet, events: pd.DataFrame, horizon: floa
     report.tables["trends"] = pd.DataFrame(rows)
     report.printed.append("trends")
     if changing := [row["item"] for row in rows if row["trend"] in ("worsening", "improving")]:
-        report.warnings.append(f"The failure rate is not constant for {_listed(changing)}. Forecast with model=nhpp.")
+        report.warnings.append(
+            Notice(
+                f"The failure rate is not constant for {_listed(changing)}. Forecast with model=nhpp.",
+                "rate_not_constant",
+            )
+        )
     failed_at = set(zip(events["system"], events["time"], strict=True))
     bounds = []
     for system in fleet:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cbmstudy import InputError
+from cbmstudy import InputError, Notice
 from cbmstudy.tables import Table
 from cbmstudy_nhpp.criticality import RATINGS
 from cbmstudy_nhpp.event_log import column
@@ -50,6 +50,11 @@ def read_worksheet(table: Table) -> pd.DataFrame:
         differs = np.abs(table.numbers("rpn", allow_missing=True) - sheet[list(RATINGS)].prod(axis=1)) > 0.5
         if differs.any():
             rows = ", ".join(map(str, table.rows[differs][:5]))
-            table.warnings.append(f"{table.path.name}: the RPN in row {rows} is not S x O x D, so it was recomputed.")
+            table.warnings.append(
+                Notice(
+                    f"{table.path.name}: the RPN in row {rows} is not S x O x D, so it was recomputed.",
+                    "rpn_recomputed",
+                )
+            )
     others = [name for name in table.others if name not in (*sheet.columns, "rank", "rpn")]
     return pd.concat([sheet, pd.DataFrame({name: table.text(name, allow_missing=True) for name in others})], axis=1)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from cbmstudy import InputError
+from cbmstudy import InputError, Notice
 from cbmstudy_spares.cox import CoxFit, CoxRegression
 from cbmstudy_spares.hazard import WeibullHazard, fit_baseline
 from cbmstudy_spares.records import listed
@@ -54,10 +54,11 @@ def estimate(settings: SparesSettings, spells: Spells | None) -> Estimate:
         )
     coefficients = dict(cox.coefficients) if cox else settings.coefficients
     if spells.failures < (needed := _FAILURES_PER_COVARIATE * max(1, len(cox.coefficients) if cox else 0)):
-        warnings.append(
+        text = (
             f"Too few events: {spells.failures} failures, where a sound fit needs about {needed} "
             f"({_FAILURES_PER_COVARIATE} for each covariate). The estimates and p-values are rough."
         )
+        warnings.append(Notice(text, "few_failures"))
     return Estimate(fit_baseline(spells, coefficients), blind, spells, cox, sets, warnings)
 
 
@@ -70,10 +71,11 @@ def _regress(
         return None, None
     regression = CoxRegression(spells)
     if idle := regression.uninformative():
-        warnings.append(
+        text = (
             f"Left out {listed(idle)}: among the parts at risk at each failure, it is constant or follows from the "
             "other covariates."
         )
+        warnings.append(Notice(text, "covariate_left_out"))
     if not (usable := [name for name in spells.names if name not in idle]):
         return None, None
     full = regression.fit(usable)
@@ -81,11 +83,12 @@ def _regress(
     fits = fit_sets(regression, full, [names for names in listed_sets if names] or candidate_sets(full))
     chosen = fits[0] if settings.select == "smallest_p" else full
     if chosen.separated:
-        warnings.append(
+        text = (
             f"Separation: {listed(list(chosen.separated))} sorts the failures from the survivors perfectly, so no "
             "finite maximum-likelihood estimate exists. The coefficients are Firth's penalized ones; trust their "
             "direction more than their size."
         )
+        warnings.append(Notice(text, "separation"))
     return chosen, comparison(fits, full)
 
 

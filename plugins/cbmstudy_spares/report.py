@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cbmstudy import Report, significant
+from cbmstudy import Notice, Report, significant
 from cbmstudy_spares.cox import CoxFit
 from cbmstudy_spares.demand import Demand
 from cbmstudy_spares.estimation import Estimate
@@ -72,7 +72,11 @@ def add_forecast(
     )
     _caution(report, forecast, estimate)
     if demand.service_level(stock) < service_level:
-        report.warnings.append(f"This stock misses the service level, which needs {demand.stock_for(service_level)}.")
+        report.warnings.append(
+            Notice(
+                f"This stock misses the service level, which needs {demand.stock_for(service_level)}.", "limit_missed"
+            )
+        )
     age = "running age" if "age" in units.condition else "age"
     header = f"{age} ({forecast.time_unit})" if forecast.time_unit else age
     table = pd.DataFrame({"unit": units.names, header: units.ages})
@@ -134,13 +138,17 @@ def _add_regression(report: Report, cox: CoxFit, spells: Spells, unit: str) -> N
     report.lines.append(f"Cox regression: likelihood ratio {cox.likelihood_ratio:.1f}, p = {cox.p_value:.2g}{tested}.")
     if cox.p_value > _SIGNIFICANCE:
         report.warnings.append(
-            "Condition has no proven effect on failures; the forecast that ignores it may be as good."
+            Notice(
+                "Condition has no proven effect on failures; the forecast that ignores it may be as good.",
+                "effect_not_proven",
+            )
         )
     if residuals.global_p < _SIGNIFICANCE:
-        report.warnings.append(
+        text = (
             f"The effect of {residuals.p_values.idxmin()} seems to change with age, against the model's assumption. "
             "See schoenfeld.png."
         )
+        report.warnings.append(Notice(text, "hazards_not_proportional"))
     report.tables["coefficients"] = table
     report.printed.append("coefficients")
     report.tables["schoenfeld_residuals"] = pd.concat(
@@ -152,24 +160,35 @@ def _add_regression(report: Report, cox: CoxFit, spells: Spells, unit: str) -> N
 def _caution(report: Report, forecast: Forecast, estimate: Estimate) -> None:
     units, names = forecast.units, np.array(forecast.units.names, object)
     if not len(names):
-        report.warnings.append("No unit is running, so there is no demand. Name the units in service with model.fleet.")
+        report.warnings.append(
+            Notice(
+                "No unit is running, so there is no demand. Name the units in service with model.fleet.",
+                "no_running_units",
+                "model.fleet",
+            )
+        )
         return
     if unknown := list(names[units.condition.isna().any(axis=1)]):
-        report.warnings.append(f"The present condition of {listed(unknown)} is unknown, and is ignored.")
+        report.warnings.append(
+            Notice(f"The present condition of {listed(unknown)} is unknown, and is ignored.", "condition_unknown")
+        )
     if estimate.spells is not None:
         seen = estimate.spells.covariates[units.condition.columns]
         if beyond := list(names[((units.condition > seen.max()) | (units.condition < seen.min())).any(axis=1)]):
-            report.warnings.append(f"The condition of {listed(beyond)} lies outside all that was fitted.")
+            report.warnings.append(
+                Notice(f"The condition of {listed(beyond)} lies outside all that was fitted.", "beyond_the_data")
+            )
     new = np.zeros(len(names))
     # A successor has, on average, half the lead time in which to fail.
     second = np.nansum(
         forecast.chances * estimate.hazard.failure_probability(new, units.condition, forecast.lead_time / 2)
     )
     if second > max(0.5, 0.1 * forecast.demand.mean):
-        report.warnings.append(
+        text = (
             f"If their condition carries over, about {second:,.1f} of the new parts could fail within the same lead "
             "time. The demand leaves those out."
         )
+        report.warnings.append(Notice(text, "second_failures"))
 
 
 def _parts(mean: float) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cbmstudy import InputError
+from cbmstudy import InputError, Notice
 from cbmstudy.tables import Column, Table, find_files, read_table
 from cbmstudy_spares.readings import MISSING, Readings, classify
 from cbmstudy_spares.records import Records, listed
@@ -42,14 +42,22 @@ def read_scada(settings: SparesSettings, names: TurbineNames, records: Records) 
     records.notes += list(notes.values())[:_MOST_REMARKS]
     records.warnings += warnings[:_MOST_REMARKS]
     if len(warnings) > _MOST_REMARKS:
-        records.warnings.append(f"There are {len(warnings) - _MOST_REMARKS:,} more warnings on the SCADA files.")
+        records.warnings.append(
+            Notice(f"There are {len(warnings) - _MOST_REMARKS:,} more warnings on the SCADA files.", "more_warnings")
+        )
     fleet = {turbine: Readings.merge(parts.pop(turbine)) for turbine in sorted(parts)}
     for column, name in enumerate(settings.thresholds):
         if all((readings.states[:, column] == MISSING).all() for readings in fleet.values()):
             raise InputError(f"model.thresholds.{name}: its column is empty in every SCADA file. Choose another.")
     repeated, conflicting = (sum(getattr(each, key) for each in fleet.values()) for key in ("repeated", "conflicting"))
     if repeated > 0.25 * rows and conflicting:
-        records.warnings.append("Repeats are so many that turbines may be mixed. Check model.columns.turbine.")
+        records.warnings.append(
+            Notice(
+                "Repeats are so many that turbines may be mixed. Check model.columns.turbine.",
+                "turbines_mixed",
+                "model.columns.turbine",
+            )
+        )
     if repeated:
         warning = f"{repeated:,} SCADA rows repeat a timestamp, which counts once."
         if conflicting:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cbmstudy import InputError
+from cbmstudy import InputError, Notice
 from cbmstudy_spares.readings import WEEK, Readings
 from cbmstudy_spares.records import Records, RunningUnits, listed
 from cbmstudy_spares.replacement_log import read_replacements
@@ -29,7 +29,13 @@ def scada_records(settings: SparesSettings) -> Records:
     log = _matched(log.assign(turbine=[names.of_label(name) for name in log["turbine"]]), fleet, records)
     today = _seconds(settings.end, settings) or max(int(each.times[-1] + each.interval) for each in fleet.values())
     if late := int((log["time"] > today).sum()):
-        records.warnings.append(f"{late:,} replacements after {_date(today)} are ignored; model.end moves that date.")
+        records.warnings.append(
+            Notice(
+                f"{late:,} replacements after {_date(today)} are ignored; model.end moves that date.",
+                "rows_left_out",
+                "model.end",
+            )
+        )
     counter = WeeklyCounter(
         settings.counting, settings.min_coverage, settings.max_gap, usual_readings_per_week(list(fleet.values()))
     )
@@ -49,10 +55,11 @@ def scada_records(settings: SparesSettings) -> Records:
     known = rows[covariates].notna().all(axis=1)
     if (thin := sum(int(weeks.thin.sum()) for *_, weeks in parts)) or not known.all():
         lost = f" The fit leaves out {(~known).sum():,} weeks with {rows['event'][~known].sum():,} failure(s)."
-        records.warnings.append(
+        text = (
             f"{thin:,} of {len(rows):,} weeks have under {settings.min_coverage:.0%} of their readings. The last good "
             f"count stands in for up to {settings.max_gap} weeks.{'' if known.all() else lost}"
         )
+        records.warnings.append(Notice(text, "thin_weeks", "model.min_coverage"))
     rows = rows[known]
     start, stop = rows["start (weeks)"].to_numpy(), rows["stop (weeks)"].to_numpy()
     records.spells = Spells(start, stop, rows["event"].to_numpy(bool), rows[covariates])
@@ -77,7 +84,9 @@ def _matched(log: pd.DataFrame, fleet: dict[str, Readings], records: Records) ->
             "model.columns.turbine or model.turbine_pattern."
         )
     if unmatched:
-        records.warnings.append(f"Left out for lack of SCADA data, from the fit and the demand: {listed(unmatched)}.")
+        records.warnings.append(
+            Notice(f"Left out for lack of SCADA data, from the fit and the demand: {listed(unmatched)}.", "no_scada")
+        )
     return log[log["turbine"].isin(list(fleet))]
 
 
@@ -100,10 +109,11 @@ def _lives(
             )
         found[turbine] = lives(installed, zip(own["time"], own["failed"], strict=True), today)
     if unknown_age:
-        records.warnings.append(
+        text = (
             f"The first part of {listed(unknown_age)} is taken as new at the first reading. If it was older, add an "
             "installation row to the log, or give model.installed=YYYY-MM-DD."
         )
+        records.warnings.append(Notice(text, "ages_unknown"))
     return found
 
 

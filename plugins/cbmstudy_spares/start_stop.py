@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cbmstudy import InputError
+from cbmstudy import InputError, Notice
 from cbmstudy.tables import Column, Files, Table, read_table, time_unit
 from cbmstudy_spares.records import Records, RunningUnits, listed
 from cbmstudy_spares.settings import MOST_COVARIATES, SparesSettings
@@ -81,7 +81,11 @@ def _covariate_names(table: Table, settings: SparesSettings) -> list[str]:
     named = [name for name in table.others if not name.isdecimal() and not name.lower().startswith("unnamed")]
     names = [name for name in named if _holds_numbers(table, name)]
     if unused := [name for name in table.others if name not in names and table.kind(name) != "empty"]:
-        table.warnings.append(f"{table.path.name}: No covariate, for want of a name or of numbers: {listed(unused)}.")
+        table.warnings.append(
+            Notice(
+                f"{table.path.name}: No covariate, for want of a name or of numbers: {listed(unused)}.", "unused_column"
+            )
+        )
     if len(names) > MOST_COVARIATES:
         raise InputError(
             f"{table.path} has {len(names)} covariates; the limit is {MOST_COVARIATES}. Choose with "
@@ -103,7 +107,10 @@ def _unit_names(table: Table, start: np.ndarray, stop: np.ndarray, failed: np.nd
     if parts:
         return parts[0] if len(parts) == 1 else parts[0] + " " + parts[1]
     table.warnings.append(
-        f"{table.path.name} has no id column, so a row that starts where the one above stops is of the same unit."
+        Notice(
+            f"{table.path.name} has no id column, so a row that starts where the one above stops is of the same unit.",
+            "no_unit_column",
+        )
     )
     begins = np.append(True, (start[1:] != stop[:-1]) | failed[:-1])
     return np.array([f"unit {number}" for number in begins.cumsum()], object)

@@ -20,6 +20,7 @@ _OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+])(\d\d?):?(\d\d)?(?: ?[A-Z]{3,4})?", r
 # Only abbreviations with one meaning: CST, IST and the like have several.
 _ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "JST": 9}
 _ZONE_HOURS |= {"EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+_SUMMER_ZONES = ("WEST", "CEST", "EEST", "EDT", "MDT", "PDT")
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _NOT_A_DATE = "is not a date. Write it like 2024-01-31 or 2024-01-31 14:30."
 _MICROSECONDS = np.dtype("datetime64[us]")
@@ -39,6 +40,15 @@ def offset_seconds(zone: str) -> int | None:
     if offset := _OFFSET.fullmatch(zone):
         return int(f"{offset[1]}1") * (3600 * int(offset[2]) + 60 * int(offset[3] or 0))
     return 3600 * _ZONE_HOURS[zone.upper()] if zone.upper() in _ZONE_HOURS else None
+
+
+def standard_offset(zone: str) -> int | None:
+    """Return the offset in winter of a zone such as +01:00, CEST or Europe/Madrid."""
+    if (seconds := offset_seconds(zone)) is not None:
+        return seconds - 3600 * (zone.upper() in _SUMMER_ZONES)
+    if not is_zone(zone):
+        return None
+    return min(int(pd.Timestamp(2024, month, 1).tz_localize(zone).utcoffset().total_seconds()) for month in (1, 7))
 
 
 def is_zone(text: str) -> bool:
@@ -149,9 +159,12 @@ def _times_of_day(times: pa.ChunkedArray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _from_numbers(numbers: np.ndarray, zone: str | None, remarks: Remarks) -> np.ndarray:
-    """Read spreadsheet day numbers (1954 to 2119), yyyymmdd, or Unix time (1973 to 2128)."""
+    """Read spreadsheet day numbers (1954 to 2119), yyyymmdd with or without a time, or Unix time (1973 to 2128)."""
     present = ~np.isnan(numbers)
     middle = np.median(numbers[present]) if present.any() else 0
+    if (values := _with_time_of_day(numbers, middle)) is not None:
+        remarks.notes.append("Read dates as yyyymmdd, followed by the time of day.")
+        return to_utc(values, zone, remarks)
     forms = [
         (2e4, 8e4, "D", "spreadsheet day numbers"),
         (19e6, 22e6, "", "yyyymmdd"),
@@ -162,7 +175,7 @@ def _from_numbers(numbers: np.ndarray, zone: str | None, remarks: Remarks) -> np
     if (outside := (numbers < low) | (numbers > high)).any():
         raise CellError(first(outside), _NOT_A_DATE)
     if not unit:
-        stamps = pd.to_datetime(numbers, format="%Y%m%d", errors="coerce")
+        stamps = _from_yyyymmdd(numbers)
     else:
         stamps = pd.to_datetime(numbers, unit=unit, origin="1899-12-30" if unit == "D" else "unix").round("ms")
     values = np.array(stamps, _MICROSECONDS)
@@ -170,6 +183,25 @@ def _from_numbers(numbers: np.ndarray, zone: str | None, remarks: Remarks) -> np
         raise CellError(first(bad), _NOT_A_DATE)
     remarks.notes.append(f"Read dates as {name}.")
     return values if unit in ("s", "ms") else to_utc(values, zone, remarks)
+
+
+def _from_yyyymmdd(numbers: np.ndarray) -> pd.DatetimeIndex:
+    days, codes = np.unique(numbers, return_inverse=True)
+    return pd.to_datetime([f"{day:.0f}" for day in days], format="%Y%m%d", errors="coerce")[codes]
+
+
+def _with_time_of_day(numbers: np.ndarray, middle: float) -> np.ndarray | None:
+    """2019010100 is also a Unix time, in 2033, but few of those are an hour of a day, and never all of a column."""
+    digits = len(f"{middle:.0f}")
+    if digits not in (10, 12, 14) or not 19 <= middle / 10 ** (digits - 2) < 21:
+        return None
+    day, time = np.divmod(numbers, 10 ** (digits - 8))
+    hour, rest = np.divmod(time * 10 ** (14 - digits), 10_000)
+    minute, second = np.divmod(rest, 100)
+    stamps = _from_yyyymmdd(day)
+    if (stamps.isna() != np.isnan(numbers)).any() or (hour > 24).any() or (np.fmax(minute, second) > 59).any():
+        return None
+    return np.array(stamps + pd.to_timedelta(3600 * hour + 60 * minute + second, "s"), _MICROSECONDS)
 
 
 def to_utc(local: np.ndarray, zone: str | None, remarks: Remarks) -> np.ndarray:

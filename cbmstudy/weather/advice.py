@@ -11,6 +11,8 @@ _PLAIN_FILE = "Save it as a UTF-8 CSV file with one row of column names, dates l
 
 
 def without_model_options(message: str) -> str:
+    if not _MODEL_OPTION.search(message):
+        return message  # as it is, with its code
     sentences = re.split(r"(?<=\.) (?=[A-Z])", message)
     clauses = (re.split(r", or |; ", sentence)[0].rstrip(".") + "." for sentence in sentences)
     shortened = [

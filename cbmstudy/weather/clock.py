@@ -7,7 +7,9 @@ import pandas as pd
 
 from cbmstudy.errors import InputError
 from cbmstudy.tables import Table
+from cbmstudy.tables.timestamps import standard_offset
 from cbmstudy.weather.columns import KEY, bare_name, listing, named_column
+from cbmstudy.weather.preamble import zone_in
 from cbmstudy.weather.sheet import Sheet
 
 _STAMPS = (
@@ -20,8 +22,11 @@ _STAMPS = (
     "time stamp",
     "time",
     "date",
+    "mess datum",
+    "datum",
+    "yyyymmdd",
 )
-_TIMES_OF_DAY = ("time", "time of day", "hour", "hr", "hh", "uhrzeit", "zeit", "hora", "heure")
+_TIMES_OF_DAY = ("time", "time of day", "hour", "hr", "hh", "h", "uhrzeit", "zeit", "hora", "heure")
 _PARTS = {
     "year": ("year", "yyyy", "yy", "yr"),
     "month": ("month", "mo", "mm"),
@@ -30,28 +35,65 @@ _PARTS = {
     "minute": ("minute", "min", "mn", "mm"),
 }
 _CLOCK = re.compile(r"(?:\S+ )??(\d\d?)(?:[:.]?(\d\d))?(?::\d\d(?:\.\d+)?)? ?(?:([ap])m)?", re.I)
-_OFFSET = re.compile(r":\d\d(?:\.\d+)? ?(?:Z|UTC|GMT|(?:UTC|GMT)?([-+])(\d\d?):?(\d\d)?)$")
+_ZONE = re.compile(r":\d\d(?:\.\d+)?(?: ?[AP]M)? ?((?:UTC|GMT)?[-+]\d\d?:?(?:\d\d)?|[A-Z]{1,4})(?: [A-Z]{3,4})?$")
+_DATE_AND_HOUR = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)[-_ :T](\d\d)(?:-?(\d\d))?")
+_HOURS_OF_A_YEAR = 8760
 
 
 def read_times(sheet: Sheet, given: str | None) -> tuple[np.ndarray, int | None]:
     """Return minutes on the file's own clock, and the seconds by which that is ahead of UTC if the file says."""
-    table = sheet.table
+    table, clock = sheet.table, sheet.preamble.clock
     column = named_column(table, given) if given else None
+    if column is None and sheet.preamble.service == "sam":
+        return _one_year(table), None
     if column is None and (parts := _part_columns(table)):
-        return _from_parts(table, parts), sheet.utc_offset
+        return _from_parts(table, parts), _first_known(clock, zone_in(parts["hour"]))
     column = column or _stamp_column(table)
+    clock = _first_known(clock, zone_in(column), 0 if bare_name(column) == "valid time" else None)
+    if _has_bare_hours(table, column):
+        return _from_bare_hours(table, column), clock
     times = (table.timestamps(column) + np.timedelta64(30, "s")).astype("datetime64[m]")
     if (times == times.astype("datetime64[D]")).all():
         of_day = [name for name in table.others if name != column and bare_name(name) in _TIMES_OF_DAY]
-        if of_day:
-            return times + _time_of_day(table, of_day[0]), sheet.utc_offset
+        if of_day:  # KNMI's hour 1 is that from 00:00 to 01:00
+            earlier = np.timedelta64(60 * (sheet.preamble.service == "knmi"), "m")
+            return times + _time_of_day(table, of_day[0]) - earlier, _first_known(clock, zone_in(of_day[0]))
+    if table.kind(column) == "numbers":
+        seconds = 60 * times[0].astype(np.int64)
+        is_unix = any(abs(table.numbers(column)[0] / per_second - seconds) <= 60 for per_second in (1, 1000))
+        return times, 0 if is_unix else clock
     offset = _written_offset(table, column)
-    return (times, sheet.utc_offset) if offset is None else (times + np.timedelta64(offset // 60, "m"), offset)
+    return (times, clock) if offset is None else (times + np.timedelta64(offset // 60, "m"), offset)
+
+
+def _first_known(*offsets: int | None) -> int | None:
+    return next((offset for offset in offsets if offset is not None), None)
+
+
+def _one_year(table: Table) -> np.ndarray:
+    """SAM's files hold one year with no leap day, in the site's standard time."""
+    steps, rest = divmod(len(table), _HOURS_OF_A_YEAR)
+    if rest or not 0 < steps <= 60:
+        raise InputError(f"{table.path} has {len(table):,} rows, where SAM has 8,760 for a year. Add a time column.")
+    return np.datetime64("2001-01-01T00:00") + np.arange(len(table)) * 60 // steps
+
+
+def _has_bare_hours(table: Table, column: str) -> bool:
+    """Whether the times are like 2021-01-31-06 or 20210131:0610."""
+    return _DATE_AND_HOUR.fullmatch(table.draft().select(np.arange(len(table)) == 0).text(column, True)[0]) is not None
+
+
+def _from_bare_hours(table: Table, column: str) -> np.ndarray:
+    parts = pd.Series(table.text(column)).str.extract(f"^{_DATE_AND_HOUR.pattern}$").astype(float).fillna({4: 0})
+    days = pd.to_datetime(parts[[0, 1, 2]].set_axis(["year", "month", "day"], axis=1), errors="coerce")
+    table.require((days.notna() & (parts[3] <= 24)).to_numpy(), column, "is not a time like the first. Correct it.")
+    return days.to_numpy().astype("datetime64[m]") + (60 * parts[3] + parts[4]).to_numpy().astype("timedelta64[m]")
 
 
 def _stamp_column(table: Table) -> str:
-    named = [name for usual in _STAMPS for name in table.others if bare_name(name) == usual]
+    named = [name for usual in _STAMPS for name in table.others if re.sub(" (utc|gmt)$", "", bare_name(name)) == usual]
     dated = [name for name in [*named, *table.others[:50]] if table.kind(name) == "timestamps"]
+    dated = [name for name in named if _has_bare_hours(table, name)] + dated
     # Spreadsheet day numbers and Unix times look like numbers, so only their name tells them.
     numbered = [name for name in named if table.kind(name) == "numbers"]
     if not dated + numbered:
@@ -95,11 +137,5 @@ def _time_of_day(table: Table, column: str) -> np.ndarray:
 def _written_offset(table: Table, column: str) -> int | None:
     """The table reader turns times with a zone into UTC. Of summer and winter time, the file's clock is winter's."""
     sample = table.select(np.arange(len(table)) % max(1, len(table) // 200) == 0).text(column)
-    offsets = [
-        int(f"{found[1] or '+'}1") * (3600 * int(found[2] or 0) + 60 * int(found[3] or 0))
-        for text in sample
-        if (found := _OFFSET.search(text))
-    ]
-    if not offsets and any(re.search(r"\d [A-Z]{3,4}$", text) for text in sample):  # a zone by name, such as CET
-        return 0
-    return min(offsets, default=None)
+    offsets = (standard_offset(found[1]) for text in sample if (found := _ZONE.search(text)))
+    return min((offset for offset in offsets if offset is not None), default=None)

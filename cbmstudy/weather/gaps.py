@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cbmstudy.errors import InputError
+from cbmstudy.notices import Notice
 
 LONGEST_STEP = 6  # hours
 LONGEST_GAP = 72
@@ -44,7 +45,9 @@ def common_period(
     first_row = min(int(times.min()) for times in minutes) // 60
     last_row = max(*(int(times.max()) // 60 + 1 for times in minutes), *(item.end for item in series.values()))
     if max(start - first_row, last_row - end) > LONGEST_GAP:
-        warnings.append(f"{source}: Only part of the period is used, as {spans}.")
+        warnings.append(
+            Notice(f"{source}: Only part of the period is used, as {spans}.", "weather_period", "farm.weather")
+        )
     return first_row if start - first_row <= LONGEST_GAP else start, last_row if last_row - end <= LONGEST_GAP else end
 
 
@@ -67,10 +70,11 @@ def fill_gaps(hours: Hours, start: int, end: int, subject: str, notes: list[str]
         raise InputError(f"{subject} covers more than the limit of {MOST_YEARS} years. Keep the last 20 or 30.")
     if share:
         is_harmless = lengths[longest] <= _HARMLESS_GAP and share <= _HARMLESS_SHARE
-        (notes if is_harmless else warnings).append(
+        text = (
             f"{subject} has gaps, which were filled by interpolation: {lengths.sum():,} of {end - start:,} hours. "
             f"The longest is {lengths[longest]} h, from {written(opens[longest])}."
         )
+        (notes if is_harmless else warnings).append(Notice(text, "weather_gaps", "farm.weather"))
     values = np.interp(np.arange(start, end), hours.hour, hours.value)
     values.flags.writeable = False  # every caller shares it, through the cache
     return values

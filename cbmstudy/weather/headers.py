@@ -3,13 +3,15 @@
 import re
 import unicodedata
 
-METRES_PER_SECOND = {"m/s": 1.0, "knots": 1852 / 3600, "km/h": 1 / 3.6, "mph": 0.44704}
+TENTHS = "0.1 m/s"
+METRES_PER_SECOND = {"m/s": 1.0, "knots": 1852 / 3600, "km/h": 1 / 3.6, "mph": 0.44704, TENTHS: 0.1}
 METRES = {"m": 1.0, "cm": 0.01, "ft": 0.3048}
 _UNITS = {
+    TENTHS: r"(0[. ]1|tenths of( a)?) (m ?/ ?s|met(er|re)s? per second)|dm ?/ ?s",
     "m/s": r"m ?/ ?s(ec)?|m[ .]?s(\*\*|\^)?-1|mps|ms|m s|met(er|re)s? per second",
     "knots": r"kn|kts?|knots?|knoten",
-    "km/h": r"km ?/ ?hr?|km[ .]?h((\*\*|\^)?-1)?|kph|kmph",
-    "mph": r"mph|mp/h|mi/h",
+    "km/h": r"km ?/ ?hr?|km[ .]?h((\*\*|\^)?-1)?|kph|kmph|(km|kilomet(er|re)s?) (per|an) hour",
+    "mph": r"mph|mp/h|mi/h|miles? (per|an) hour",
     "Beaufort": r"bft|beaufort",
     "cm/s": r"cm ?/ ?s",
     "ft/s": r"ft ?/ ?s",
@@ -18,9 +20,11 @@ _UNITS = {
     "m": r"m|met(er|re)s?",
 }
 _HEIGHT = re.compile(r"(?<![\d.])(\d{1,3}(?:\.\d+)?) ?m(?:et(?:er|re)s?)?(?![a-z]| ?/| s\b)")
-_ENDS_IN_HEIGHT = re.compile(r"^(?:[uv]|ws|si|ff|wspd|wind ?speed|wind) ?(\d{2,3})\b|^(\d{2,3})(?:[uv]|si)\b")
+_ENDS_IN_HEIGHT = re.compile(
+    r"^(?:[uv]|ws|si|ff|wspd|wind ?speed|wind) ?(\d{2,3})n?\b(?! ?(?:hpa|mb))|^(\d{2,3})(?:[uv]|si)\b"
+)
 _WIND = re.compile(
-    r"wind ?(speed|spd|velocity|geschwindigkeit|snelheid)|\bwspd|^ws(\b|\d)|^si\d|^\d+si\b|^ff\b"
+    r"wind ?(speed|spd|velocity|geschwindigkeit|snelheid)|\bwspd|^wdsp|^ws(\b|\d)|^si\d|^\d+si\b|^ff\b"
     r"|velocidad.* viento|vitesse.* vent|vindhastig|^(mean |avg |average )?wind\b"
 )
 _COMPONENT = re.compile(
@@ -63,6 +67,14 @@ def component_in(header: str) -> str | None:
         return None
     letter = next(filter(None, found.groups()))
     return {"east": "u", "north": "v"}.get(letter, letter)
+
+
+def level_in(header: str) -> str:
+    """Return "aloft" for a wind on a pressure level, "neutral" for ERA5's u10n and the like, and otherwise ""."""
+    text = plain(header)
+    if re.search(r"\d ?(hpa|mb|mbar)\b", text):
+        return "aloft"
+    return "neutral" if re.search(r"^[uv]\d+n\b|neutral", text) else ""
 
 
 def is_wind_speed(header: str) -> bool:

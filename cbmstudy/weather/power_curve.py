@@ -1,7 +1,9 @@
 """A turbine's power at each wind speed."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 
@@ -18,11 +20,15 @@ _BEYOND_DOUBT = {"MW": (1.1, 30), "kW": (200, 30_000), "W": (200_000, 30_000_000
 _SPEED = re.compile(r"speed|wind(?! ?(turbine|power))|velocity|^(ws|v|u|m/s)\b")
 _POWER = re.compile(r"power(?! coeff)|output|leistung|potencia|puissance|^(p|[km]?w)\b")
 _HIGHEST_SPEED = 60
+_LOWEST_CUT_OUT, USUAL_CUT_OUT = 17, 25.0  # m/s
+_MOST_XML_BYTES = 10_000_000
 
 
 def read_power_curve(path: str | Path) -> tuple[np.ndarray, np.ndarray]:
     """Return rising wind speeds in m/s, and the power at each in MW."""
     with errors_under("farm.power_curve"):
+        if Path(path).suffix.lower() == ".wtg":
+            return _from_wasp(Path(path).expanduser())
         hints = [Column("any", ("wind speed", "speed", "power"), required=False)]
         table = read_table(path, hints, others=True, overrides={"any": "none"})
         speed_column, power_column = _columns(table)
@@ -39,7 +45,33 @@ def read_power_curve(path: str | Path) -> tuple[np.ndarray, np.ndarray]:
             raise InputError(f"{table.path} needs at least two wind speeds, and a power above 0. Add the whole curve.")
         table.require(power > -0.05 * power.max(), power_column, "is negative. Correct it.")
         # An idling turbine draws a little power, which is no lost energy.
-        return _rising(table, speeds, np.maximum(power, 0) * _MEGAWATTS[_power_unit(table, power_column, power.max())])
+        megawatts = np.maximum(power, 0) * _MEGAWATTS[_power_unit(table, power_column, power.max())]
+        return _rising(table.path, speeds, megawatts)
+
+
+def with_cut_out(speeds: Sequence[float], power: Sequence[float]) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """A curve that ends at full power in a moderate wind has only left out the rest, up to the usual cut-out."""
+    if speeds[-1] < _LOWEST_CUT_OUT and power[-1] > 0.9 * max(power):
+        return (*speeds, USUAL_CUT_OUT), (*power, power[-1])
+    return tuple(speeds), tuple(power)
+
+
+def _from_wasp(path: Path) -> tuple[np.ndarray, np.ndarray]:
+    """Read WAsP's XML, in m/s and W. Of several tables, take that for the air density nearest to the standard one."""
+    try:
+        if path.stat().st_size > _MOST_XML_BYTES:
+            raise InputError(f"{path} is too large for a power curve: the limit is {_MOST_XML_BYTES:,} bytes.")
+        tables = list(ElementTree.parse(path).iter("PerformanceTable"))
+        table = min(tables, key=lambda table: abs(float(table.get("AirDensity", 1.225)) - 1.225))
+        points = [
+            [float(point.attrib[key]) for key in ("WindSpeed", "PowerOutput")] for point in table.iter("DataPoint")
+        ]
+        speeds, watts = np.array(points).T
+    except (OSError, ElementTree.ParseError, KeyError, ValueError) as error:
+        raise InputError(f"{path} cannot be read as a WAsP power curve ({error}). Give the curve as a table.") from None
+    if len(speeds) < 2 or not 0.01 <= watts.max() / 1e6 <= _LARGEST_TURBINE or not 0 <= speeds.max() <= _HIGHEST_SPEED:
+        raise InputError(f"{path} holds no single turbine's curve in m/s and W. Give the curve as a table.")
+    return _rising(path, speeds, np.maximum(watts, 0) / 1e6)
 
 
 def _columns(table: Table) -> tuple[str, str]:
@@ -76,11 +108,11 @@ def _power_unit(table: Table, column: str, peak: float) -> str:
     return unit
 
 
-def _rising(table: Table, speeds: np.ndarray, power: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _rising(path: Path, speeds: np.ndarray, power: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     speeds, power = np.unique(np.column_stack([speeds, power]), axis=0).T
     for index in np.flatnonzero(np.diff(speeds) == 0):
         if power[index] > 0:
-            raise InputError(f"{table.path} gives two powers at {speeds[index]:g} m/s. Keep one turbine's curve.")
+            raise InputError(f"{path} gives two powers at {speeds[index]:g} m/s. Keep one turbine's curve.")
         # The cut-in or cut-out speed is written twice, to draw a step.
         speeds[index] += 1e-6 if power[:index].any() else -1e-6
     order = np.argsort(speeds)

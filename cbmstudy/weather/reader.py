@@ -5,11 +5,13 @@ from functools import lru_cache
 from pathlib import Path
 
 from cbmstudy.errors import InputError, suggest
+from cbmstudy.tables import find_files
 from cbmstudy.weather.advice import errors_under
 from cbmstudy.weather.columns import KEY
+from cbmstudy.weather.containers import SUFFIXES, tables_in
 from cbmstudy.weather.headers import METRES_PER_SECOND, unit_in
 from cbmstudy.weather.hourly import hourly_weather
-from cbmstudy.weather.readings import read_file
+from cbmstudy.weather.readings import Readings, read_file
 from cbmstudy.weather.series import Weather
 
 _ROLES = ("time", "wind", "wave")
@@ -17,16 +19,20 @@ _YEAR = 8760  # hours
 
 
 def read_weather(
-    paths: Sequence[str | Path], columns: Mapping[str, str] | None = None, wind_unit: str | None = None
+    paths: Sequence[str | Path],
+    columns: Mapping[str, str] | None = None,
+    wind_unit: str | None = None,
+    utc_offset: float | None = None,
 ) -> Weather:
     """Read a year or more of weather: from one file, from one for wind and one for waves, or from one for each year.
 
     `columns` names the time, wind or wave column where detection is not enough, and `wind_unit` the unit where the
-    file names none. Files that have not changed are not read again, so the arrays are shared and read-only.
+    file names none. `utc_offset` is the hours by which the site's clock is ahead of UTC. Files that have not changed
+    are not read again, so the arrays are shared and read-only.
     """
     files = tuple(Path(path).expanduser().absolute() for path in ([paths] if isinstance(paths, str | Path) else paths))
     given = tuple(sorted((role, str(name)) for role, name in (columns or {}).items() if name is not None))
-    weather = _cached(files, tuple(map(_version, files)), given, wind_unit)
+    weather = _cached(files, tuple(map(_version, files)), given, wind_unit, utc_offset)
     if (hours := len(weather.times)) < _YEAR:
         raise InputError(
             f"farm.weather: {weather.source} covers only {hours / 24:.1f} days from {weather.start.astype('M8[D]')}. "
@@ -37,7 +43,10 @@ def read_weather(
 
 
 def parse_weather(
-    paths: Sequence[Path], columns: Mapping[str, str] | None = None, wind_unit: str | None = None
+    paths: Sequence[Path],
+    columns: Mapping[str, str] | None = None,
+    wind_unit: str | None = None,
+    utc_offset: float | None = None,
 ) -> Weather:
     """As `read_weather`, for a period of any length."""
     columns = columns or {}
@@ -49,7 +58,12 @@ def parse_weather(
     if not paths:
         raise InputError("farm.weather: names no file. Give the path of one, or remove the key.")
     with errors_under("farm.weather"):
-        files = [read_file(path, columns, unit) for path in paths]
+        files, warnings = list[Readings](), list[str]()
+        for path in paths:
+            with tables_in(path, warnings) as tables:
+                found = [read_file(table, columns, unit) for table in tables]
+            # ERA5's archive also has a file for sums such as rain.
+            files += [file for file in found if file.values] or found
         for role, name in columns.items():
             if not any(role in file.named for file in files):
                 choices = "; ".join(dict.fromkeys(file.column_names for file in files))
@@ -57,22 +71,25 @@ def parse_weather(
         for file in files:
             if not file.values:
                 raise InputError(
-                    f"{file.path}: no wind speeds or wave heights were found in {file.column_names}. Name the column "
-                    f"with {KEY}.wind=NAME or {KEY}.wave=NAME. {' '.join(file.warnings)}".strip()
+                    f"{file.path.name}: no wind speeds or wave heights were found in {file.column_names}. Name the "
+                    f"column with {KEY}.wind=NAME or {KEY}.wave=NAME. {' '.join(file.warnings)}".strip()
                 )
-        return hourly_weather(files)
+        return hourly_weather(files, utc_offset, warnings)
 
 
-def _version(path: Path) -> tuple[int, int] | None:
+def _version(path: Path) -> object:
     try:
-        status = path.stat()
-    except (OSError, ValueError):  # the table reader says why
+        return tuple((file, file.stat().st_size, file.stat().st_mtime_ns) for file in find_files(path, SUFFIXES))
+    except (OSError, ValueError, InputError):  # reading it says why
         return None
-    return status.st_size, status.st_mtime_ns
 
 
 @lru_cache(maxsize=8)
 def _cached(
-    paths: tuple[Path, ...], versions: object, columns: tuple[tuple[str, str], ...], wind_unit: str | None
+    paths: tuple[Path, ...],
+    versions: object,
+    columns: tuple[tuple[str, str], ...],
+    wind_unit: str | None,
+    utc_offset: float | None,
 ) -> Weather:
-    return parse_weather(paths, dict(columns), wind_unit)
+    return parse_weather(paths, dict(columns), wind_unit, utc_offset)

@@ -11,7 +11,7 @@ from cbmstudy.errors import InputError
 class Weather:
     """`wind` is in m/s and `wave`, the significant wave height, in m. Either may be None.
 
-    Both have a value for each hour from `start`, which is on the file's own clock.
+    Both have a value for each hour from `start`, which is on the clock of the shifts.
     """
 
     start: np.datetime64

@@ -234,6 +234,10 @@ class Model(ABC, Generic[S]):
         """Return the first few replications of `evaluate(params, seed)`, so that a hopeless trial can be dropped."""
         return None
 
+    def expected_seconds(self, trials: int) -> float:
+        """Estimate a study of so many trials, 0 without a search. One that takes over a minute says so first."""
+        return 0.0
+
     @abstractmethod
     def report(self, outcome: Outcome) -> Report:
         """Explain the outcome."""

@@ -17,6 +17,12 @@ class _Bar(tqdm):
 _Bar.set_lock(threading.RLock())
 
 
+def _in_words(seconds: float) -> str:
+    if seconds >= 5400:
+        return f"{seconds / 3600:.1f} h"
+    return f"{seconds / 60:.0f} min" if seconds >= 90 else f"{max(seconds, 1):.0f} s"
+
+
 @dataclass(frozen=True)
 class Progress:
     shown: bool
@@ -26,6 +32,10 @@ class Progress:
         if self.shown:
             print(f"{self.prefix}{message}", file=sys.stderr, flush=True)
 
+    def announce(self, seconds: float) -> None:
+        if seconds > 60:
+            self.say(f"This study will take roughly {_in_words(seconds)} on this machine.")
+
     def countdown(self) -> Callable[[float, float], None]:
         """Return a function that takes the work done and the whole of it, and says how long the rest will take."""
         started = time.monotonic()
@@ -33,8 +43,7 @@ class Progress:
         def show(done: float, total: float) -> None:
             if 0 < done < total:
                 seconds = (time.monotonic() - started) * (total - done) / done
-                left = f"{seconds / 60:.0f} min" if seconds >= 90 else f"{max(seconds, 1):.0f} s"
-                self.say(f"{done / total:.0%} done, about {left} left")
+                self.say(f"{done / total:.0%} done, about {_in_words(seconds)} left")
 
         return show
 

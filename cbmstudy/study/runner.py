@@ -52,6 +52,9 @@ def run_study(request: Request, progress: bool) -> Result:
         Tracker(request.folder, uri, settings.tracking, store.locks) as tracker,
     ):
         tracker.start(store.study_id, name, blank, groups, request, provisional=not model.search_space())
+        if progress:
+            trials = 0 if settings.optimizer.name in ("none", "exact") else settings.optimizer.trials
+            shown.announce(model.expected_seconds(trials))
         outcome = Optimization(settings, store, request.folder, shown, tracker.log_trial).run("", model)
         if outcome.trials:
             shown.say("Writing the report")

@@ -193,3 +193,22 @@ def test_the_short_warm_up_of_a_large_farm_leaves_no_bias(tian):
     assert simulated.metrics["cost_rate"] == pytest.approx(
         exact.metrics["cost_rate"], abs=3.5 * simulated.standard_error
     )
+
+
+def test_a_study_under_operations_names_the_planner_where_it_is_cheaper():
+    study = (*QUICK, "farm.rules=operations", "optimizer=none", "tracking=none")
+    result, planner = (cbmstudy.run(*study, f"policy={name}") for name in ("run_to_failure", "planner"))
+    error = 4 * result.metrics["saving_vs_planner_se"]
+    assert result.metrics["planner_cost_rate"] == pytest.approx(planner.metrics["cost_rate"], abs=error)
+    assert result.metrics["saving_vs_planner"] < 0 and "policy=planner" in result.summary.splitlines()[1]
+    assert "planner_cost_rate" not in planner.metrics
+
+
+def test_a_long_study_says_so_before_its_first_trial(monkeypatch, capsys, zuo):
+    model = FarmModel(
+        settings_of(zuo, AgeReplacement()).model_copy(update={"evaluator": Simulation(replications=4000)})
+    )
+    assert model.expected_seconds(100_000) > 0 == FarmModel(settings_of(zuo, RunToFailure())).expected_seconds(0)
+    monkeypatch.setattr(FarmModel, "expected_seconds", lambda self, trials: 100.0 * trials)
+    cbmstudy.run("evaluator=numerical", "policy=age", "optimizer.trials=3", "tracking=none", progress=True)
+    assert capsys.readouterr().err.startswith("This study will take roughly 5 min")

@@ -2,11 +2,13 @@
 
 import pandas as pd
 import pytest
+from hypothesis import given, settings, strategies
 
 import cbmstudy
-from cbmstudy import InputError
+from cbmstudy import Dimension, Evaluation, InputError, Model
 from cbmstudy.farm import Farm, RunToFailure, Simulation
 from cbmstudy.models.farm.cautions import backlog_warnings
+from cbmstudy.models.farm.search.neighbours import Descent
 from cbmstudy.models.farm.search.vary import Variation
 
 TURBINES, RATE, REPAIR_DAYS, DAY_RATE = 30, 12, 2, 1000
@@ -87,3 +89,42 @@ def test_a_bad_range_is_refused_by_its_key(vary, words):
     with pytest.raises(InputError, match=r"^model\.vary\.") as error:
         Variation(Farm(**keys()), vary)
     assert words in str(error.value)
+
+
+def test_a_range_that_binds_is_named():
+    result = cbmstudy.run("model.vary.resources.van.count=[1,2]", "optimizer.trials=2", *QUICK, farm=keys())
+    assert result.params == {"resources.van.count": 2}
+    assert [item.key for item in result.warnings if item.code == "range_binds"] == ["model.vary.resources.van.count"]
+
+
+def test_an_impossible_trial_is_skipped_and_reported():
+    farm = keys(3, technicians={"count": 6, "cost": 1000})
+    ranges = ("model.vary.technicians.count=[2,6]", "model.vary.components.fault.technicians=[1,6]")
+    result = cbmstudy.run(*ranges, "optimizer=grid", "optimizer.trials=9", *QUICK, farm=farm)
+    trials = pd.read_csv(result.folder / "trials.csv")
+    impossible = trials["components.fault.technicians"] > trials["technicians.count"]
+    assert impossible.any() and trials["cost_rate"].isna().equals(impossible)
+    (warning,) = (item for item in result.warnings if item.code == "skipped_trials")
+    assert warning.startswith(f"{impossible.sum()} of 9 trials") and "would never start" in warning
+    assert result.params["components.fault.technicians"] == 1
+
+
+class Bowl(Model):
+    """The best `x` depends on `count`, and the least cost is 100, at count = 5 and x = 0.5."""
+
+    def search_space(self):
+        return [Dimension("x", 0, 1), Dimension("count", 0, 9, integer=True)]
+
+    def evaluate(self, params, seed, effort=1):
+        x, count = params["x"], params["count"]
+        return Evaluation({"cost_rate": 100 + 5 * (count - 5) ** 2 + 200 * (x - count / 10) ** 2})
+
+    def report(self, outcome): ...
+
+
+@settings(derandomize=True, max_examples=30, deadline=None)
+@given(strategies.floats(0, 1), strategies.integers(0, 9))
+def test_the_last_steps_reach_the_bottom_of_a_bowl_from_anywhere(x, count):
+    bowl = Bowl(None)
+    found, is_done = Descent(bowl, bowl.search_space(), seed=0).run({"x": x, "count": count}, moves_all=True)
+    assert is_done and found["count"] == 5 and found["x"] == pytest.approx(0.5, abs=0.04)

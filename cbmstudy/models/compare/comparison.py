@@ -91,6 +91,9 @@ class Comparison:
         values = {key: getattr(self.settings, key) for key in ("farm", "evaluator", "min_availability")}
         return validate(FarmSettings, {**values, "policy": policy})
 
+    def expected_seconds(self, trials: int) -> float:
+        return sum(model.expected_seconds(min(trials, model.search_effort().trials)) for model in self._models.values())
+
     def rank(self, outcome: Outcome, on_interim: Callable[[Ranking], None], later_rows: int = 0) -> Ranking:
         """The time left allows for `later_rows` of the table of prediction qualities."""
         farm, evaluator, models = self.settings.farm, self.settings.evaluator, self._models

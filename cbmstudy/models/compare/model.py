@@ -30,6 +30,9 @@ class CompareModel(Model[CompareSettings]):
     def data_files(self) -> Mapping[str, Path]:
         return site.data_files(self.settings.farm)
 
+    def expected_seconds(self, trials: int) -> float:
+        return self._comparison.expected_seconds(trials)
+
     def report(self, outcome: Outcome) -> Report:
         settings, comparison = self.settings, self._comparison
         levels = list(product(settings.prediction_sd, settings.error_persistence))

@@ -1,5 +1,6 @@
 """A farm, a policy and an evaluator, joined to the `Model` contract."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,17 +10,22 @@ from cbmstudy.contract import Dimension, Evaluation, Model, Outcome, Params, Rep
 from cbmstudy.errors import InputError
 from cbmstudy.farm import RunToFailure, SearchEffort, Simulation, site
 from cbmstudy.models.farm import cautions
+from cbmstudy.models.farm.analyses.one_more import add_neighbours
 from cbmstudy.models.farm.analyses.predictions import add_cost_if_errors_persist
 from cbmstudy.models.farm.first_format import as_in_first_format
 from cbmstudy.models.farm.report.assembly import farm_report
 from cbmstudy.models.farm.search.answer import Answer, record, settle
+from cbmstudy.models.farm.search.duration import study_seconds
 from cbmstudy.models.farm.search.evaluation import evaluate, has_replaceable_part, lighter
-from cbmstudy.models.farm.search.neighbours import add_neighbours
 from cbmstudy.models.farm.search.vary import Variation
 from cbmstudy.models.farm.settings import FarmSettings
+from cbmstudy.notices import Notice
+from cbmstudy.study.request import OptimizerSettings
+from cbmstudy.study.search.space import Space
 
 _PREVIEW_SHARE = 1 / 8
 _LEAST_PREVIEW = 4
+_IMPOSSIBLE = 1.0  # a larger shortfall than any of availability
 
 
 class FarmModel(Model[FarmSettings]):
@@ -72,16 +78,42 @@ class FarmModel(Model[FarmSettings]):
         return self.settings.model_copy(update=chosen)
 
     def evaluate(self, params: Params, seed: int, effort: int = 1) -> Evaluation:
+        if self._obstacle(params):
+            return Evaluation({"cost_rate": math.inf}, shortfall=_IMPOSSIBLE)
         settings = self.settings_at(params)
         return evaluate(settings, settings.policy, seed, effort)
 
     def preview(self, params: Params, seed: int) -> Evaluation | None:
+        if self._obstacle(params):
+            return None
         settings = self.settings_at(params)
         few = lighter(settings, _PREVIEW_SHARE, _LEAST_PREVIEW)
         # A trial that goes on repeats these replications, so they must be a small part of it.
         if lighter(settings, 0, 3 * _LEAST_PREVIEW - 1) is settings:
             return None
         return evaluate(few, few.policy, seed)
+
+    def expected_seconds(self, trials: int) -> float:
+        space = Space(self.search_space(), OptimizerSettings(name="none"))
+        if self._obstacle(start := space.start()):
+            return 0.0
+        return study_seconds(self.settings_at(start), trials if space.free else 0)
+
+    def _obstacle(self, params: Params) -> str:
+        """Why the varied keys, which are each within their range, are not possible together; or nothing."""
+        try:
+            if self.variation.keys:
+                self._evaluator.check(self.variation.farm_at(params), self._policy)
+        except InputError as error:
+            return str(error)
+        return ""
+
+    def _skipped_trials(self, outcome: Outcome) -> list[Notice]:
+        if not (skipped := [trial.params for trial in outcome.trials if "cost_rate" not in trial.metrics]):
+            return []
+        first = ", ".join(key.text(skipped[0][key.name]) for key in self.variation.keys)
+        text = f"{len(skipped)} of {len(outcome.trials)} trials were skipped, because their farm is not possible."
+        return [Notice(f"{text} The first had {first}. {self._obstacle(skipped[0])}", "skipped_trials", "model.vary")]
 
     def answer(self, outcome: Outcome) -> Answer:
         """Take the last steps that a general search cannot."""
@@ -99,6 +131,7 @@ class FarmModel(Model[FarmSettings]):
             model = FarmModel(self.settings.model_copy(update={"policy": chosen.policy}))
             params = {key.name: answer.outcome.params[key.name] for key in keys}
             add_neighbours(report, model, farm, keys, replace(answer.outcome, params=params))
+            report.warnings += self._skipped_trials(outcome)
             report.warnings += cautions.free_downtime_warnings(chosen, [key.name for key in keys])
         report.warnings[:0] = cautions.farm_warnings(farm, chosen.evaluator, [self.settings.policy])
         report.warnings += cautions.policy_keys_without_effect(farm, self.settings.policy)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from cbmstudy.contract import Evaluation, Outcome, Report
-from cbmstudy.farm import ConstantInterval, Farm, Policy, RunToFailure
+from cbmstudy.farm import ConstantInterval, Farm, Planner, Policy, RunToFailure
 from cbmstudy.farm.intervals import saving
 from cbmstudy.farm.wording import amount, saving_text
 from cbmstudy.models.farm.cautions import unequal_rules_warnings
@@ -18,7 +18,7 @@ _MUCH_EFFORT = 8
 
 @dataclass(frozen=True)
 class Rival:
-    """A policy without monitoring, with all its variables set, evaluated on the outcome's random numbers."""
+    """Another policy, with all its variables set, evaluated on the outcome's random numbers."""
 
     name: str
     label: str
@@ -28,7 +28,7 @@ class Rival:
 
 def add_savings(report: Report, settings: FarmSettings, outcome: Outcome) -> list[Rival]:
     """Add a line and the metrics for each rival, and return the rivals, cheapest first. There may be none."""
-    farm, evaluator, cost = settings.farm, settings.evaluator, outcome.evaluation.metrics["cost_rate"]
+    farm, evaluator = settings.farm, settings.evaluator
     if not has_replaceable_part(farm):
         return []
     rivals = []
@@ -45,14 +45,32 @@ def add_savings(report: Report, settings: FarmSettings, outcome: Outcome) -> lis
             _add_metrics(report, farm, "constant_interval", outcome.evaluation, never)
     rivals.sort(key=lambda rival: rival.evaluation.metrics["cost_rate"])
     for rival in rivals:
-        saved = saving_text(saving(outcome.evaluation, rival.evaluation), cost, farm.rate_unit)
-        misses = "; it misses model.min_availability" if rival.evaluation.shortfall > 0 else ""
-        theirs = amount(rival.evaluation.metrics["cost_rate"])
-        report.lines.append(f"Against {rival.label} ({theirs}{misses}): {saved}")
-        _add_metrics(report, farm, rival.name, outcome.evaluation, rival.evaluation)
+        _add_line(report, farm, outcome.evaluation, rival)
     if rivals:
         report.warnings += unequal_rules_warnings(farm, evaluator)
     return rivals
+
+
+def add_planner(report: Report, settings: FarmSettings, outcome: Outcome) -> Rival | None:
+    """Under the operations rules, price the planner at the settings that follow from the farm."""
+    farm, evaluator, ours = settings.farm, settings.evaluator, outcome.evaluation
+    is_rival = evaluator.rules(farm) == "operations" and not settings.policy.derives_settings
+    if not is_rival or not has_replaceable_part(farm) or not handles(evaluator, farm, Planner()):
+        return None
+    evaluation = evaluate(settings, Planner(), outcome.seed)
+    saved = saving(ours, evaluation)
+    if outcome.effort > 1 and (settings.min_availability or abs(saved.amount) < 5 * saved.half_width):
+        evaluation, _ = _against(settings, Planner(), outcome)
+    rival = Rival("planner", "the planner, unsearched", Planner(), evaluation)
+    _add_line(report, farm, ours, rival)
+    return rival
+
+
+def _add_line(report: Report, farm: Farm, chosen: Evaluation, rival: Rival) -> None:
+    saved = saving_text(saving(chosen, rival.evaluation), chosen.metrics["cost_rate"], farm.rate_unit)
+    misses = "; it misses model.min_availability" if rival.evaluation.shortfall > 0 else ""
+    report.lines.append(f"Against {rival.label} ({amount(rival.evaluation.metrics['cost_rate'])}{misses}): {saved}")
+    _add_metrics(report, farm, rival.name, chosen, rival.evaluation)
 
 
 def _against(settings: FarmSettings, policy: Policy, outcome: Outcome) -> tuple[Evaluation, int]:

@@ -13,11 +13,11 @@ from cbmstudy.farm.wording import amount, interval, money, money_range, setting
 from cbmstudy.models.farm import cautions
 from cbmstudy.models.farm.analyses.budget import add_budget, estimate_budget
 from cbmstudy.models.farm.analyses.ranges import add_input_range
-from cbmstudy.models.farm.analyses.savings import Rival, add_savings
+from cbmstudy.models.farm.analyses.savings import Rival, add_planner, add_savings
 from cbmstudy.models.farm.analyses.side_runs import SideRuns, side_runs
 from cbmstudy.models.farm.analyses.tornado import add_tornado
 from cbmstudy.models.farm.report import assumptions, costs, figures
-from cbmstudy.models.farm.report.first_screen import add_first_screen
+from cbmstudy.models.farm.report.first_screen import add_first_screen, say_if_planner_wins
 from cbmstudy.models.farm.report.logistics import add_logistics
 from cbmstudy.models.farm.settings import FarmSettings
 from cbmstudy.study.output.history import SEARCH
@@ -43,6 +43,7 @@ def farm_report(settings: FarmSettings, outcome: Outcome) -> Report:
     )
     _add_cost(report, settings, outcome)
     rivals = add_savings(report, settings, outcome)
+    planner = add_planner(report, settings, outcome)
     of_rivals = list(report.figures)
     side = side_runs(settings, outcome, len(rivals))
     if budget := estimate_budget(settings, outcome, len(rivals)):
@@ -52,11 +53,13 @@ def farm_report(settings: FarmSettings, outcome: Outcome) -> Report:
     costs.add_cost_split(report, farm, outcome)
     _add_availability(report, settings, outcome)
     _add_effects_of_inputs(report, settings, outcome, rivals, side)
-    costs.add_alternatives(report, farm, outcome, rivals)
+    costs.add_alternatives(report, farm, outcome, [*rivals, *([planner] if planner else [])])
     add_logistics(report, farm, metrics, side.of(policy) if side else None)
     assumptions.add_inputs(report, farm)
     _add_search(report, settings, outcome, of_rivals)
     add_first_screen(report, settings, outcome, rivals)
+    if planner:
+        say_if_planner_wins(report, farm, outcome, planner)
     return report
 
 

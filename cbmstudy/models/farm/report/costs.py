@@ -72,7 +72,7 @@ def add_alternatives(report: Report, farm: Farm, outcome: Outcome, rivals: Seque
         saved, name = saving(outcome.evaluation, rival.evaluation), f"saving_vs_{rival.name}"
         row = {
             "alternative": rival.name,
-            "rule": rival.policy.instructions(farm)[0],
+            "rule": "Follow policy=planner." if rival.policy.derives_settings else rival.policy.instructions(farm)[0],
             "cost_per_year": rival.evaluation.metrics["cost_rate"] * farm.year,
             "saving_per_year": saved.amount * farm.year,
         }
@@ -95,5 +95,5 @@ def add_alternatives(report: Report, farm: Farm, outcome: Outcome, rivals: Seque
         **{name: money_column(header, farm, table["cost_per_year"]) for name, header in headers.items()},
         "chance": Column("Chance of a saving", percent=True, decimals=0),
     }
-    text = "These need no condition monitoring, and meet the same lives. Ranges are 95%."
+    text = "All meet the same lives. A negative saving means that the alternative is cheaper. Ranges are 95%."
     report.sections.append(Section("Against the alternatives", [text], ["alternatives"]))

@@ -9,6 +9,8 @@ from cbmstudy.farm.wording import likelihood, money, money_range
 from cbmstudy.models.farm.analyses.savings import Rival
 from cbmstudy.models.farm.settings import FarmSettings
 
+_WORTH_A_CHANGE = 0.001
+
 
 def add_first_screen(report: Report, settings: FarmSettings, outcome: Outcome, rivals: Sequence[Rival]) -> None:
     """Call it once the report has its metrics."""
@@ -34,6 +36,21 @@ def add_first_screen(report: Report, settings: FarmSettings, outcome: Outcome, r
     report.overview = [
         text for text in (" ".join(details), _how_sure(outcome, report, rival), *report.overview) if text
     ]
+
+
+def say_if_planner_wins(report: Report, farm: Farm, outcome: Outcome, planner: Rival) -> None:
+    saved = saving(planner.evaluation, outcome.evaluation)
+    if planner.evaluation.shortfall > 0 or saved.amount <= saved.half_width or saved.share < _WORTH_A_CHANGE:
+        return
+    yearly = money(saved.amount * farm.year, farm, saved.half_width * farm.year)
+    share = f"{saved.share:.{0 if saved.share >= 0.1 else 1}%}"
+    sentence = (
+        f"The planner costs {yearly} a year less ({share}) than the policy that was studied, even without a search. "
+        "Run this study again with policy=planner."
+    )
+    report.lines.insert(0, sentence)
+    report.overview.insert(0, sentence)
+    report.key_figures.append(KeyFigure("The planner saves a year", yearly, f"{share} less, with policy=planner"))
 
 
 def _bounds(report: Report, name: str, centre: float, spread: float) -> tuple[float, float, str]:

@@ -8,7 +8,7 @@ from cbmstudy.contract import Dimension, Model, Outcome, Params, Report
 from cbmstudy.farm import FinishedSearch, RunToFailure
 from cbmstudy.farm.intervals import standing
 from cbmstudy.models.farm.search.evaluation import evaluate, has_replaceable_part, pricing
-from cbmstudy.models.farm.search.neighbours import climb
+from cbmstudy.models.farm.search.neighbours import Descent
 from cbmstudy.models.farm.search.never import is_never, may_be_never
 from cbmstudy.models.farm.search.vary import VariedKey
 from cbmstudy.models.farm.settings import FarmSettings
@@ -18,6 +18,7 @@ from cbmstudy.study.seeds import derive_seed
 NOTHING_TO_SEARCH = (
     "No part of this farm can be replaced before it fails, so no policy has anything to search: all run to failure."
 )
+_COVERING_TRIALS = 10  # for each variable
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,10 @@ def settle(
     # The table of neighbours speaks for the varied keys, and nothing lies before today or below no window at all.
     at_zero = [item.name for item in outcome.searched if item.low == 0 and params[item.name] < item.high / 2]
     unbound = {*varied, *at_zero}
-    params = climb(model, keys, params, outcome.seed)
+    # A search that is still improving has found the right region, unless it was too short even to cover the ranges.
+    is_unfinished = Answer(settings_at(params), outcome, varied).is_doubted
+    may_finish = bool(keys) and is_unfinished and len(outcome.trials) >= _COVERING_TRIALS * len(outcome.searched)
+    params, is_local_optimum = Descent(model, outcome.searched, outcome.seed).run(params, may_finish)
     is_free, settings = may_be_never(variables, outcome.searched), settings_at(params)
     farm, policy = settings.farm, settings.policy
     search = FinishedSearch(
@@ -84,7 +88,7 @@ def settle(
         outcome = replace(outcome, params=params, evaluation=evaluation)
     unbound |= {item.name for item in variables if never or is_solved}
     stale = {("on_bound", f"optimizer.bounds.{name}") for name in unbound}
-    if is_solved and not keys:
+    if (is_solved and not keys) or (may_finish and is_local_optimum):
         stale.add(("not_converged", "optimizer.trials"))
     warnings = [item for item in map(as_notice, outcome.warnings) if (item.code, item.key) not in stale]
     return Answer(settings, replace(outcome, warnings=warnings), varied, never)

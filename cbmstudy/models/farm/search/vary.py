@@ -1,6 +1,7 @@
 """`model.vary`: farm keys that are searched together with the policy."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,10 +16,11 @@ from cbmstudy.settings import validate
 Path = tuple[str, ...]
 
 _MOST_KEYS = 12
-_TIMES = {*TIME_KEYS, *RESOURCE_TIME_KEYS, *SERVICE_TIME_KEYS, "inspection_interval", "life"}
-_NAMED_GROUPS = ("components", "resources", "services", "turbine_types")
+_TIMES = {*TIME_KEYS, *RESOURCE_TIME_KEYS, *SERVICE_TIME_KEYS, "inspection_interval", "life", "lasts", "pf_interval"}
+_NAMED_GROUPS = ("components", "resources", "services", "turbine_types", "detection", "equipment", "damage")
 _HALF = 0.499  # so that the end values of a whole number are tried as often as the others
 _LOG_RATIO = 10
+_STEP = 0.1  # of its range, for a key that is not a whole number
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,13 @@ class VariedKey:
             return Dimension(self.name, self.low - _HALF, self.high + _HALF, integer=True, start=self.start)
         is_log = 0 < _LOG_RATIO * self.low <= self.high
         return Dimension(self.name, self.low, self.high, log=is_log, start=self.start, unit=self.unit)
+
+    def neighbours(self, value: float) -> tuple[float, float]:
+        if self.dimension.log:
+            factor = (self.high / self.low) ** _STEP
+            return value / factor, value * factor
+        step = 1 if self.is_whole else _STEP * (self.high - self.low)
+        return value - step, value + step
 
     def text(self, value: float) -> str:
         return setting(self.name, value, self.unit)
@@ -74,8 +83,12 @@ class Variation:
         return values
 
     def corners(self) -> list[Farm]:
-        """The farms with every key at its lowest, and at its highest."""
-        return [self.farm_at({key.name: getattr(key, end) for key in self.keys}) for end in ("low", "high")]
+        """The farms with every key at its lowest, and at its highest, where those are possible."""
+        farms = []
+        for end in ("low", "high"):
+            with suppress(InputError):
+                farms.append(self.farm_at({key.name: getattr(key, end) for key in self.keys}))
+        return farms or [validate(Farm, self._values, "farm")]
 
     def _key(self, path: Path, limits: Any) -> VariedKey:
         name = f"model.vary.{'.'.join(path)}"

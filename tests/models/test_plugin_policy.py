@@ -26,7 +26,6 @@ def test_a_subclass_that_decides_otherwise_loses_its_parent_s_words(tian):
         def decision(self):
             return None
 
-    assert Worded(d1=0.1, d2=0.01).instructions(tian)[0].startswith("Send a crew when")
     assert Other(d1=0.1, d2=0.01).instructions(tian) == [
         "Follow the policy Other, with d1 = 0.1, d2 = 0.01.",
         "Its own way.",

@@ -61,10 +61,11 @@ class Policy(Settings):
     is_time_based: ClassVar[bool] = False
 
     def __init_subclass__(cls, **options: Any) -> None:
-        """A subclass that decides otherwise than its parent does not inherit the parent's description."""
+        """A subclass from another package may decide otherwise than its parent, so it does not inherit its words."""
         super().__init_subclass__(**options)
-        if {"decision", "decision_rule"} & vars(cls).keys():
-            for name in {"instructions", "display_name"} - vars(cls).keys():
+        for name in ("instructions", "display_name"):
+            author = next(parent for parent in cls.__mro__ if name in vars(parent))
+            if author.__module__.partition(".")[0] != cls.__module__.partition(".")[0]:
                 setattr(cls, name, vars(Policy)[name])
 
     def search_space(self, farm: Farm) -> Sequence[Dimension]:

@@ -52,7 +52,7 @@ def _if_better(key: VariedKey, value: float, extra: Saving, is_needed: bool) -> 
     if is_within:
         return [Notice(f"{key.text(value)} {gain}. Raise optimizer.trials.", "not_converged", "optimizer.trials")]
     end, name = "top" if value > key.high else "bottom", f"model.vary.{key.name}"
-    text = f"The {end} of the range of {name} binds: {key.text(value)} {gain}. Widen the range, if that is possible."
+    text = f"The {end} of a range binds: {key.text(value)} {gain}. Widen {name}."
     return [Notice(text, "range_binds", name)]
 
 

@@ -14,6 +14,7 @@ from cbmstudy.models.farm.search.never import is_never
 from cbmstudy.models.farm.settings import FarmSettings
 
 _MUCH_EFFORT = 8
+_MISSES = "; it misses model.min_availability"
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Rival:
 
 def add_savings(report: Report, settings: FarmSettings, outcome: Outcome) -> list[Rival]:
     """Add a line and the metrics for each rival, and return the rivals, cheapest first. There may be none."""
-    farm, evaluator = settings.farm, settings.evaluator
+    farm, evaluator, cost = settings.farm, settings.evaluator, outcome.evaluation.metrics["cost_rate"]
     if not has_replaceable_part(farm):
         return []
     rivals = []
@@ -45,7 +46,10 @@ def add_savings(report: Report, settings: FarmSettings, outcome: Outcome) -> lis
             _add_metrics(report, farm, "constant_interval", outcome.evaluation, never)
     rivals.sort(key=lambda rival: rival.evaluation.metrics["cost_rate"])
     for rival in rivals:
-        _add_line(report, farm, outcome.evaluation, rival)
+        saved = saving_text(saving(outcome.evaluation, rival.evaluation), cost, farm.rate_unit)
+        misses = _MISSES if rival.evaluation.shortfall > 0 else ""
+        report.lines.append(f"Against {rival.label} ({amount(rival.evaluation.metrics['cost_rate'])}{misses}): {saved}")
+        _add_metrics(report, farm, rival.name, outcome.evaluation, rival.evaluation)
     if rivals:
         report.warnings += unequal_rules_warnings(farm, evaluator)
     return rivals
@@ -61,16 +65,11 @@ def add_planner(report: Report, settings: FarmSettings, outcome: Outcome) -> Riv
     saved = saving(ours, evaluation)
     if outcome.effort > 1 and (settings.min_availability or abs(saved.amount) < 5 * saved.half_width):
         evaluation, _ = _against(settings, Planner(), outcome)
-    rival = Rival("planner", "the planner, unsearched", Planner(), evaluation)
-    _add_line(report, farm, ours, rival)
-    return rival
-
-
-def _add_line(report: Report, farm: Farm, chosen: Evaluation, rival: Rival) -> None:
-    saved = saving_text(saving(chosen, rival.evaluation), chosen.metrics["cost_rate"], farm.rate_unit)
-    misses = "; it misses model.min_availability" if rival.evaluation.shortfall > 0 else ""
-    report.lines.append(f"Against {rival.label} ({amount(rival.evaluation.metrics['cost_rate'])}{misses}): {saved}")
-    _add_metrics(report, farm, rival.name, chosen, rival.evaluation)
+    cost, misses = evaluation.metrics["cost_rate"], _MISSES if evaluation.shortfall > 0 else ""
+    difference = saving_text(saving(evaluation, ours), cost, farm.rate_unit)
+    report.lines.append(f"The planner, unsearched ({amount(cost)}{misses}), costs {difference}")
+    _add_metrics(report, farm, "planner", ours, evaluation)
+    return Rival("planner", "the planner", Planner(), evaluation)
 
 
 def _against(settings: FarmSettings, policy: Policy, outcome: Outcome) -> tuple[Evaluation, int]:

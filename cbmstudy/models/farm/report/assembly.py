@@ -17,7 +17,7 @@ from cbmstudy.models.farm.analyses.savings import Rival, add_planner, add_saving
 from cbmstudy.models.farm.analyses.side_runs import SideRuns, side_runs
 from cbmstudy.models.farm.analyses.tornado import add_tornado
 from cbmstudy.models.farm.report import assumptions, costs, figures
-from cbmstudy.models.farm.report.first_screen import add_first_screen, say_if_planner_wins
+from cbmstudy.models.farm.report.first_screen import add_first_screen
 from cbmstudy.models.farm.report.logistics import add_logistics
 from cbmstudy.models.farm.settings import FarmSettings
 from cbmstudy.study.output.history import SEARCH
@@ -57,9 +57,7 @@ def farm_report(settings: FarmSettings, outcome: Outcome) -> Report:
     add_logistics(report, farm, metrics, side.of(policy) if side else None)
     assumptions.add_inputs(report, farm)
     _add_search(report, settings, outcome, of_rivals)
-    add_first_screen(report, settings, outcome, rivals)
-    if planner:
-        say_if_planner_wins(report, farm, outcome, planner)
+    add_first_screen(report, settings, outcome, rivals, planner)
     return report
 
 

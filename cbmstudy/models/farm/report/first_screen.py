@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from cbmstudy.contract import KeyFigure, Outcome, Report
 from cbmstudy.farm import Farm
-from cbmstudy.farm.intervals import half_width, saving
+from cbmstudy.farm.intervals import half_width, saving, standing
 from cbmstudy.farm.wording import likelihood, money, money_range
 from cbmstudy.models.farm.analyses.savings import Rival
 from cbmstudy.models.farm.settings import FarmSettings
@@ -12,7 +12,9 @@ from cbmstudy.models.farm.settings import FarmSettings
 _WORTH_A_CHANGE = 0.001
 
 
-def add_first_screen(report: Report, settings: FarmSettings, outcome: Outcome, rivals: Sequence[Rival]) -> None:
+def add_first_screen(
+    report: Report, settings: FarmSettings, outcome: Outcome, rivals: Sequence[Rival], planner: Rival | None
+) -> None:
     """Call it once the report has its metrics."""
     farm, floor = settings.farm, settings.min_availability or 0.0
     report.headline, *details = settings.policy.instructions(farm)
@@ -26,7 +28,8 @@ def add_first_screen(report: Report, settings: FarmSettings, outcome: Outcome, r
         report.headline = f"No setting that was tried keeps the turbines running {floor:.2%} of the time."
     elif rival and saved and saved.amount < -max(saved.half_width, 1e-6 * outcome.evaluation.metrics["cost_rate"]):
         details.insert(0, f"The figures on this page are for the policy that was studied: {report.headline}")
-        better = rival.policy.instructions(farm)[0]
+        is_beaten = planner and standing(planner.evaluation) < standing(rival.evaluation)
+        better = "Follow the planner (policy=planner)." if is_beaten else rival.policy.instructions(farm)[0]
         report.headline = f"This policy is not the cheapest. It costs less to {better[0].lower()}{better[1:]}"
 
     figures = [_cost(farm, outcome, report)]
@@ -36,9 +39,11 @@ def add_first_screen(report: Report, settings: FarmSettings, outcome: Outcome, r
     report.overview = [
         text for text in (" ".join(details), _how_sure(outcome, report, rival), *report.overview) if text
     ]
+    if planner:
+        _say_if_planner_wins(report, farm, outcome, planner)
 
 
-def say_if_planner_wins(report: Report, farm: Farm, outcome: Outcome, planner: Rival) -> None:
+def _say_if_planner_wins(report: Report, farm: Farm, outcome: Outcome, planner: Rival) -> None:
     saved = saving(planner.evaluation, outcome.evaluation)
     if planner.evaluation.shortfall > 0 or saved.amount <= saved.half_width or saved.share < _WORTH_A_CHANGE:
         return

@@ -5,11 +5,24 @@ that is done again at every level, and takes minutes. Here an inner function is 
 optimized once. This leans on numba's inner workings, so where they differ its own pipeline is used.
 """
 
+from contextlib import suppress
 from typing import Any
 
-from numba.core import codegen, compiler
+import numba
 
+_NEWEST_TESTED = (0, 68)
 _STEPS = ("_optimize_final_module", "_finalize_final_module", "_finalize_dynamic_globals", "get_pointer_to_function")
+
+
+def inner_pipeline() -> dict[str, Any]:
+    """Return the option that selects the pipeline, or none. A numba newer than those tested must first pass a trial."""
+    with suppress(Exception):
+        options = {"pipeline_class": _inner_compiler()}
+        if numba.version_info.short > _NEWEST_TESTED:
+            inner = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(lambda value: 2 * value)
+            return options if numba.njit(lambda value: inner(value) + 1)(3) == 7 else {}
+        return options
+    return {}
 
 
 class _NoMachineCode:
@@ -25,26 +38,30 @@ class _NoMachineCode:
         pass
 
 
-class _InnerLibrary(codegen.JITCodeLibrary):
-    @property
-    def codegen(self) -> Any:
-        return _NoMachineCode(self._codegen)
+def _inner_compiler() -> type:
+    from numba.core import codegen, compiler
 
-    def _optimize_final_module(self) -> None:
-        pass
+    for step in _STEPS:
+        getattr(codegen.JITCodeLibrary, step)
 
-    def _finalize_final_module(self) -> None:
-        self._finalize_dynamic_globals()
-        self._finalized = True
+    class InnerLibrary(codegen.JITCodeLibrary):
+        @property
+        def codegen(self) -> Any:
+            return _NoMachineCode(self._codegen)
 
-    def get_pointer_to_function(self, name: str) -> int:
-        self._ensure_finalized()
-        return 0
+        def _optimize_final_module(self) -> None:
+            pass
 
+        def _finalize_final_module(self) -> None:
+            self._finalize_dynamic_globals()
+            self._finalized = True
 
-class _InnerCompiler(compiler.Compiler):
-    def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
-        super().__init__(typing, target, library or _InnerLibrary(target.codegen(), "inner"), *others)
+        def get_pointer_to_function(self, name: str) -> int:
+            self._ensure_finalized()
+            return 0
 
+    class InnerCompiler(compiler.Compiler):
+        def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
+            super().__init__(typing, target, library or InnerLibrary(target.codegen(), "inner"), *others)
 
-INNER_PIPELINE = _InnerCompiler if all(hasattr(codegen.JITCodeLibrary, step) for step in _STEPS) else compiler.Compiler
+    return InnerCompiler

@@ -1,0 +1,55 @@
+"""No state of the compiled cache ends a run."""
+
+import os
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import numba
+import pytest
+
+from cbmstudy.farm import jit_inner
+
+KERNEL = "from cbmstudy.farm.jit import cached\n\n@cached\ndef twice(value):\n    return 2 * value\n"
+
+
+@pytest.fixture
+def new_kernel(tmp_path, monkeypatch):
+    """Define the kernel anew, as a later run does."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.syspath_prepend(tmp_path)
+    Path("small_kernel.py").write_text(KERNEL)
+    return lambda: runpy.run_module("small_kernel", run_name="small_kernel")["twice"]
+
+
+@pytest.mark.parametrize(("suffix", "kept"), [("nbi", 0), ("nbi", 40), ("nbc", 0), ("nbc", 500)])
+def test_a_file_that_a_crash_cut_short_is_replaced(new_kernel, suffix, kept):
+    new_kernel()(1)
+    (file,) = Path("cache").rglob(f"*.{suffix}")
+    file.write_bytes(file.read_bytes()[:kept])
+    assert new_kernel()(2) == 4
+    later = new_kernel()
+    assert later(3) == 6 and later.stats.cache_hits
+
+
+@pytest.mark.parametrize("from_the_start", [False, True])
+def test_a_cache_that_cannot_be_written_is_done_without(new_kernel, from_the_start):
+    kernel = None if from_the_start else new_kernel()
+    if kernel:
+        Path("cache").rename("moved")
+    Path("cache").write_text("a file, where the folder should be")
+    assert (kernel or new_kernel())(2) == 4
+
+
+def test_another_numba_gets_the_inner_pipeline_only_if_it_works(monkeypatch):
+    monkeypatch.setattr(jit_inner, "_NEWEST_TESTED", (0, 1))
+    assert "pipeline_class" in jit_inner.inner_pipeline()
+    monkeypatch.setattr(jit_inner, "_STEPS", ("a_step_that_was_renamed",))
+    assert jit_inner.inner_pipeline() == {}
+
+
+def test_a_study_runs_with_the_jit_switched_off():
+    command = [sys.executable, "-m", "cbmstudy", "farm=zuo2024", "optimizer=none", "tracking=none"]
+    done = subprocess.run(command, env={**os.environ, "NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True)
+    assert done.returncode == 0 and "NUMBA_DISABLE_JIT is ignored" in done.stderr

@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import yaml
 from hydra import compose, initialize_config_dir
 from hydra.core.global_hydra import GlobalHydra
 from hydra.types import RunMode
@@ -23,6 +22,7 @@ from cbmstudy.study.output.files import write_atomically
 from cbmstudy.study.request import Request
 from cbmstudy.study.result import Result
 from cbmstudy.study.runner import run_study
+from cbmstudy.yaml_file import as_yaml
 
 
 def run(
@@ -54,8 +54,7 @@ def run(
     )
     result = run_study(request, progress)
     # Saved as a farm file, so that the result's command reproduces it.
-    text = yaml.safe_dump(result.config["farm"], sort_keys=False, allow_unicode=True)
-    write_atomically(result.folder / "farm" / "custom.yaml", text)
+    write_atomically(result.folder / "farm" / "custom.yaml", as_yaml(result.config["farm"]))
     return result
 
 

@@ -49,6 +49,38 @@ def read_values(path: Path) -> dict[str, Any]:
     return cast(dict[str, Any], OmegaConf.to_container(read_yaml(path)[0], resolve=False))
 
 
+def as_yaml(values: Any, resolved: bool = True) -> str:
+    """Return the text that `read_yaml` reads as `values`. Unless they are `resolved`, `${...}` stays a reference."""
+    values = _with_literal_texts(values) if resolved else values
+    return yaml.dump(values, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
+
+
+def literal(text: str) -> str:
+    """Return the value that stands for `text` itself, even if it holds `${...}`."""
+    return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
+
+
+def _with_literal_texts(values: Any) -> Any:
+    if isinstance(values, dict):
+        return {key: _with_literal_texts(value) for key, value in values.items()}
+    if isinstance(values, list | tuple):
+        return [_with_literal_texts(value) for value in values]
+    return literal(values) if isinstance(values, str) else values
+
+
+class _Dumper(yaml.SafeDumper):
+    def represent_str(self, data: str) -> yaml.ScalarNode:
+        """PyYAML leaves a name such as 1e3 bare, which OmegaConf then reads as a number."""
+        style = '"' if not data.isprintable() else "'" if _NOT_TEXT.fullmatch(data) else None
+        return self.represent_scalar("tag:yaml.org,2002:str", data, style)
+
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+
+_Dumper.add_representer(str, _Dumper.represent_str)
+
+
 def _decode(data: bytes, path: Path) -> str:
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"

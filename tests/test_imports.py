@@ -27,7 +27,7 @@ MAY_IMPORT = {
     "study": BASE | {"plotting", "passwords", "registry", "yaml_file"},
     "models": BASE | {"plotting", "registry", "tables", "reliability", "weather", "farm", "examples", "study"},
     "config": BASE | {"passwords", "registry", "study", "yaml_file"},
-    "api": BASE | {"config", "study"},
+    "api": BASE | {"config", "study", "yaml_file"},
     "cli": BASE | {"passwords", "registry", "config", "study", "examples"},
     "testing": BASE | {"api", "study"},
     "__main__": {"cli"},

@@ -7,6 +7,7 @@ from itertools import islice
 from pathlib import Path
 
 import pyarrow as pa
+import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from cbmstudy.errors import InputError
@@ -18,6 +19,9 @@ from cbmstudy.tables.limits import check_limit
 from cbmstudy.tables.settings import TableSettings
 from cbmstudy.tables.source import Source, gather
 from cbmstudy.tables.splitting import RULED, TAB_ALIGNED, find_delimiter, mend_spaced_names, split
+
+# An apostrophe keeps a spreadsheet from taking a name such as =WTG01 for a formula, and is no part of the name.
+_GUARDED = r"^'('* *[-=+@\t\r])"
 
 
 def open_delimited(path: Path, settings: TableSettings, finder: ColumnFinder, remarks: Remarks) -> Source | None:
@@ -45,6 +49,7 @@ def open_delimited(path: Path, settings: TableSettings, finder: ColumnFinder, re
     check_limit(path, max(map(len, sample), default=0), "columns")
     if delimiter == " ":
         mend_spaced_names(sample, lines)
+    sample = [[re.sub(_GUARDED, r"\1", cell) if cell[:1] == "'" else cell for cell in row] for row in sample]
     layout = find_layout(sample, finder, settings.header_row)
     if layout is None:
         return None
@@ -55,9 +60,14 @@ def open_delimited(path: Path, settings: TableSettings, finder: ColumnFinder, re
         width = len(sample[layout.start]) if layout.start < len(sample) else 0
         regular = plain and width >= len(layout.names)
         fast = _load_regular(file, delimiter, layout, width, indices) if regular else None
-        return fast or gather(_checked_rows(file, delimiter, layout), indices)
+        return list(map(_unguarded, fast or gather(_checked_rows(file, delimiter, layout), indices)))
 
     return Source(layout, file.lines, load, sample[layout.start :], delimiter)
+
+
+def _unguarded(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+    is_marked = pc.any(pc.starts_with(cells, "'")).as_py()
+    return pc.replace_substring_regex(cells, _GUARDED, r"\1") if is_marked else cells
 
 
 def _load_regular(

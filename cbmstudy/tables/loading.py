@@ -1,7 +1,7 @@
 """One file's cells, before they are read as numbers, dates or names."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -70,13 +70,15 @@ def load_file(path: Path, settings: TableSettings, finder: ColumnFinder, others:
         remarks.notes.append(f"Skipped {list_rows(np.array(layout.above))} above the table.")
     remarks.warnings += layout.warnings
     kinds = other_rows(path, cells, layout)
+    parts, part = split_parts(path, cells, layout, kinds)
     return Loaded(
         layout.names,
         layout.headed,
         roles,
         cells,
         np.arange(len(cells[0]), dtype=np.int32) + layout.start + 1,
-        *split_parts(path, cells, layout, kinds),
+        [replace(each, from_1904=source.from_1904) for each in parts],
+        part,
         kinds,
         NumberStyle(settings.decimal, shown_decimal(source.sample), source.delimiter),
         source.uncomputed,

@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 
 from cbmstudy.errors import InputError
-from cbmstudy.tables.cells import tidy
+from cbmstudy.tables.cells import tidy, try_cast
 from cbmstudy.tables.layout import Layout
 from cbmstudy.tables.source import Source
 
@@ -34,7 +34,7 @@ def _opened(path: Path) -> Iterator[Any]:
 
     try:
         with path.open("rb") as stream:
-            yield ParquetFile(stream)
+            yield ParquetFile(stream, coerce_int96_timestamp_unit="us")  # in nanoseconds, the year 9999 overflows
     except (pa.ArrowException, OSError, KeyError) as error:
         raise InputError(f"{path} is a damaged Parquet file ({error}). Export it again.") from None
 
@@ -42,6 +42,8 @@ def _opened(path: Path) -> Iterator[Any]:
 def _plain(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     if pa.types.is_dictionary(cells.type):
         cells = cells.cast(cells.type.value_type)
+    if isinstance(cells.type, pa.BaseExtensionType):  # such as a UUID
+        cells = pa.chunked_array([chunk.storage for chunk in cells.chunks], cells.type.storage_type)
     if pa.types.is_decimal(cells.type):
         return cells.cast(pa.float64())
     kinds = (
@@ -51,4 +53,11 @@ def _plain(cells: pa.ChunkedArray) -> pa.ChunkedArray:
         pa.types.is_duration,
         pa.types.is_boolean,
     )
-    return cells if any(is_kind(cells.type) for is_kind in kinds) else cells.cast(pa.string())
+    if any(is_kind(cells.type) for is_kind in kinds):
+        return cells
+    if (text := try_cast(cells, pa.string())) is not None:
+        return text
+    # Bytes that are no text can still tell units apart.
+    return pa.chunked_array(
+        [[cell.hex() if isinstance(cell, bytes) else None for cell in cells.to_pylist()]], pa.string()
+    )

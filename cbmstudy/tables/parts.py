@@ -28,10 +28,14 @@ _PERIOD = re.compile(
 
 @dataclass(frozen=True)
 class Part:
-    """One export. `details` holds the lines above its header, such as "# Turbine: T1", with keys in lower case."""
+    """One export. `details` holds the lines above its header, such as "# Turbine: T1", with keys in lower case.
+
+    `from_1904` marks a workbook that counts its days from that year.
+    """
 
     path: Path
     details: Mapping[str, str]
+    from_1904: bool = False
 
     @property
     def turbine(self) -> str:

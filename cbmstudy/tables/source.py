@@ -16,6 +16,7 @@ class Source:
     `load` takes column indices, and returns those columns with one cell for each row after the layout's start.
     `rows` is about how many there are. `sample` holds the first of them. Only text files have a `delimiter`.
     Loading a workbook fills `uncomputed`: for each column, the cells that hold a formula but no value.
+    `from_1904` is that of `Part`.
     """
 
     layout: Layout
@@ -24,6 +25,7 @@ class Source:
     sample: Sequence[Sequence[str]] = field(default_factory=list)
     delimiter: str | None = None
     uncomputed: dict[int, list[str]] = field(default_factory=dict)
+    from_1904: bool = False
 
 
 def gather(rows: Iterable[Sequence[str]], indices: Sequence[int]) -> list[pa.ChunkedArray]:

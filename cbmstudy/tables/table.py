@@ -23,7 +23,7 @@ from cbmstudy.tables.numbers import NumberStyle, parse_numbers
 from cbmstudy.tables.parts import Part, is_turbine_tag, name_rows, part_names
 from cbmstudy.tables.settings import TableSettings, option
 from cbmstudy.tables.status import parse_status
-from cbmstudy.tables.timestamps import DateStyle, is_zone, parse_timestamps, split_dates, to_utc
+from cbmstudy.tables.timestamps import DateStyle, is_zone, parse_timestamps, split_dates, to_utc, without_open_ends
 from cbmstudy.tables.units import SECONDS, convert_time, time_unit
 from cbmstudy.tables.usage import Usage
 from cbmstudy.tables.workbook import uncomputed_formulas
@@ -130,25 +130,20 @@ class Table:
 
     def timestamps(self, column: str, allow_missing: bool = False) -> np.ndarray:
         """Return `datetime64[us]`: in UTC where a zone is known, else as written. Allowed missing values are NaT."""
-        zones = [self._zone(header_unit(self.header(column)), part.details) for part in self.parts]
-        if len(set(zones)) > 1 and len({zones[index] for index in np.unique(self.part)}) > 1:
+        order, in_header = self._origin.settings.date_order, header_unit(self.header(column))
+        styles = [DateStyle(order, self._zone(in_header, p.details), p.from_1904, self._all_dates) for p in self.parts]
+        if len(set(styles)) > 1 and len({styles[index] for index in np.unique(self.part)}) > 1:
             values = np.empty(len(self), "datetime64[us]")
-            for zone in set(zones):
-                rows = np.array([own == zone for own in zones])[self.part]
+            for style in set(styles):
+                rows = np.array([own == style for own in styles])[self.part]
                 values[rows] = self.select(rows).timestamps(column, allow_missing)
             return values
-        first_part = self.part[0] if len(self) else 0
+        own = self.part[0] if len(self) else 0
         with self._reading(column, "date_order", "time_zone") as remarks:
-            if zones[first_part] is None and self.parts[first_part].details.keys() & {"time zone", "timezone"}:
-                remarks.warnings.append(
-                    Notice(
-                        "The file's time zone is not known by that name. Set model.time_zone.",
-                        "zone_unknown",
-                        "model.time_zone",
-                    )
-                )
-            style = DateStyle(self._origin.settings.date_order, zones[first_part], self._all_dates)
-            values = parse_timestamps(self._cells[column], style, remarks)
+            if styles[own].zone is None and self.parts[own].details.keys() & {"time zone", "timezone"}:
+                text = "The file's time zone is not known by that name. Set model.time_zone."
+                remarks.warnings.append(Notice(text, "zone_unknown", "model.time_zone"))
+            values = without_open_ends(parse_timestamps(self._cells[column], styles[own], remarks), remarks)
         self._check_present(np.isnat(values), column, allow_missing)
         return values
 

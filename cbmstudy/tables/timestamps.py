@@ -28,10 +28,14 @@ _MICROSECONDS = np.dtype("datetime64[us]")
 
 @dataclass(frozen=True)
 class DateStyle:
-    """The order of day and month if it is given, the zone of times that name none, and the table's other dates."""
+    """The order of day and month if it is given, the zone of times that name none, and the table's other dates.
+
+    With `from_1904`, plain day numbers count from that year.
+    """
 
     order: str | None
     zone: str | None
+    from_1904: bool
     other_dates: Callable[[], list[str]]
 
 
@@ -82,7 +86,7 @@ def parse_timestamps(cells: pa.ChunkedArray, style: DateStyle, remarks: Remarks)
         return values if stamps.type.tz else to_utc(values, style.zone, remarks)
     numbers = try_cast(pc.replace_substring(cells, ",", ".") if is_text(cells) else cells, pa.float64())
     if numbers is not None:
-        return _from_numbers(numbers.to_numpy(), style.zone, remarks)
+        return _from_numbers(numbers.to_numpy(), style, remarks)
     dates, times = split_dates(cells.cast(pa.string()))
     present = flags(pc.is_valid(cells))
     clock, offset = _times_of_day(times)
@@ -99,6 +103,14 @@ def parse_timestamps(cells: pa.ChunkedArray, style: DateStyle, remarks: Remarks)
             )
         )
     values[~zoned] = to_utc(values[~zoned], style.zone, remarks)
+    return values
+
+
+def without_open_ends(values: np.ndarray, remarks: Remarks) -> np.ndarray:
+    """Databases write 9999-12-31, or the like, for a date that has not come yet."""
+    if (is_open := values >= np.datetime64("2999-01-01")).any():
+        remarks.notes.append(f"Took {values[first(is_open)].astype('datetime64[D]')} to mean no date.")
+        values[is_open] = np.datetime64("NaT", "us")
     return values
 
 
@@ -158,15 +170,20 @@ def _times_of_day(times: pa.ChunkedArray) -> tuple[np.ndarray, np.ndarray]:
     return clock[codes], offset[codes]
 
 
-def _from_numbers(numbers: np.ndarray, zone: str | None, remarks: Remarks) -> np.ndarray:
+def _from_numbers(numbers: np.ndarray, style: DateStyle, remarks: Remarks) -> np.ndarray:
     """Read spreadsheet day numbers (1954 to 2119), yyyymmdd with or without a time, or Unix time (1973 to 2128)."""
-    present = ~np.isnan(numbers)
+    present, zone = ~np.isnan(numbers), style.zone
     middle = np.median(numbers[present]) if present.any() else 0
     if (values := _with_time_of_day(numbers, middle)) is not None:
         remarks.notes.append("Read dates as yyyymmdd, followed by the time of day.")
         return to_utc(values, zone, remarks)
     forms = [
-        (2e4, 8e4, "D", "spreadsheet day numbers"),
+        (
+            2e4,
+            8e4,
+            "D",
+            "day numbers from 1904, as the workbook says" if style.from_1904 else "spreadsheet day numbers",
+        ),
         (19e6, 22e6, "", "yyyymmdd"),
         (1e8, 5e9, "s", "seconds since 1970"),
         (1e11, 5e12, "ms", "milliseconds since 1970"),
@@ -177,7 +194,8 @@ def _from_numbers(numbers: np.ndarray, zone: str | None, remarks: Remarks) -> np
     if not unit:
         stamps = _from_yyyymmdd(numbers)
     else:
-        stamps = pd.to_datetime(numbers, unit=unit, origin="1899-12-30" if unit == "D" else "unix").round("ms")
+        origin = "unix" if unit != "D" else "1904-01-01" if style.from_1904 else "1899-12-30"
+        stamps = pd.to_datetime(numbers, unit=unit, origin=origin).round("ms")
     values = np.array(stamps, _MICROSECONDS)
     if (bad := present & np.isnat(values)).any():
         raise CellError(first(bad), _NOT_A_DATE)

@@ -1,6 +1,7 @@
 """Excel workbooks."""
 
 import datetime as dt
+import io
 import re
 import warnings
 import zipfile
@@ -13,6 +14,7 @@ from typing import Any
 import pyarrow as pa
 
 from cbmstudy.errors import InputError
+from cbmstudy.notices import Notice, listed
 from cbmstudy.tables.cells import Remarks, fold
 from cbmstudy.tables.columns import ColumnFinder
 from cbmstudy.tables.layout import SAMPLE_ROWS, find_layout
@@ -22,12 +24,16 @@ from cbmstudy.tables.source import Source, gather
 
 # What a number format only displays: quoted text, an escaped character, padding, and a colour or currency.
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*]')
+# How Excel stores a control character, such as the carriage return of a pasted line.
+_ESCAPED = re.compile(r"_x(00[01][0-9A-Fa-f])_")
+_STRICT, _USUAL = b"http://purl.oclc.org/ooxml/", b"http://schemas.openxmlformats.org/"
 
 
 def open_workbook(path: Path, settings: TableSettings, finder: ColumnFinder, remarks: Remarks) -> Source | None:
     """Open the named sheet, or else the visible one with the most wanted columns. Return None if it is empty."""
     with _opened(path) as book:
         sheets = _candidates(path, book.worksheets, settings.sheet)
+        from_1904 = book.epoch.year == 1904
         samples = {sheet.title: list(islice(_rows(sheet), SAMPLE_ROWS)) for sheet in sheets}
     found = {title: find_layout(sample, finder, settings.header_row) for title, sample in samples.items()}
     layouts = {title: layout for title, layout in found.items() if layout}
@@ -37,9 +43,8 @@ def open_workbook(path: Path, settings: TableSettings, finder: ColumnFinder, rem
     title = max(scores, key=scores.__getitem__)
     if others := [other for other in layouts if other != title]:
         alike = any(scores[other] == scores[title] for other in others)
-        (remarks.warnings if alike else remarks.notes).append(
-            f"Read the sheet {title!r} only, not {', '.join(map(repr, others))}; model.sheet=NAME takes another."
-        )
+        text = f"Read the sheet {title!r} only, not {listed(map(repr, others))}; model.sheet=NAME takes another."
+        (remarks.warnings if alike else remarks.notes).append(Notice(text, "other_sheets", "model.sheet"))
     layout = layouts[title]
     uncomputed: dict[int, list[str]] = {}
 
@@ -54,7 +59,9 @@ def open_workbook(path: Path, settings: TableSettings, finder: ColumnFinder, rem
                         uncomputed.setdefault(cell.column - 1, []).append(cell.coordinate)
         return columns
 
-    return Source(layout, len(samples[title]), load, samples[title][layout.start :], uncomputed=uncomputed)
+    return Source(
+        layout, len(samples[title]), load, samples[title][layout.start :], uncomputed=uncomputed, from_1904=from_1904
+    )
 
 
 def uncomputed_formulas(path: Path, header: str, cells: list[str]) -> InputError:
@@ -74,13 +81,25 @@ def _opened(path: Path, formulas: bool = False) -> Iterator[Any]:
             if "xl/workbook.xml" not in archive.namelist():
                 raise InputError(f"{path} is an archive, but no xlsx workbook. Unpack it, or save it as xlsx or CSV.")
             check_limit(path, sum(part.file_size for part in archive.infolist()), "bytes of unpacked workbook")
+            converted = _from_strict(archive) if _STRICT in archive.read("xl/workbook.xml") else None
         # Given a name, openpyxl would insist on the extension. Its warnings are about styles.
-        with path.open("rb") as stream, warnings.catch_warnings(action="ignore"):
+        with converted or path.open("rb") as stream, warnings.catch_warnings(action="ignore"):
             yield load_workbook(stream, read_only=True, data_only=not formulas)
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its XML and zip readers raise
         raise InputError(f"{path} is a damaged workbook ({error}). Open it and save it again.") from None
+
+
+def _from_strict(archive: zipfile.ZipFile) -> io.BytesIO:
+    """A Strict Open XML workbook differs in its namespaces, in which openpyxl finds no sheet."""
+    usual = io.BytesIO()
+    with zipfile.ZipFile(usual, "w") as copy:
+        for name in archive.namelist():
+            content = archive.read(name).replace(_STRICT + b"spreadsheetml/", _USUAL + b"spreadsheetml/2006/")
+            content = content.replace(_STRICT + b"officeDocument/", _USUAL + b"officeDocument/2006/")
+            copy.writestr(name, content.replace(b' conformance="strict"', b""))
+    return usual
 
 
 def _candidates(path: Path, sheets: list[Any], wanted: str | None) -> list[Any]:
@@ -114,6 +133,8 @@ def _text(cell: Any) -> str:
     value = cell.value
     if value is None:
         return ""
+    if isinstance(value, str):
+        return _ESCAPED.sub(lambda found: chr(int(found[1], 16)), value) if "_x" in value else value
     if isinstance(value, dt.timedelta):
         minutes, seconds = divmod(abs(value.total_seconds()), 60)
         return f"{'-' if value.days < 0 else ''}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"

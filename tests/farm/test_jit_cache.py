@@ -49,7 +49,11 @@ def test_another_numba_gets_the_inner_pipeline_only_if_it_works(monkeypatch):
     assert jit_inner.inner_pipeline() == {}
 
 
-def test_a_study_runs_with_the_jit_switched_off():
-    command = [sys.executable, "-m", "cbmstudy", "farm=zuo2024", "optimizer=none", "tracking=none"]
+def test_the_simulator_runs_with_the_jit_switched_off(zuo):
+    program = (
+        "import sys; from cbmstudy.farm import Farm, RunToFailure, Simulation; "
+        "print(Simulation(replications=2).evaluate(Farm.model_validate_json(sys.argv[1]), RunToFailure(), 0).metrics)"
+    )
+    command = [sys.executable, "-c", program, zuo.model_dump_json(exclude_defaults=True)]
     done = subprocess.run(command, env={**os.environ, "NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True)
-    assert done.returncode == 0 and "NUMBA_DISABLE_JIT is ignored" in done.stderr
+    assert "cost_rate" in done.stdout and "NUMBA_DISABLE_JIT is ignored" in done.stderr

@@ -61,7 +61,8 @@ def write_csv(path: Path, table: pd.DataFrame) -> None:
 
 
 def _as_text(cell: Any) -> Any:
-    is_formula = isinstance(cell, str) and cell.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
+    # The table reader takes one apostrophe off again, so a text that has its own gets another.
+    is_formula = isinstance(cell, str) and cell.lstrip("'").lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
     return f"'{cell}" if is_formula and not re.fullmatch(r"[+-]?[\d.]+(e[+-]?\d+)?", cell) else cell
 
 

@@ -10,6 +10,7 @@ from cbmstudy.farm.evaluators.numerical.evaluator import Numerical
 from cbmstudy.farm.evaluators.simulation.evaluator import Simulation
 from cbmstudy.farm.evaluators.state_grid import StateGrid
 from cbmstudy.farm.policies.base import InspectionPolicy, OrderedPart, Policy, SearchEffort
+from cbmstudy.farm.policies.on_condition import OnCondition
 from cbmstudy.farm.policies.planner.policy import Planner
 from cbmstudy.farm.policies.refinement import FinishedSearch
 from cbmstudy.farm.policies.thresholds import Opportunistic, RunToFailure, TwoThreshold
@@ -28,6 +29,7 @@ __all__ = [
     "FinishedSearch",
     "InspectionPolicy",
     "Numerical",
+    "OnCondition",
     "Opportunistic",
     "OrderedPart",
     "Planner",

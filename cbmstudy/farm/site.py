@@ -50,9 +50,13 @@ def hour_of_year(weather: Weather) -> float:
     return float((weather.start - weather.start.astype("datetime64[Y]")).astype("timedelta64[h]").astype(int))
 
 
+def first_day(farm: Farm) -> datetime.date:
+    return datetime.date.fromisoformat((farm.project and farm.project.start) or "2001-01-01")
+
+
 def starting_hours(farm: Farm) -> np.ndarray:
     """The hours of the weather at which a replication may start; without weather, the hour of the year."""
-    start = datetime.date.fromisoformat((farm.project and farm.project.start) or "2001-01-01")
+    start = first_day(farm)
     if (weather := weather_of(farm)) is None:
         return np.array([24.0 * (start.timetuple().tm_yday - 1)])
     cycle = cycle_hours(weather)
@@ -79,11 +83,28 @@ def weather_windows(farm: Farm, name: str) -> tuple[np.ndarray, np.ndarray, floa
     )
     if found is not None and not len(found[0]):
         raise InputError(_no_fit_hour(name, resource, weather, _trip(farm, resource)))
+    if found is not None and (least := resource.min_window / farm.hour):
+        starts, ends, cycle = found
+        if not (long_enough := ends - starts >= least - 1e-9).any():
+            raise InputError(
+                f"farm.resources.{name}.min_window: no weather window lasts {least:g} hours; the longest has "
+                f"{(ends - starts).max():g}. Shorten it, or raise max_wind or max_wave."
+            )
+        return starts[long_enough], ends[long_enough], cycle
     return found
 
 
+def working_hours_until(farm: Farm, name: str, hours: np.ndarray) -> np.ndarray:
+    """How long the resource can work, less its travel, from the weather's first hour to each of these."""
+    if (found := weather_windows(farm, name)) is None:
+        return hours
+    (starts, ends, cycle), way = found, _trip(farm, farm.all_resources[name]) / 2
+    edges, totals = np.column_stack([starts + way, ends - way]).ravel(), np.cumsum(ends - starts - 2 * way)
+    return hours // cycle * totals[-1] + np.interp(hours % cycle, edges, np.repeat([0, *totals], 2)[1:-1])
+
+
 def _trip(farm: Farm, resource: Resource) -> float:
-    return 2 * resource.travel_time / farm.hour
+    return 2 * resource.way_out / farm.hour
 
 
 @lru_cache(maxsize=64)
@@ -165,4 +186,4 @@ def working_share(farm: Farm, name: str) -> float:
     if (found := weather_windows(farm, name)) is None:
         return 1.0
     starts, ends, cycle = found
-    return float((ends - starts - 2 * farm.all_resources[name].travel_time / farm.hour).sum() / cycle)
+    return float((ends - starts - 2 * farm.all_resources[name].way_out / farm.hour).sum() / cycle)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cbmstudy.farm.evaluators.metrics import component_names
 from cbmstudy.farm.evaluators.simulation.replications import COMPONENT_TOTALS, Run, replicate
 from cbmstudy.farm.evaluators.simulation.summary import cost_rates
 from cbmstudy.farm.spec import Farm
@@ -57,8 +56,8 @@ def first_year_orders(run: Run, replications: int, threads: int = 1) -> dict[str
     counts = dict(zip(COMPONENT_TOTALS, np.moveaxis(totals, -1, 0), strict=True))
     ordered = counts["orders"] if farm.rules_in_force == "operations" else counts["failures"] + counts["preventive"]
     orders: dict[str, np.ndarray] = {}
-    for place, (name, part) in enumerate(zip(component_names(farm), farm.all_components, strict=True)):
+    for place, (name, part) in enumerate(farm.failing_items()):
         is_repaired = part.repair == "minimal" and not part.rate
-        if part.is_replaceable or (part.failure_cost and not is_repaired):
+        if part.is_exchangeable or (part.failure_cost and not is_repaired):
             orders[name] = orders.get(name, 0) + (counts["preventive"] if is_repaired else ordered)[:, place]
     return orders

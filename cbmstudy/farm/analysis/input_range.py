@@ -74,7 +74,7 @@ def average_over_inputs(run: Run, effort: int, threads: int = 1) -> Evaluation:
         replicate(_of_draw(run, scaled(run.farm, inputs, factors), number, each), threads)
         for number, factors in enumerate(factors_of(inputs, mirrored))
     ]
-    totals = Totals(*map(np.concatenate, zip(*((p.tallies, p.components, p.resources) for p in parts), strict=True)))
+    totals = Totals.joined(parts)
     pooled = summarize(run, totals)
     assert pooled.samples is not None
     paired = Evaluation(samples=pooled.samples.reshape(pairs, -1).mean(axis=1))

@@ -19,7 +19,7 @@ _SHAPES = (0.1, 100.0)
 class Input:
     """One estimate. Turbine types that give a component the same estimate share it, and so err together.
 
-    `places` index `farm.all_components`. `sd` is that of its logarithm, or 0 where the farm states none.
+    `places` index `farm.failing_items()`. `sd` is that of its logarithm, or 0 where the farm states none.
     """
 
     component: str
@@ -33,6 +33,7 @@ class Input:
 def inputs_of(farm: Farm) -> list[Input]:
     """A component's shape comes straight after its scale."""
     parts = [(kind, name, part) for kind, item in farm.types.items() for name, part in item.components.items()]
+    parts += [("farm", name, item) for name, item in farm.all_equipment.items()]
     shared: dict[tuple, list[int]] = {}
     for place, (_, name, part) in enumerate(parts):
         for key in _keys(part):
@@ -54,7 +55,7 @@ def uncertain_inputs(farm: Farm) -> list[Input]:
 
 def _keys(part: Component) -> list[str]:
     keys = ["rate"] if part.rate else ["scale", "shape"]
-    keys += COST_KEYS if part.is_replaceable else COST_KEYS[:1]
+    keys += COST_KEYS if part.is_exchangeable else COST_KEYS[:1]
     return [key for key in [*keys, "prediction_sd"] if getattr(part, key)]
 
 
@@ -75,7 +76,7 @@ def factors_of(inputs: Sequence[Input], normals: np.ndarray) -> np.ndarray:
 
 def scaled(farm: Farm, inputs: Sequence[Input], factors: Sequence[float] | np.ndarray) -> Farm:
     """The farm with each input multiplied by its factor."""
-    given = [part for _, part in farm.keyed_components(filled=False)]
+    given = [*(part for _, part in farm.keyed_components(filled=False)), *farm.equipment.values()]
     changes: list[dict[str, float]] = [{} for _ in given]
     for item, asked in zip(inputs, factors, strict=True):
         factor = min(max(float(asked), 1 / MOST_FACTOR), MOST_FACTOR)
@@ -89,6 +90,5 @@ def scaled(farm: Farm, inputs: Sequence[Input], factors: Sequence[float] | np.nd
         name: kind.model_copy(update={"components": {part: next(parts) for part in kind.components}})
         for name, kind in farm.given_types.items()
     }
-    return farm.model_copy(
-        update={"turbine_types": types} if farm.turbine_types else {"components": types["turbine"].components}
-    )
+    turbines = {"turbine_types": types} if farm.turbine_types else {"components": types["turbine"].components}
+    return farm.model_copy(update={**turbines, "equipment": dict(zip(farm.equipment, parts, strict=True))})

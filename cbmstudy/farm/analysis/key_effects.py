@@ -23,6 +23,12 @@ def keys_without_effect(farm: Farm, rules: str) -> list[Notice]:
     found = [*_shadowed(farm), *_of_farm(farm, rules), *_of_energy(farm), *_of_resources(farm)]
     for key, component in farm.keyed_components(filled=False):
         found += [(f"{key}.{name}", reason) for name, reason in _of_component(farm, component)]
+    found += _of_damage(farm)
+    for name, item in farm.equipment.items():
+        reasons = {"preventive_cost": "equipment is only repaired when it fails."} if item.preventive_cost else {}
+        found += [
+            (f"farm.equipment.{name}.{key}", why) for key, why in {**dict(_of_component(farm, item)), **reasons}.items()
+        ]
     return without_effect(dict(found))
 
 
@@ -40,7 +46,7 @@ def keys_left_out(farm: Farm, monitors: bool) -> list[str]:
             "Stopping a turbine for preventive work has no cost of its own. Set farm.turbine_cost if it has."
         )
     for key, part in farm.keyed_components(filled=False):
-        if not part.is_replaceable and not part.rate:
+        if not part.is_exchangeable and not part.rate:
             assumed.append(f"{key} has no preventive_cost, so it is never replaced before it fails.")
     return assumed
 
@@ -80,7 +86,10 @@ def _of_farm(farm: Farm, rules: str) -> Iterator[tuple[str, str]]:
             "farm.technicians.count",
             "no job names its technicians, so they only add their pay. Add that key to each.",
         )
-    if farm.project and farm.project.start and not farm.weather:
+    has_dates = any(item.campaigns for item in farm.resources.values()) or any(
+        item.season for item in farm.services.values()
+    )
+    if farm.project and farm.project.start and not farm.weather and not has_dates:
         yield "farm.project.start", "it sets the season, and the farm has no weather. Add farm.weather."
 
 
@@ -109,13 +118,35 @@ def _of_resources(farm: Farm) -> Iterator[tuple[str, str]]:
             paid = " but for its day rate" if resource.permanent and resource.day_rate else ""
             yield key, f"no job needs it{paid}. Give a component `resource: {name}`."
             continue
-        for unused in ("mobilisation_time", "mobilisation_cost", "charter", "wait") if resource.permanent else ():
+        for unused in (
+            ("mobilisation_time", "mobilisation_cost", "charter", "wait", "call_after", "campaigns")
+            if resource.permanent
+            else ()
+        ):
             if getattr(resource, unused):
                 yield f"{key}.{unused}", "a permanent resource is always there. Remove this key, or `permanent`."
+        if resource.min_window and not (resource.shift or resource.max_wind or resource.max_wave):
+            yield f"{key}.min_window", "the resource can always work. Add max_wind or max_wave."
+        if resource.leaves == "any_time" and not (resource.shift and resource.travel_time):
+            yield f"{key}.leaves", "without both a shift and a travel time, a team leaves at any time in any case."
+        if resource.call_after and resource.has_deadline and not resource.wait and not resource.permanent:
+            yield f"{key}.call_after", f"with a wait of 0 the first job calls it. Raise {key}.wait, or remove that key."
         if resource.count is None and resource.charter and not resource.permanent:
             yield f"{key}.charter", f"only a counted resource stays on. Add {key}.count."
         if resource.count is None and resource.teams > 1 and not resource.day_rate:
             yield f"{key}.teams", f"an unlimited resource serves all jobs at once. Add {key}.count."
+
+
+def _of_damage(farm: Farm) -> Iterator[tuple[str, str]]:
+    for (key, _), (name, part) in zip(farm.keyed_components(), farm.named_components(), strict=True):
+        where = f"{key}.{'pf_interval' if part.pf_interval else 'damage'}"
+        if not part.stages:
+            if part.damage_spread != Component.model_fields["damage_spread"].default:
+                yield f"{key}.damage_spread", "the part has no stages of damage. Add `damage` or a `pf_interval`."
+        elif not any(name in method.finds for method in farm.detection.values()):
+            yield where, f"nothing finds this damage. Add a method to farm.detection, with `finds: {{{name}: CHANCE}}`."
+        elif not part.is_exchangeable and not any(stage.repair for stage in part.stages.values()):
+            yield where, "nothing can be done about a finding. Add a preventive_cost, or a stage's repair."
 
 
 def _of_component(farm: Farm, component: Component) -> Iterator[tuple[str, str]]:
@@ -123,7 +154,7 @@ def _of_component(farm: Farm, component: Component) -> Iterator[tuple[str, str]]
         if getattr(component, key):
             yield key, "the part is not monitored. If it is, remove `monitored: false`."
     if component.rate:
-        for key in ("preventive_cost", "preventive_duration"):
+        for key in ("preventive_cost", "preventive_duration") if not component.stages else ():
             if getattr(component, key):
                 yield key, "a part with a rate is never replaced preventively. Give scale and shape if it wears out."
         if any(component.age):

@@ -99,7 +99,7 @@ def _paid(run: Run, totals: Mapping[str, np.ndarray], metrics: Mapping[str, floa
     """The confirmed cost rates of failures and of preventive parts, shared out over the components."""
     paid = {}
     for key, count in zip(COST_KEYS, ("failures", "preventive"), strict=True):
-        bills = totals[count] * [getattr(part, key) for part in run.farm.all_components]
+        bills = totals[count] * [getattr(part, key) for _, part in run.farm.failing_items()]
         paid[key] = metrics.get(f"{key}_rate", 0.0) * bills / (bills.sum() or 1)
     return paid
 

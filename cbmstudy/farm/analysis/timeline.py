@@ -7,7 +7,12 @@ from cbmstudy.farm.evaluators.simulation.replications import Run, event_log
 from cbmstudy.farm.evaluators.simulation.run_length import RunLength
 
 STANDING, ON_SITE = "standing after a failure", "on site"
-WORK = {int(state.FAILURE): "repair", int(state.PREVENTIVE): "preventive work", int(state.SERVICE): "service"}
+WORK = {
+    int(state.FAILURE): "repair",
+    int(state.PREVENTIVE): "preventive work",
+    int(state.REPAIR): "preventive work",
+    int(state.SERVICE): "service",
+}
 _MOST_ENTRIES = 1_000_000
 
 
@@ -37,14 +42,19 @@ def one_year(run: Run) -> list[Span]:
         if begun.get(key) and (start := begun[key].pop(0)) <= first + year and time >= first:
             spans.append(Span(*key, max(start - first, 0.0), min(time - first, year)))
 
-    for what, turbine, resource, kind, time in log[["what", "turbine", "resource", "kind", "time"]].tolist():
+    count = run.farm.turbine_count
+    served = [unit for item in run.farm.equipment.values() for unit in item.served(count)]
+    for what, row, resource, kind, time in log[["what", "turbine", "resource", "kind", "time"]].tolist():
+        start, size = (row, 1) if row < count else served[row - count]
+        turbines = [(start + place) % count for place in range(size)]
         if what == state.LOG_FAILURE:
-            begun.setdefault((STANDING, turbine, -1), []).append(time)
-        elif what == state.LOG_BEGIN:
-            begun.setdefault((WORK[kind], turbine, resource), []).append(time)
+            for turbine in turbines:
+                begun.setdefault((STANDING, turbine, -1), []).append(time)
+        elif what == state.LOG_BEGIN and row < count:
+            begun.setdefault((WORK[kind], row, resource), []).append(time)
         elif what in (state.LOG_PAUSE, state.LOG_END):
-            close((WORK[kind], turbine, resource), time)
-            if what == state.LOG_END and kind == state.FAILURE:
+            close((WORK[kind], row, resource), time)
+            for turbine in turbines if what == state.LOG_END and kind == state.FAILURE else ():
                 close((STANDING, turbine, -1), time)
         elif what == state.LOG_VISIT and is_counted[resource]:
             begun.setdefault((ON_SITE, -1, resource), []).append(time)

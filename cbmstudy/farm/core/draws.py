@@ -24,6 +24,7 @@ _MIX_32_2 = np.uint32(0x846CA68B)
 
 # The draws of one life, by their counter. Inspection k of that life is FIRST_INSPECTION + k.
 ERROR_SUM, EARLY_PERSISTENT_ERROR, TRUE_LIFE, PERSISTENT_ERROR, FIRST_INSPECTION = np.arange(-2, 3)
+DETECTION, DAMAGE_FACTOR = np.arange(-4, -2)
 
 # SciPy's inverse normal, linked by name: a kernel that held its address could not be cached.
 binding.add_symbol("cbmstudy_ndtri", get_cython_function_address("scipy.special.cython_special", "ndtri"))

@@ -57,6 +57,11 @@ def book_downtime(tally: Any, rules: Rules, turbine: Any, since: float, until: f
 @inlined
 def book_lost_output(tally: Any, rules: Rules, start: float, length: float, output: float) -> None:
     tally.downtime += length
+    book_lost_energy(tally, rules, start, length, output)
+
+
+@inlined
+def book_lost_energy(tally: Any, rules: Rules, start: float, length: float, output: float) -> None:
     tally.lost_energy += length * output
     tally.lost_revenue += flow_weight(rules, start, length) * output * rules.energy_price
 

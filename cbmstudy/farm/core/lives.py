@@ -63,6 +63,14 @@ def install(part: Any, time: float, first_inspection: int) -> None:
 
 
 @inlined
+def repair(part: Any, time: float, first_inspection: int, inspection_interval: float) -> None:
+    """The part keeps its age, and its life is drawn anew given that age."""
+    age = time - part.installed
+    life = life_beyond(part, age, next_life(part, part.installed))
+    _set_life(part, life, first_inspection, max(part.early_inspections - age / inspection_interval, 0.0))
+
+
+@inlined
 def _set_life(part: Any, life: float, first_inspection: int, early_inspections: float) -> None:
     part.fails_at = part.installed + life
     part.first_inspection = first_inspection

@@ -1,8 +1,8 @@
 """When the policy is asked.
 
-By the rules it is asked at each inspection and each failure. A policy that says for each turbine until when, or up to
-what risk, it would do nothing is spared those inspections. One that does not monitor is asked at exactly its times,
-and whenever a job ends.
+By the rules it is asked at each inspection, failure and finding. A policy that says for each turbine until when, or up
+to what risk, it would do nothing is spared those inspections. One that does not monitor is asked at exactly its times,
+and whenever a job or an outage ends.
 """
 
 import math
@@ -22,7 +22,7 @@ _NEVER = 4e15  # inspections; beyond this a count is not exact
 @inlined
 def add(sim: Any, turbine: int) -> None:
     """The policy is to be asked about this turbine now."""
-    if sim.run.decide and not sim.status[turbine].asked:
+    if sim.run.decide and turbine < sim.run.turbines and not sim.status[turbine].asked:
         sim.status[turbine].asked = True
         sim.asked[sim.run.asked] = turbine
         sim.run.asked += 1
@@ -133,11 +133,17 @@ def next_inspection(sim: Any) -> float:
 
 
 @inlined
-def forget(sim: Any, job: Any) -> None:
-    """A new part has no past."""
-    job.risk_at = -math.inf
+def forget(sim: Any, turbine: int, column: int) -> None:
+    """A new life has no past."""
+    predictions.job_of(sim, turbine, column).risk_at = -math.inf
     for index in range(sim.memory.shape[2]):
-        sim.memory[job.turbine, job.column, index] = 0.0
+        sim.memory[turbine, column, index] = 0.0
+
+
+@inlined
+def after_outage(sim: Any, turbine: int) -> None:
+    if not sim.run.monitors:
+        add(sim, turbine)
 
 
 @inlined
@@ -163,5 +169,5 @@ def expect_delivery(sim: Any, turbine: int) -> None:
 
 @inlined
 def _wants_to_see_new_parts(status: Any) -> bool:
-    """A policy that goes by a risk limit alone need not."""
+    """False if the policy wakes only on a risk threshold."""
     return status.ask_at < math.inf or status.limit == math.inf

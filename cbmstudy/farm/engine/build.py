@@ -7,10 +7,11 @@ import numba
 import numpy as np
 
 from cbmstudy.errors import InputError
-from cbmstudy.farm import site
+from cbmstudy.farm import seasons, site
 from cbmstudy.farm.core.screen import Scratch
-from cbmstudy.farm.core.state import AGE, NOWHERE, PREDICTION, farm_arrays
+from cbmstudy.farm.core.state import farm_arrays
 from cbmstudy.farm.engine import events, state, view  # noqa: F401 (importing the view gives policies its methods)
+from cbmstudy.farm.engine.build_tasks import jobs_of, tasks_of
 from cbmstudy.farm.engine.pointers import address_of, blank_simulation
 from cbmstudy.farm.engine.rule import Rule
 from cbmstudy.farm.engine.state import NONE, Simulation
@@ -18,17 +19,44 @@ from cbmstudy.farm.spec import Farm
 from cbmstudy.farm.spec.logistics import CREW
 
 _UNLIMITED = 2**40
-_SHARED = ("rules", "tasks", "weather_windows", "energy", "first_slots", "parameters")  # which no replication changes
+# What no replication changes.
+_SHARED = (
+    "rules",
+    "tasks",
+    "stages",
+    "watches",
+    "chances",
+    "dates",
+    "weather_windows",
+    "energy",
+    "first_slots",
+    "parameters",
+)
 
 
-def build(farm: Farm, rule: Rule, monitors: bool, truth: Farm | None = None, log: int = 0) -> Simulation:
-    """The policy believes `farm`; the farm behaves as `truth`. The first `log` things that happen are recorded."""
+def build(
+    farm: Farm,
+    rule: Rule,
+    monitors: bool,
+    truth: Farm | None = None,
+    log: int = 0,
+    findings: bool = False,
+    today: str | None = None,
+) -> Simulation:
+    """The policy believes `farm`; the farm behaves as `truth`. The first `log` things that happen are recorded.
+
+    With `findings`, damage is detected. `today` is the date of time 0, if that is not the project's start.
+    """
     truth = truth or farm
     parts, turbines, rules = farm_arrays(farm, truth)
-    tasks = _tasks(farm, truth, monitors)
+    tasks, stages, watches, chances = tasks_of(farm, truth, monitors)
     resources, windows = _resources(truth, tasks)
-    jobs = _jobs(truth, parts, tasks)
-    status, energy = _energy(truth)
+    jobs = jobs_of(truth, parts, tasks)
+    status, energy = _status(truth, turbines)
+    calendar = seasons.calendar_of(truth, today)
+    damage = np.zeros(parts.shape, state.DAMAGE)
+    damage["finding"], damage["found_at"] = NONE, math.inf
+    finds = findings and bool(truth.detection)
     slots = events.first_slots(len(turbines), len(jobs), len(resources))
     parameters = np.array(rule.parameters, float).ravel()
     parameters.flags.writeable = False
@@ -42,6 +70,11 @@ def build(farm: Farm, rule: Rule, monitors: bool, truth: Farm | None = None, log
         jobs=jobs,
         resources=resources,
         stops=np.zeros((len(turbines), len(resources)), state.STOP),
+        damage=damage,
+        stages=stages,
+        watches=watches,
+        chances=chances,
+        dates=_dates(truth, calendar, resources, tasks),
         heads=np.full((len(resources), state.ON_ORDER + 1), NONE),
         tails=np.full((len(resources), state.ON_ORDER + 1), NONE),
         charter_ends=np.zeros(resources["count"].sum()),
@@ -57,14 +90,15 @@ def build(farm: Farm, rule: Rule, monitors: bool, truth: Farm | None = None, log
         asked=np.zeros(len(turbines), np.int64),
         placed=np.zeros(len(jobs), np.int64),
         use=np.zeros(len(resources), state.USE),
+        task_use=np.zeros(len(tasks), state.TASK_USE),
         log=np.zeros(log, state.ENTRY),
     )
     weather = site.weather_of(truth)
     _fill(
         sim.run,
         width=len(jobs) // len(turbines),
-        decide=_address(rule.decide) if tasks["replaceable"].any() else 0,
-        all_technicians=truth.technicians.count if truth.technicians else _UNLIMITED,
+        decide=_address(rule.decide) if tasks["replaceable"].any() or finds else 0,
+        all_technicians=truth.technicians.at_work if truth.technicians else _UNLIMITED,
         most_steps=2**62,
         end=truth.project.life if truth.project else math.inf,
         hour=site.starting_hours(truth)[0],
@@ -75,6 +109,11 @@ def build(farm: Farm, rule: Rule, monitors: bool, truth: Farm | None = None, log
         paper=truth.rules_in_force == "paper",
         monitors=monitors,
         sums_errors=rule.sums_predictions,
+        turbines=truth.turbine_count,
+        calendar_cycle=calendar[1] * 24 * truth.hour,
+        finds=finds,
+        has_detection=bool(truth.detection),
+        retires=bool(truth.project and truth.project.retire),
     )
     return sim
 
@@ -102,54 +141,6 @@ def _fill(record: Any, **values: Any) -> None:
         record[name] = value
 
 
-def _tasks(farm: Farm, truth: Farm, monitors: bool) -> np.ndarray:
-    """The components, then the services."""
-    names, resources = list(farm.all_resources), farm.all_resources
-    components = [(kind, component) for kind in farm.types.values() for component in kind.components.values()]
-    tasks = np.zeros(len(components) + len(farm.services), state.TASK)
-    tasks["number"], tasks["risk_from"] = np.arange(len(tasks)), NOWHERE
-    copied = ("scale", "shape", "mean_life", "error_persistence", "failure_duration", "preventive_duration")
-    for task, (kind, component), actual in zip(tasks, components, truth.all_components, strict=False):
-        monitored = monitors and component.is_monitored
-        _fill(
-            task,
-            **{name: getattr(component, name) for name in (*copied, "failure_cost", "preventive_cost")},
-            resource=names.index(component.resource or CREW),
-            risk_from=PREDICTION if monitored else AGE if component.is_replaceable else NOWHERE,
-            monitored=monitored,
-            replaceable=component.is_replaceable,
-            minimal_repair=component.repair == "minimal",
-            prediction_sd=component.prediction_sd or math.inf,
-            turbine_cost=kind.turbine_cost,
-            visit_cost=resources[component.resource or CREW].visit_cost(farm.hour),
-            lost_revenue=site.mean_output(farm, kind) * farm.energy_price,
-            technicians=actual.technicians,
-            lead_time=actual.lead_time,
-            stock=actual.stock,
-            holding_cost=actual.holding_cost / farm.year,
-        )
-    for task, service in zip(tasks[len(components) :], truth.services.values(), strict=True):
-        _fill(
-            task,
-            resource=names.index(service.resource or CREW),
-            technicians=service.technicians,
-            interval=service.interval,
-            preventive_duration=service.duration,
-            preventive_cost=service.cost,
-        )
-    tasks["first_spare"] = np.cumsum(tasks["stock"]) - tasks["stock"]
-    return tasks
-
-
-def _jobs(farm: Farm, parts: np.ndarray, tasks: np.ndarray) -> np.ndarray:
-    services = np.arange(len(tasks) - len(farm.services), len(tasks))
-    task = np.hstack([parts["component"], np.tile(services, (len(parts), 1))])
-    jobs = np.zeros(task.shape, state.JOB)
-    jobs["turbine"], jobs["column"] = np.indices(task.shape)
-    jobs["task"], jobs["resource"], jobs["technicians"] = task, tasks["resource"][task], tasks["technicians"][task]
-    return jobs.ravel()
-
-
 def _resources(farm: Farm, tasks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     records, tables = np.zeros(len(farm.all_resources), state.RESOURCE), [np.zeros(0, state.WEATHER_WINDOW)]
     weather = site.weather_of(farm)
@@ -158,7 +149,11 @@ def _resources(farm: Farm, tasks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         called = () if resource.permanent else ("mobilisation_time", "mobilisation_cost", "wait")
         _fill(
             record,
-            **{key: getattr(resource, key) for key in (*called, "teams", "permanent", "travel_time")},
+            **{key: getattr(resource, key) for key in (*called, "teams", "permanent", "min_window")},
+            travel_time=resource.way_out,
+            call_after=0 if resource.permanent else resource.call_after or 0,
+            has_deadline=resource.permanent or resource.has_deadline,
+            usual_wait=farm.wait_for_jobs(name),
             count=resource.count or 0,
             unlimited=resource.count is None,
             charter=resource.stay,
@@ -171,25 +166,47 @@ def _resources(farm: Farm, tasks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         )
         if found := site.weather_windows(farm, name):
             starts, ends, cycle = found
-            table = np.zeros(len(starts), state.WEATHER_WINDOW)
-            table["start"], table["end"], table["open_before"] = starts, ends, np.cumsum(ends - starts) - ends + starts
-            trips = resource.travel_time > 0 and resource.shift_hours < 24
-            _fill(record, limited=True, trips=trips, cycle=cycle, cycle_open=(ends - starts).sum())
+            table = _windows(starts, ends)
+            _fill(record, limited=True, trips=resource.makes_trips, cycle=cycle, cycle_open=(ends - starts).sum())
             _fill(record, first_window=sum(map(len, tables)), windows=len(table))
             tables.append(table)
     records["first_unit"] = np.cumsum(records["count"]) - records["count"]
     return records, np.concatenate(tables, dtype=state.WEATHER_WINDOW)
 
 
-def _energy(farm: Farm) -> tuple[np.ndarray, np.ndarray]:
-    """The turbines' status with each one's power curve, and the curves' energy."""
+def _windows(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    table = np.zeros(len(starts), state.WEATHER_WINDOW)
+    table["start"], table["end"], table["open_before"] = starts, ends, np.cumsum(ends - starts) - ends + starts
+    return table
+
+
+def _dates(farm: Farm, calendar: tuple[str, int], resources: np.ndarray, tasks: np.ndarray) -> np.ndarray:
+    """The resources' campaigns and the services' seasons. Their records are told where they are."""
+    tables, day = [np.zeros(0, state.WEATHER_WINDOW)], 24 * farm.hour
+    for record, resource in zip(resources, farm.all_resources.values(), strict=True):
+        if resource.campaigns and not resource.permanent:
+            starts, ends = seasons.stretches(calendar, tuple((date, date) for date in resource.campaigns))
+            _fill(record, first_campaign=sum(map(len, tables)), campaigns=len(starts))
+            tables.append(_windows(day * starts, day * ends))
+    for number, service in zip(np.flatnonzero(tasks["interval"]), farm.services.values(), strict=True):
+        if service.season:
+            starts, ends = seasons.stretches(calendar, (service.season,))
+            length = day * (ends - starts).sum()
+            _fill(tasks[number], first_season=sum(map(len, tables)), seasons=len(starts), season_length=length)
+            tables.append(_windows(day * starts, day * ends))
+    return np.concatenate(tables, dtype=state.WEATHER_WINDOW)
+
+
+def _status(farm: Farm, turbines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each turbine's power curve and what each unit of equipment serves; and the curves' energy."""
+    status, first = np.zeros(len(turbines), state.STATUS), 0
     curves: list[np.ndarray] = []
-    numbers = []
     for kind in farm.types.values():
-        energy = site.energy_so_far(farm, kind)
-        numbers += [NONE if energy is None else len(curves)] * kind.count
-        if energy is not None:
-            curves.append(energy)
-    status = np.zeros(farm.turbine_count, state.STATUS)
-    status["power_curve"] = numbers
+        rows, energy = slice(first, first + kind.count), site.energy_so_far(farm, kind)
+        status["power_curve"][rows] = NONE if energy is None else len(curves)
+        turbines["mean_output"][rows] = site.mean_output(farm, kind)
+        curves += [] if energy is None else [energy]
+        first += kind.count
+    if served := [unit for item in farm.equipment.values() for unit in item.served(first)]:
+        status["first_served"][first:], status["serves"][first:] = np.transpose(served)
     return status, np.array(curves) if curves else np.zeros((0, 0))

@@ -1,8 +1,9 @@
-"""The clocks of a running simulation: inspections, a turbine's running time, and the weather windows."""
+"""The clocks of a running simulation: inspections, running time, weather windows, campaigns and seasons."""
 
 import math
 from typing import Any
 
+from cbmstudy.farm.engine.state import ROUNDING
 from cbmstudy.farm.jit import inlined, internal
 from cbmstudy.farm.spec.quantities import HOURS_PER_YEAR
 
@@ -18,6 +19,47 @@ def latest_inspection(sim: Any, time: float) -> int:
     if inspection_time(sim, inspection + 1) <= time:  # the division may round either way
         return inspection + 1
     return inspection - 1 if inspection_time(sim, inspection) > time else inspection
+
+
+@inlined
+def first_multiple(time: float, interval: float) -> int:
+    """The least k for which k intervals are not before `time`."""
+    count = math.ceil(time / interval)
+    return count - ((count - 1) * interval >= time) + (count * interval < time)
+
+
+@inlined
+def not_before(date: float, time: float) -> float:
+    """Jobs ordered a lead time ahead of one date must share its visit, however the subtraction was rounded."""
+    return date if time <= date * (1 + ROUNDING) else time
+
+
+@inlined
+def next_campaign(sim: Any, resource: Any, time: float) -> float:
+    """The first time from `time` at which the resource may come."""
+    return _next_campaign(sim, resource, time) if resource.campaigns and time < math.inf else time
+
+
+@internal
+def _next_campaign(sim: Any, resource: Any, time: float) -> float:
+    cycle, earliest = sim.run.calendar_cycle, time - ROUNDING * abs(time)
+    cycles = math.floor(earliest / cycle)
+    for number in range(resource.first_campaign, resource.first_campaign + resource.campaigns):
+        if cycles * cycle + sim.dates[number].start >= earliest:
+            return max(cycles * cycle + sim.dates[number].start, sim.run.now)
+    return (cycles + 1) * cycle + sim.dates[resource.first_campaign].start
+
+
+@inlined
+def in_season(sim: Any, task: Any, time: float) -> float:
+    """When a service falls due whose date would be `time` without a season: the year is pressed into its season."""
+    if not task.seasons:
+        return time
+    cycles, share = divmod(time / sim.run.calendar_cycle, 1.0)
+    elapsed, number = share * task.season_length, task.first_season
+    while number + 1 < task.first_season + task.seasons and sim.dates[number + 1].open_before <= elapsed:
+        number += 1
+    return cycles * sim.run.calendar_cycle + sim.dates[number].start + elapsed - sim.dates[number].open_before
 
 
 @inlined

@@ -18,6 +18,7 @@ from cbmstudy.farm.jit import inlined, internal
     TRIP_ENDS,  # of a resource that is out for a window
     PART_FAILS,  # of a turbine
     SERVICE_FALLS_DUE,  # of a job
+    DAMAGE_SHOWS,  # on a turbine, where a method of detection might find it
     INSPECTION,  # of a turbine, where the policy might want to be asked. It is asked after all of these
     PART_ARRIVES,  # for a resource that is on site
     VISIT,  # of a resource
@@ -25,13 +26,13 @@ from cbmstudy.farm.jit import inlined, internal
     WINDOW_OPENS,  # for a resource
     WORK_BEGINS,  # of a turbine, after the travel
     KINDS,
-) = np.arange(12)
+) = np.arange(13)
 
 
 def first_slots(turbines: int, jobs: int, resources: int) -> np.ndarray:
     """The first slot of each kind, and last the number of slots."""
     sizes = np.full(KINDS, resources)
-    sizes[[WORK_ENDS, PART_FAILS, INSPECTION, WORK_BEGINS]] = turbines
+    sizes[[WORK_ENDS, PART_FAILS, DAMAGE_SHOWS, INSPECTION, WORK_BEGINS]] = turbines
     sizes[[TEAM_RETURNS, SERVICE_FALLS_DUE]] = jobs
     return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
 

@@ -4,13 +4,25 @@ What flows, such as a day rate, is booked whenever it is about to change and at 
 booking falls within the period of `sim.tally`.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 
 from cbmstudy.farm.core import ledger
 from cbmstudy.farm.engine import calendar
-from cbmstudy.farm.engine.state import FAILED, FAILURE, NONE, PREVENTIVE, SERVICE, UNDER_WAY, UnknownKind
+from cbmstudy.farm.engine.state import (
+    FAILED,
+    FAILURE,
+    LOG_FINDING,
+    NONE,
+    PREVENTIVE,
+    REPAIR,
+    RETIRED,
+    SERVICE,
+    UNDER_WAY,
+    UnknownKind,
+)
 from cbmstudy.farm.jit import inlined, internal
 
 
@@ -40,6 +52,14 @@ def book_failure(sim: Any, part: Any) -> None:
 
 
 @inlined
+def book_finding(sim: Any, job: Any, stage: int, follow_up_cost: float) -> None:
+    log(sim, LOG_FINDING, sim.run.now, job.turbine, job.column, NONE, stage)
+    sim.task_use[job.task].findings += sim.run.counting
+    if follow_up_cost:
+        sim.tally.follow_up_cost += discount_now(sim) * follow_up_cost
+
+
+@inlined
 def book_job(sim: Any, job: Any) -> float:
     """Pay for a job as its work first begins, and return how long that work takes."""
     tally, discount_factor = sim.tally, discount_now(sim)
@@ -47,9 +67,17 @@ def book_job(sim: Any, job: Any) -> float:
         tally.service_cost += discount_factor * sim.tasks[job.task].preventive_cost
         return sim.tasks[job.task].preventive_duration
     part, stop = sim.parts[job.turbine, job.column], sim.stops[job.turbine, job.resource]
-    if job.kind == PREVENTIVE and stop.visit < job.visit and sim.status[job.turbine].cause != FAILED:
-        ledger.book_stop(tally, sim.turbines[job.turbine], discount_factor)
+    if job.kind in (PREVENTIVE, REPAIR):
+        if stop.visit < job.visit and sim.status[job.turbine].cause != FAILED:
+            ledger.book_stop(tally, sim.turbines[job.turbine], discount_factor)
+        if sim.run.finds and sim.damage[job.turbine, job.column].finding != NONE:
+            sim.task_use[part.component].caught += sim.run.counting
     stop.visit = max(stop.visit, job.visit)
+    if job.kind == REPAIR:
+        tally.repair_cost += discount_factor * sim.tasks[job.task].preventive_cost
+        part.spent += discount_factor * sim.tasks[job.task].preventive_cost
+        sim.task_use[part.component].repairs += sim.run.counting
+        return sim.tasks[job.task].preventive_duration
     if job.kind == PREVENTIVE:
         return ledger.book_part(tally, part, np.bool_(False), discount_factor)
     if job.kind != FAILURE:
@@ -73,7 +101,7 @@ def book_call(sim: Any, number: int) -> None:
 
 @internal
 def book_standstill(sim: Any, turbine: int) -> None:
-    """Book a standing turbine up to now. Call it before the job that it stands for changes, pauses or ends."""
+    """Book a standing or derated turbine up to now. Call it before the job at fault changes, pauses or ends."""
     status, tally, now = sim.status[turbine], sim.tally, sim.run.now
     since, status.booked = status.booked, now
     if now <= since or not sim.run.counting:
@@ -82,14 +110,31 @@ def book_standstill(sim: Any, turbine: int) -> None:
     if status.power_curve != NONE:
         made = calendar.energy_until(sim, status.power_curve, now)
         output = (made - calendar.energy_until(sim, status.power_curve, since)) / (now - since)
+    if not status.outages:
+        ledger.book_lost_energy(tally, sim.rules, since, now - since, output * (1 - status.output_share))
+        return
     ledger.book_lost_output(tally, sim.rules, since, now - since, output)
+    _book_years(sim, since - sim.run.first_year, now - sim.run.first_year)
     job = sim.jobs[status.blamed]
+    sim.task_use[sim.tasks[job.task].number].downtime += now - since
+    if job.state == RETIRED:
+        tally.downtime_retired += now - since
+        return
     metered_from = job.taken_on if sim.resources[job.resource].metered else job.sent  # a meter books the queue
     tally.downtime_parts += max(min(job.ready, now) - since, 0.0)
     tally.downtime_resource += max(min(metered_from, now) - max(job.ready, since), 0.0)
     if job.state == UNDER_WAY:
         tally.downtime_resource += max(min(job.work_from, now) - max(job.sent, since), 0.0)
         tally.downtime_work += max(now - max(job.work_from, since), 0.0)
+
+
+@inlined
+def _book_years(sim: Any, since: float, until: float) -> None:
+    year = int(since / sim.run.year)
+    while year < len(sim.yearly_downtime) and since < until:
+        end = min((year + 1) * sim.run.year, until)
+        sim.yearly_downtime[year] += end - since
+        year, since = year + 1, end
 
 
 @inlined
@@ -142,13 +187,30 @@ def close_period(sim: Any) -> None:
         task = sim.tasks[number]
         for spare in range(task.first_spare, task.first_spare + task.stock):
             book_holding(sim, task, sim.spares[spare])
-    tally = sim.tally
-    for turbine in range(len(sim.turbines)):
-        curve = sim.status[turbine].power_curve
-        if sim.status[turbine].outages:
+    tally, revenue = sim.tally, 0.0
+    for turbine in range(sim.run.turbines):
+        status, curve = sim.status[turbine], sim.status[turbine].power_curve
+        if status.outages or status.output_share < 1:
             book_standstill(sim, turbine)
         if curve == NONE:
             tally.possible_energy += sim.turbines[turbine].output * (tally.end - tally.start)
+            revenue = sim.turbines[turbine].output * ledger.flow_weight(sim.rules, tally.start, tally.end - tally.start)
         else:
             made = calendar.energy_until(sim, curve, tally.end)
             tally.possible_energy += made - calendar.energy_until(sim, curve, tally.start)
+            if not turbine or curve != sim.status[turbine - 1].power_curve:
+                revenue = _discounted_energy(sim, curve) if sim.run.counting and sim.rules.energy_price else 0.0
+        tally.possible_revenue += revenue * sim.rules.energy_price
+
+
+@inlined
+def _discounted_energy(sim: Any, curve: int) -> float:
+    """What a turbine could make within the period, discounted month by month."""
+    start, length = sim.tally.start, sim.tally.end - sim.tally.start
+    steps = min(math.ceil(12 * length / sim.run.year), 1200) if sim.rules.discount else 1
+    total, before, step = 0.0, calendar.energy_until(sim, curve, start), length / steps
+    factor, decay = ledger.flow_weight(sim.rules, start, step) / step, math.exp(-sim.rules.discount * step)
+    for month in range(steps):
+        made = calendar.energy_until(sim, curve, start + (month + 1) * step)
+        total, before, factor = total + factor * (made - before), made, factor * decay
+    return total

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cbmstudy.farm.engine import asking, events, jobs, ledger, visits, work
+from cbmstudy.farm.engine import asking, damage, events, failures, jobs, ledger, teams, visits, work
 from cbmstudy.farm.engine.pointers import pointer_to
 from cbmstudy.farm.engine.start import start
 from cbmstudy.farm.engine.state import Simulation, UnknownKind
@@ -17,11 +17,17 @@ class TooManyEvents(Exception):
 
 
 @cached
-def simulate(simulation: Simulation, keys: np.ndarray, hours: np.ndarray, tallies: np.ndarray) -> None:
-    """Run a replication for each key, from that hour of the weather, and fill its row of consecutive `tallies`."""
+def simulate(
+    simulation: Simulation, keys: np.ndarray, hours: np.ndarray, tallies: np.ndarray, years: np.ndarray
+) -> None:
+    """Run a replication for each key, from that hour of the weather, and fill its row of consecutive `tallies`.
+
+    The first replications also fill a row of `years` with their `yearly_downtime`.
+    """
     sim = pointer_to(simulation)
     for replication in range(len(keys)):
         start(sim, keys[replication], hours[replication])
+        sim.run.first_year = tallies[replication, 0].start
         for period in range(-1, tallies.shape[1]):
             sim.run.counting = period >= 0  # the warm-up comes first
             sim.open_tally[0] = tallies[replication, max(period, 0)]
@@ -29,6 +35,10 @@ def simulate(simulation: Simulation, keys: np.ndarray, hours: np.ndarray, tallie
             ledger.close_period(sim)
             if sim.run.counting:
                 tallies[replication, period] = sim.open_tally[0]
+        for year in range(len(sim.yearly_downtime)):
+            if replication < len(years):
+                years[replication, year] = sim.yearly_downtime[year]
+            sim.yearly_downtime[year] = 0.0
 
 
 @inlined
@@ -61,8 +71,10 @@ def _handle(sim: Any, kind: int, number: int) -> None:
         work.end(sim, number)
     elif kind == events.PART_FAILS:
         if not sim.status[number].outages:  # otherwise it is scheduled anew when the turbine restarts
-            jobs.fail(sim, number)
+            failures.fail(sim, number)
             asking.add(sim, number)
+    elif kind == events.DAMAGE_SHOWS:
+        damage.look(sim, number)
     elif kind == events.VISIT:
         visits.come(sim, number)
     elif kind == events.PART_ARRIVES:
@@ -72,9 +84,9 @@ def _handle(sim: Any, kind: int, number: int) -> None:
     elif kind == events.WINDOW_OPENS:
         sim.run.dispatch = True
     elif kind == events.TRIP_ENDS:
-        work.end_trip(sim, number)
+        teams.end_trip(sim, number)
     elif kind == events.TEAM_RETURNS:
-        work.release_team(sim, number)
+        teams.release(sim, number)
     elif kind == events.SERVICE_FALLS_DUE:
         jobs.service_falls_due(sim, number)
     elif kind == events.CHARTER_ENDS:

@@ -42,6 +42,11 @@ def blank_simulation() -> state.Simulation:
         jobs=empty(state.JOB),
         resources=empty(state.RESOURCE),
         stops=empty(state.STOP, 2),
+        damage=empty(state.DAMAGE, 2),
+        stages=empty(state.STAGE),
+        watches=empty(state.WATCH),
+        chances=empty(float, 2),
+        dates=empty(state.WEATHER_WINDOW),
         heads=empty(np.int64, 2),
         tails=empty(np.int64, 2),
         charter_ends=empty(float),
@@ -58,6 +63,8 @@ def blank_simulation() -> state.Simulation:
         placed=empty(np.int64),
         predictions=empty(float, 3),
         use=empty(state.USE),
+        task_use=empty(state.TASK_USE),
+        yearly_downtime=empty(float),
         log=empty(state.ENTRY),
     )
 

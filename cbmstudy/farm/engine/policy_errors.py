@@ -13,19 +13,27 @@ class PolicyError(InputError, IndexError):
     pass
 
 
+class UnpaidFindings(Exception):
+    """The policy read a finding, and has not said that it uses them."""
+
+
 @contextmanager
 def naming(policy: object, sim: Simulation | None = None) -> Iterator[None]:
     try:
         yield
-    except IndexError as error:
+    except (IndexError, UnpaidFindings) as error:
         kind = type(policy)
         points = entry_points(group="cbmstudy.policies")
         names = [f"policy={point.name}" for point in points if point.attr == kind.__name__] or ["policy"]
-        fault = _fault(error.args[0], sim) if isinstance(error, OutOfBounds) else f"used a bad index: {error}."
-        raise PolicyError(f"{names[0]}: {kind.__name__} {fault} Correct the plugin.") from None
+        raise PolicyError(f"{names[0]}: {kind.__name__} {_fault(error, sim)} Correct the plugin.") from None
 
 
-def _fault(what: str, sim: Simulation | None) -> str:
+def _fault(error: Exception, sim: Simulation | None) -> str:
+    if isinstance(error, UnpaidFindings):
+        return "reads findings, so its uses_findings(farm) must return True. It then pays for the detection."
+    if not isinstance(error, OutOfBounds):
+        return f"used a bad index: {error}."
+    what = error.args[0]
     if sim is None or what in ("replace", "parameters"):
         return f"used an index outside its array `{what}`."
     if what == "memory":

@@ -7,7 +7,7 @@ from cbmstudy.farm.core import lives, screen
 from cbmstudy.farm.core.error_sums import error_sum
 from cbmstudy.farm.core.state import AGE, PREDICTION
 from cbmstudy.farm.engine import calendar
-from cbmstudy.farm.engine.state import CLOSED
+from cbmstudy.farm.engine.state import CLOSED, NONE
 from cbmstudy.farm.jit import inlined, internal
 from cbmstudy.farm.risk import either, failure_risk
 
@@ -20,9 +20,9 @@ def job_of(sim: Any, turbine: int, column: int) -> Any:
 @inlined
 def has_job(sim: Any, job: Any) -> bool:
     """Under the paper's rules a part counts as replaced at its order, and is out of sight until it has come."""
-    return job.state != CLOSED or (
-        sim.run.paper and sim.run.inspection < sim.parts[job.turbine, job.column].first_inspection
-    )
+    if sim.run.paper and sim.run.inspection < sim.parts[job.turbine, job.column].first_inspection:
+        return True
+    return job.state != CLOSED or job.repair != NONE
 
 
 @inlined

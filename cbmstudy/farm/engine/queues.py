@@ -3,7 +3,7 @@
 from typing import Any
 
 from cbmstudy.farm.engine import ledger
-from cbmstudy.farm.engine.state import NONE, ON_ORDER, QUEUED
+from cbmstudy.farm.engine.state import NONE, ON_ORDER, PREVENTIVE, QUEUED, REPAIR
 from cbmstudy.farm.jit import inlined, internal
 
 
@@ -50,6 +50,11 @@ def remove(sim: Any, job: Any, line: int) -> None:
 
 
 @inlined
+def _queue_of(job: Any) -> int:
+    return PREVENTIVE if job.kind == REPAIR else job.kind
+
+
+@inlined
 def enqueue(sim: Any, number: int) -> None:
     """The job is ready and its resource is there: it waits only for a team, technicians, the turbine or weather."""
     job = sim.jobs[number]
@@ -58,7 +63,7 @@ def enqueue(sim: Any, number: int) -> None:
     resource.queued += 1
     resource.turbines_waiting += job.turbines_down
     job.state = QUEUED
-    insert(sim, number, job.kind)
+    insert(sim, number, _queue_of(job))
     sim.run.dispatch = True
 
 
@@ -68,4 +73,4 @@ def dequeue(sim: Any, job: Any) -> None:
     resource = sim.resources[job.resource]
     resource.queued -= 1
     resource.turbines_waiting -= job.turbines_down
-    remove(sim, job, job.kind)
+    remove(sim, job, _queue_of(job))

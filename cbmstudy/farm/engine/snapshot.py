@@ -3,11 +3,9 @@
 The caller clears the state, writes the parts and the open jobs into it, and asks. No event is ever handled.
 """
 
-import math
-
 import numpy as np
 
-from cbmstudy.farm.engine import asking, jobs
+from cbmstudy.farm.engine import asking, failures, jobs
 from cbmstudy.farm.engine.pointers import pointer_to
 from cbmstudy.farm.engine.start import start
 from cbmstudy.farm.engine.state import Simulation
@@ -22,23 +20,22 @@ def clear(simulation: Simulation) -> None:
 
 
 @cached
-def ask(simulation: Simulation, failures: np.ndarray, dates: np.ndarray) -> None:
-    """Take over the jobs in `sim.placed`, report the `failures` by job number, and ask about every turbine.
+def ask(simulation: Simulation, failed: np.ndarray, dates: np.ndarray) -> None:
+    """Take over the jobs in `sim.placed`, report the `failed` by job number, and ask about every turbine.
 
     `dates` gets the time of each job's visit. No part may have a finite `fails_at`.
     """
     sim = pointer_to(simulation)
     jobs.send_orders(sim)
-    for index in range(len(failures)):
-        job = sim.jobs[failures[index]]
+    for index in range(len(failed)):
+        job = sim.jobs[failed[index]]
         if sim.run.paper:
-            jobs.report_failure(sim, job)
+            failures.report_failure(sim, job)
         else:
             part = sim.parts[job.turbine, job.column]
             part.fails_at = sim.turbines[job.turbine].next_failure = sim.run.now
-            jobs.fail(sim, job.turbine)
-            part.fails_at = math.inf
-    for turbine in range(len(sim.turbines)):
+            failures.fail(sim, job.turbine)
+    for turbine in range(sim.run.turbines):
         asking.add(sim, turbine)
     if sim.run.asked:
         asking.decide(sim)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cbmstudy.farm.core.lives import start_farm
-from cbmstudy.farm.engine import asking, calendar, events, jobs, outages
+from cbmstudy.farm.engine import asking, calendar, damage, events, jobs, outages
 from cbmstudy.farm.engine.state import CLOSED, NONE
 from cbmstudy.farm.jit import inlined, internal
 
@@ -49,17 +49,23 @@ def _start_turbine(sim: Any, turbine: int) -> None:
     status.job = status.cause = status.blamed = NONE
     status.outages, status.asked, status.total_downtime, status.screened_until = 0, False, 0.0, 0
     status.ask_at, status.limit, status.alarmed_at = 0.0, math.inf, -math.inf
+    status.output_share, status.retired = 1.0, False
     for resource in range(len(sim.resources)):
         sim.stops[turbine, resource].jobs, sim.stops[turbine, resource].visit = 0, -math.inf
     for column in range(sim.run.width):
         number = turbine * sim.run.width + column
         job = sim.jobs[number]
         job.state, job.services, job.turbines_down, job.stopping = CLOSED, 0, 0, False
+        job.repair, job.teams_returning, job.awaits_part, job.has_spare, job.begun = NONE, 0, False, False, False
         if column < sim.turbines[turbine].parts:
             sim.parts[turbine, column].risk_from = sim.tasks[job.task].risk_from
-            asking.forget(sim, job)
-        elif job.task != NONE:
+            asking.forget(sim, turbine, column)
+            if sim.run.finds:
+                damage.draw_for_life(sim, turbine, column)
+        elif job.task != NONE and sim.tasks[job.task].interval:
             jobs.schedule_service(sim, number)
     outages.schedule_failure(sim, turbine)
-    if sim.run.decide:
+    if sim.run.finds:
+        damage.plan(sim, turbine)
+    if sim.run.decide and turbine < sim.run.turbines:
         events.schedule(sim, events.INSPECTION, turbine, 0.0)

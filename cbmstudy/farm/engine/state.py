@@ -10,15 +10,23 @@ from cbmstudy.farm.core.state import Rules, record
 NONE: Any = np.int64(-1)  # a plain -1 would compile each callee twice
 ROUNDING = 1e-12  # dates that differ by no more than this share are one date
 
-# The kinds of job, most urgent first. Each resource has a queue for each, and a list of the jobs still on order.
-FAILURE, PREVENTIVE, SERVICE, ON_ORDER = np.arange(4)
-# Why a turbine stands, most urgent first.
-FAILED, PLANNED_WORK = np.arange(2)
-# A job's states. It is PLACED while the policy is still deciding, and STRANDED if its part cannot come in time.
-CLOSED, PLACED, ORDERED, QUEUED, UNDER_WAY, STRANDED = np.arange(6)
-# What the log records.
-LOGGED = ("failure", "order", "visit", "work begins", "work pauses", "job ends", "resource leaves")
-LOG_FAILURE, LOG_ORDER, LOG_VISIT, LOG_BEGIN, LOG_PAUSE, LOG_END, LOG_LEAVE = np.arange(len(LOGGED))
+# The kinds of job. PREVENTIVE is a part's exchange before it fails, and REPAIR mends damage that has been found.
+FAILURE, PREVENTIVE, SERVICE, REPAIR = np.arange(4)
+# Each resource has a queue for each of the first three kinds, with repairs among the preventive jobs, and then this
+# list of the jobs that are still on order.
+ON_ORDER = SERVICE + 1
+# Why a turbine stands, most urgent first. It is CUT_OFF by a fault of equipment.
+FAILED, CUT_OFF, PLANNED_WORK = np.arange(3)
+# A job's states. It is PLACED while the policy is still deciding, STRANDED if its part cannot come in time, and RETIRED
+# if it is not worth doing.
+CLOSED, PLACED, ORDERED, QUEUED, UNDER_WAY, STRANDED, RETIRED = np.arange(7)
+# What the log records. The `kind` of the last two is a stage; the one after a part's last stage is its failure.
+LOGGED = (
+    *("failure", "order", "visit", "work begins", "work pauses", "job ends", "resource leaves", "called off"),
+    *("finding", "stage begins"),
+)
+LOG_FAILURE, LOG_ORDER, LOG_VISIT, LOG_BEGIN, LOG_PAUSE, LOG_END, LOG_LEAVE, LOG_CALL_OFF = np.arange(8)
+LOG_FINDING, LOG_STAGE = np.arange(8, len(LOGGED))
 
 
 class UnknownKind(Exception):
@@ -47,45 +55,76 @@ class ComponentFacts(NamedTuple):
     turbine_cost: float
     visit_cost: float
     lost_revenue: float
+    exchangeable: bool
+    damage_spread: float
+    output_when_failed: float
 
 
-# A component or a service. Its spares are `stock` places of `Simulation.spares`, from `first_spare`.
+class StageFacts(NamedTuple):
+    """What the farm file says of a stage of damage. The fields after `repairable` are its repair's, if it has one."""
+
+    lasts: float
+    repairable: bool
+    renews: bool
+    resource: int
+    cost: float
+    lead_time: float
+    duration: float
+    visit_cost: float
+
+
+# A component, a kind of equipment, a service, or the repair of a `stage` of component `number`. Each `first_` field and
+# its count are a stretch of another array: spares, stages, watches, tasks, and the dates of its season.
 TASK = record(
-    integers="number resource technicians stock first_spare risk_from",
+    integers="number resource technicians stock first_spare risk_from first_stage stages first_watch watches "
+    "first_repair repairs stage first_season seasons",
     floats="scale shape mean_life prediction_sd error_persistence lead_time failure_duration preventive_duration "
-    "failure_cost preventive_cost turbine_cost visit_cost lost_revenue holding_cost interval",
-    flags="monitored replaceable minimal_repair",
+    "failure_cost preventive_cost turbine_cost visit_cost lost_revenue holding_cost interval output_when_failed "
+    "damage_spread season_length",
+    flags="monitored replaceable exchangeable minimal_repair inspected renews",
 )
-# One for each part, and for each service of each turbine. `since` ranks it in its queue. Its part comes at `arrival`,
+# `to_failure` is the mean time from its start. `repair` counts its component's repairs.
+STAGE = record(integers="repair", floats="lasts to_failure")
+# One method of detection on one component. Without an `interval` it is continuous.
+WATCH = record(integers="key", floats="interval follow_up_cost")
+# A part's present life: its true `stage`, and the latest `finding`. Bit k of `reports` is set if a continuous method
+# has yet to report stage k. `inspected` is the last time that it was looked at.
+DAMAGE = record(keys="key", integers="stage finding reports", floats="factor found_at inspected shows reports_at")
+# One for each part, each service and each repair of each turbine. A part's own job has the number of its open `repair`.
+# `since` ranks it in its queue. Its part comes at `arrival`,
 # it may start at `ready`, and would call a visit for `visit_at`. Its resource has been there for it since `taken_on`,
 # and its team left at `sent`. `risk` is its part's, as worked out at `risk_at`. `turbines_down` stand because of it.
 JOB = record(
-    integers="turbine column task resource technicians state kind previous next services turbines_down",
+    integers="turbine column task resource technicians state kind previous next services turbines_down "
+    "repair first_repair teams_returning",
     floats="since ordered arrival ready visit_at visit taken_on sent remaining work_from work_until "
     "risk risk_at orders",
-    flags="begun stopping",
+    flags="begun stopping has_spare awaits_part",
 )
 # A turbine runs while it has no `outages`. Otherwise it has stood since `stopped`, for the `cause` of the job `blamed`.
 # `job` has a team there. The policy is next asked at `ask_at` or above the risk `limit`. Bit k of `alarms` is the
-# screen's for inspection `screened_from + k`.
+# screen's for inspection `screened_from + k`. A unit of equipment has a row too, and `serves` so many turbines.
 STATUS = record(
-    integers="outages cause blamed job power_curve alarms screened_from screened_until",
-    floats="total_downtime stopped booked ask_at limit screened_limit alarmed_at",
-    flags="asked told",
+    integers="outages cause blamed job power_curve alarms screened_from screened_until first_served serves",
+    floats="total_downtime stopped booked ask_at limit screened_limit alarmed_at output_share",
+    flags="asked told retired",
 )
 # One resource at one turbine: the last visit whose stop is paid for, and the jobs that a visit has yet to finish.
 STOP = record(integers="jobs", floats="visit")
 # `units` are on site, of which `free_to_leave` are past their charter; `busy` teams have a job, and `away` teams are
 # out until the trip ends. `window` numbers the weather window from `opens` to `closes`.
 RESOURCE = record(
-    integers="count teams least_technicians first_unit first_window windows "
+    integers="count teams least_technicians first_unit first_window windows call_after first_campaign campaigns "
     "units arrivals releases free_to_leave busy away away_technicians engaged queued turbines_waiting cursor window",
-    floats="mobilisation_time mobilisation_cost day_rate charter wait travel_time shift_start shift_hours cycle "
+    floats="min_window usual_wait "
+    "mobilisation_time mobilisation_cost day_rate charter wait travel_time shift_start shift_hours cycle "
     "cycle_open opens closes open_before next_dispatch next_visit visit batch_arrival accounted open_mark shift_mark",
-    flags="unlimited permanent is_crew limited trips metered short",
+    flags="unlimited permanent is_crew limited trips metered short has_deadline",
 )
 # A resource's totals within the window. Times are those of units, teams and jobs.
 USE = record(floats="calls cost time_on_site team_time team_capacity queue_time")
+# A task's totals within the period. `caught` faults were found, and then mended before they failed.
+TASK_USE = record(floats="downtime repairs findings caught")
 WEATHER_WINDOW = record(floats="start end open_before")  # in hours of the weather
 ENTRY = record(integers="what turbine column resource kind", floats="time")
 EVENT = record(integers="slot", floats="time")
@@ -93,9 +132,9 @@ EVENT = record(integers="slot", floats="time")
 # after k intervals.
 RUN = record(
     integers="inspection events asked placed technicians logged steps width most_steps decide all_technicians "
-    "bad_index bad_count",
-    floats="now end hour drift drift_allowed hours_per_unit year hour_of_year cycle",
-    flags="inspecting dispatch counting paper monitors sums_errors recorded",
+    "bad_index bad_count turbines",
+    floats="now end hour drift drift_allowed hours_per_unit year hour_of_year cycle calendar_cycle first_year",
+    flags="inspecting dispatch counting paper monitors sums_errors recorded finds retires has_detection",
 )
 
 
@@ -115,6 +154,11 @@ class Simulation(NamedTuple):
     jobs: np.ndarray
     resources: np.ndarray
     stops: np.ndarray
+    damage: np.ndarray
+    stages: np.ndarray
+    watches: np.ndarray
+    chances: np.ndarray  # to find each stage, for each watch
+    dates: np.ndarray  # campaigns and seasons, as WEATHER_WINDOW but from time 0
     heads: np.ndarray  # the first and last job of each resource's lists
     tails: np.ndarray
     charter_ends: np.ndarray
@@ -134,4 +178,6 @@ class Simulation(NamedTuple):
     predictions: np.ndarray  # recorded ones, for a work order
     # The results.
     use: np.ndarray
+    task_use: np.ndarray
+    yearly_downtime: np.ndarray  # of the whole farm, in each year from `run.first_year`
     log: np.ndarray

@@ -8,10 +8,11 @@ import numpy as np
 from numba.extending import overload_attribute, overload_method
 
 from cbmstudy.farm.core.lives import believed_sd
-from cbmstudy.farm.engine import asking, calendar, jobs, predictions, visits
+from cbmstudy.farm.engine import asking, calendar, jobs, predictions, stock, visits
 from cbmstudy.farm.engine.memory import OutOfBounds, checked
 from cbmstudy.farm.engine.pointers import ViewPointer, behind
-from cbmstudy.farm.engine.state import CLOSED, FAILURE, ComponentFacts
+from cbmstudy.farm.engine.policy_errors import UnpaidFindings
+from cbmstudy.farm.engine.state import CLOSED, FAILURE, NONE, ComponentFacts, StageFacts
 from cbmstudy.farm.jit import INLINE_OPTIONS, inlined
 
 
@@ -26,7 +27,7 @@ def _is_outside(sim: Any, index: int, count: int) -> bool:
 @inlined
 def _at_turbine(view: Any, turbine: int) -> Any:
     sim = behind(view)
-    if _is_outside(sim, turbine, len(sim.turbines)):
+    if _is_outside(sim, turbine, sim.run.turbines):
         raise OutOfBounds("turbine")
     return sim
 
@@ -39,10 +40,27 @@ def _at_part(view: Any, turbine: int, part: int) -> Any:
     return sim
 
 
+@inlined
+def _at_stage(view: Any, turbine: int, part: int, stage: int) -> Any:
+    sim = _at_part(view, turbine, part)
+    if _is_outside(sim, stage, sim.tasks[sim.parts[turbine, part].component].stages):
+        raise OutOfBounds("stage")
+    return sim
+
+
+@inlined
+def _damage(view: Any, turbine: int, part: int) -> Any:
+    sim = _at_part(view, turbine, part)
+    if sim.run.has_detection and not sim.run.finds:
+        raise UnpaidFindings
+    return sim.damage[turbine, part]
+
+
 class FarmView:
     """The argument of a policy's jitted `decide(view)`. It exists only in compiled code.
 
-    Turbines, parts and resources are numbered from 0, in the farm file's order. Times are in the farm's unit.
+    Turbines, parts and resources are numbered from 0, in the farm file's order. The further parts of a component
+    with a `count` come after the first part of every component. Times are in the farm's unit.
     """
 
     @property
@@ -70,7 +88,7 @@ class FarmView:
 
     @property
     def turbines(self) -> int:
-        return len(behind(self).turbines)
+        return behind(self).run.turbines
 
     @property
     def asked(self) -> np.ndarray:
@@ -103,6 +121,7 @@ class FarmView:
             task.scale, task.shape, task.mean_life, task.prediction_sd, task.error_persistence,
             task.lead_time, task.failure_duration, task.preventive_duration,
             task.failure_cost, task.preventive_cost, task.turbine_cost, task.visit_cost, task.lost_revenue,
+            task.exchangeable, task.damage_spread, task.output_when_failed,
         )  # fmt: skip
 
     def is_running(self, turbine: int) -> bool:
@@ -112,14 +131,15 @@ class FarmView:
         return predictions.age(_at_part(self, turbine, part), turbine, part)
 
     def has_job(self, turbine: int, part: int) -> bool:
-        """Whether the part has an open job, for a failure or a preventive one."""
+        """Whether the part has an open job, for a failure, an exchange or a repair."""
         sim = _at_part(self, turbine, part)
         return predictions.has_job(sim, predictions.job_of(sim, turbine, part))
 
     def job_date(self, turbine: int, part: int) -> float:
         """When the resource comes for the part's open job; infinity if it has none."""
         sim = _at_part(self, turbine, part)
-        return jobs.date_of(sim, predictions.job_of(sim, turbine, part))
+        job = predictions.job_of(sim, turbine, part)
+        return jobs.date_of(sim, job if job.repair == NONE else sim.jobs[job.repair])
 
     def failed_at(self, turbine: int, part: int) -> float:
         """When its failure became known, which is `time` as it is first reported; infinity if it works."""
@@ -163,7 +183,44 @@ class FarmView:
     def lead_time(self, turbine: int, part: int) -> float:
         """Until a part that is ordered now is there: less than the component's, if a spare is in stock."""
         sim = _at_part(self, turbine, part)
-        return jobs.lead_time(sim, sim.tasks[predictions.job_of(sim, turbine, part).task])
+        return stock.lead_time(sim, sim.tasks[predictions.job_of(sim, turbine, part).task])
+
+    def spares(self, turbine: int, part: int) -> int:
+        """How many spares for this part are on the shelf."""
+        sim = _at_part(self, turbine, part)
+        return stock.on_shelf(sim, sim.tasks[predictions.job_of(sim, turbine, part).task])
+
+    def stages(self, turbine: int, part: int) -> int:
+        """How many stages of damage the part has."""
+        sim = _at_part(self, turbine, part)
+        return sim.tasks[sim.parts[turbine, part].component].stages
+
+    def stage(self, turbine: int, part: int, stage: int) -> StageFacts:
+        """A stage's mean length and its repair. Stages count from 0, earliest first."""
+        sim = _at_stage(self, turbine, part, stage)
+        job = predictions.job_of(sim, turbine, part)
+        facts = jobs.stage_of(sim, job, stage)
+        if facts.repair == NONE:
+            return StageFacts(facts.lasts, False, False, job.resource, math.inf, math.inf, math.inf, math.inf)
+        task = sim.tasks[sim.tasks[job.task].first_repair + facts.repair]
+        return StageFacts(
+            facts.lasts, True, task.renews, task.resource,
+            task.preventive_cost, task.lead_time, task.preventive_duration, task.visit_cost,
+        )  # fmt: skip
+
+    def finding(self, turbine: int, part: int) -> int:
+        """The latest stage found since the part was fitted or repaired; else -1. For a policy that `uses_findings`."""
+        return _damage(self, turbine, part).finding
+
+    def found_at(self, turbine: int, part: int) -> float:
+        """When that stage was first found, which is `time` as it is reported; infinity if there is no finding."""
+        return _damage(self, turbine, part).found_at
+
+    def open_repair(self, turbine: int, part: int) -> int:
+        """The stage whose repair is the part's open job; else -1."""
+        sim = _at_part(self, turbine, part)
+        repair = predictions.job_of(sim, turbine, part).repair
+        return NONE if repair == NONE else sim.tasks[sim.jobs[repair].task].stage
 
     def next_visit(self, resource: int, earliest: float) -> float:
         """The first time from `earliest` at which the resource will be there anyway; infinity if none is booked."""
@@ -177,12 +234,31 @@ class FarmView:
         return calendar.share_of_year(behind(self), float(time))
 
     def order(self, turbine: int, part: int, date: float = 0.0) -> float:
-        """Order a preventive job, to start as soon as it can from `date`, and return when its visit would come.
+        """Order the part's exchange, to start as soon as it can from `date`, and return when its visit would come.
 
-        Infinity means that it was refused: the part has a job or fails at random, or the project ends too soon.
+        It takes the place of a repair whose work has not begun. Infinity means that it was refused: the part has
+        another job, or fails at random and has no finding, or the project ends too soon.
         """
         sim = _at_part(self, turbine, part)
-        return jobs.place(sim, turbine * sim.run.width + part, float(date))
+        return jobs.order_exchange(sim, turbine * sim.run.width + part, float(date))
+
+    def order_repair(self, turbine: int, part: int, date: float = 0.0, stage: int = -1) -> float:
+        """As `order`, for the repair of the stage that was found, or of a later `stage`, which mends earlier ones too.
+
+        It takes the place of an exchange or another repair whose work has not begun. It is refused without a finding,
+        or if the stage has no repair.
+        """
+        chosen = _damage(self, turbine, part).finding if stage == -1 else stage
+        if chosen == NONE:
+            return math.inf
+        sim = _at_stage(self, turbine, part, chosen)
+        return jobs.order_repair(sim, turbine * sim.run.width + part, chosen, float(date))
+
+    def hold(self, turbine: int, part: int, date: float) -> None:
+        """Let the part's job, if it is on order, call no visit before `date`. One that comes anyway still serves it."""
+        sim = _at_part(self, turbine, part)
+        job = predictions.job_of(sim, turbine, part)
+        jobs.hold(sim, job if job.repair == NONE else sim.jobs[job.repair], float(date))
 
     def ask_at(self, turbine: int, time: float) -> None:
         """Skip this turbine's inspections before `time`, unless it fails or gets a new part."""

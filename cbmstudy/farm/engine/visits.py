@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from cbmstudy.farm.engine import events, ledger, queues
+from cbmstudy.farm.engine import calendar, events, ledger, queues
 from cbmstudy.farm.engine.state import LOG_LEAVE, LOG_VISIT, NONE, ON_ORDER, ROUNDING
 from cbmstudy.farm.jit import inlined, internal
 
@@ -13,6 +13,24 @@ def is_on_site(resource: Any) -> bool:
     return resource.permanent or resource.units > 0
 
 
+@inlined
+def called_by(sim: Any, job: Any, arrival: float, date: float) -> float:
+    """The visit that a job calls on its own, if its part comes at `arrival` and its work is wanted from `date`."""
+    resource = sim.resources[job.resource]
+    earliest = max(arrival + resource.wait, job.ordered + resource.mobilisation_time)
+    return calendar.next_campaign(sim, resource, calendar.not_before(date, earliest))
+
+
+@internal
+def misses_last_campaign(sim: Any, job: Any, arrival: float, date: float) -> bool:
+    """Whether no visit before the project's end could serve an order that is placed now."""
+    resource, ready = sim.resources[job.resource], max(arrival, date)
+    own = calendar.next_campaign(
+        sim, resource, max(arrival + resource.wait, sim.run.now + resource.mobilisation_time, date)
+    )
+    return min(own, next_visit(sim, job.resource, ready)) >= sim.run.end
+
+
 @internal
 def plan(sim: Any, number: int) -> None:
     """Schedule what next happens to the jobs on order: a part's arrival if the resource is there, or else a visit."""
@@ -20,18 +38,30 @@ def plan(sim: Any, number: int) -> None:
     if is_on_site(resource):
         events.schedule(sim, events.PART_ARRIVES, number, math.inf if first == NONE else sim.jobs[first].ready)
     else:
-        resource.next_visit = _first_visit(sim, first)
+        resource.next_visit = _first_visit(sim, resource, first)
         events.schedule(sim, events.VISIT, number, resource.next_visit)
 
 
 @inlined
-def _first_visit(sim: Any, first: int) -> float:
-    """The earliest visit that any job calls, from `first` on."""
-    visit = math.inf
-    while first != NONE and sim.jobs[first].ready < visit:
+def _first_visit(sim: Any, resource: Any, first: int) -> float:
+    """The earliest visit that the jobs from `first` on call."""
+    visit = _called_by_count(sim, resource, first) if resource.call_after else math.inf
+    while resource.has_deadline and first != NONE and sim.jobs[first].ready < visit:
         visit = min(visit, sim.jobs[first].visit_at)
         first = sim.jobs[first].next
     return visit
+
+
+@internal
+def _called_by_count(sim: Any, resource: Any, first: int) -> float:
+    """When the first `call_after` jobs are ready, and the resource has been mobilised since the last was ordered."""
+    visit = sim.run.now
+    for _ in range(resource.call_after):
+        if first == NONE:
+            return math.inf
+        visit = max(visit, sim.jobs[first].ready, sim.jobs[first].ordered + resource.mobilisation_time)
+        first = sim.jobs[first].next
+    return calendar.next_campaign(sim, resource, visit)
 
 
 @inlined
@@ -41,6 +71,8 @@ def note_order(sim: Any, job: Any) -> None:
     if is_on_site(resource):
         if job.previous == NONE:
             events.schedule(sim, events.PART_ARRIVES, job.resource, job.ready)
+    elif resource.call_after:
+        plan(sim, job.resource)
     elif job.visit_at < resource.next_visit:
         resource.next_visit = job.visit_at
         events.schedule(sim, events.VISIT, job.resource, job.visit_at)
@@ -59,7 +91,7 @@ def next_visit(sim: Any, number: int, earliest: float) -> float:
     while until < earliest:
         while first != NONE and sim.jobs[first].ready <= until:
             first = sim.jobs[first].next
-        visit = _first_visit(sim, first)
+        visit = _first_visit(sim, resource, first)
         until = visit + resource.charter
     return max(visit, earliest)
 
@@ -108,6 +140,16 @@ def take_on(sim: Any, number: int) -> None:
 
 
 @inlined
+def let_go(sim: Any, job: Any) -> None:
+    """The job, which its resource had taken on, is done or called off."""
+    stop = sim.stops[job.turbine, job.resource]
+    ledger.meter(sim, job.resource)
+    stop.jobs -= 1
+    sim.resources[job.resource].engaged -= stop.jobs == 0
+    sim.run.dispatch = True
+
+
+@inlined
 def end_charter(sim: Any, number: int) -> None:
     resource = sim.resources[number]
     resource.releases += 1
@@ -131,7 +173,11 @@ def leave_or_call_more(sim: Any, number: int) -> None:
         events.schedule(sim, events.PART_ARRIVES, number, math.inf)
         plan(sim, number)
     elif resource.units < resource.count and resource.next_visit == math.inf and _is_overtaxed(resource):
-        resource.next_visit = now + resource.mobilisation_time
+        # The units that a campaign needs are mobilised together.
+        is_campaign = resource.campaigns and resource.visit == now
+        resource.next_visit = (
+            now if is_campaign else calendar.next_campaign(sim, resource, now + resource.mobilisation_time)
+        )
         events.schedule(sim, events.VISIT, number, resource.next_visit)
 
 

@@ -1,12 +1,13 @@
-"""Teams get jobs, travel, work and come back. Work pauses for the weather and the shift, and loses no progress."""
+"""Jobs get teams, and their work begins and ends. Work pauses for the weather and the shift, and loses no progress."""
 
 import math
 from typing import Any
 
-from cbmstudy.farm.core.lives import install, life_beyond, next_life
-from cbmstudy.farm.engine import asking, calendar, events, ledger, outages, queues, visits
+from cbmstudy.farm.core.lives import install, life_beyond, next_life, repair
+from cbmstudy.farm.engine import asking, calendar, damage, events, jobs, ledger, outages, queues, teams, visits
 from cbmstudy.farm.engine.state import (
     CLOSED,
+    FAILED,
     FAILURE,
     LOG_BEGIN,
     LOG_END,
@@ -15,33 +16,35 @@ from cbmstudy.farm.engine.state import (
     ON_ORDER,
     PLANNED_WORK,
     PREVENTIVE,
+    REPAIR,
     SERVICE,
-    UNDER_WAY,
     UnknownKind,
 )
 from cbmstudy.farm.jit import inlined, internal
 
-_ROUNDING_HOURS = 1e-5  # work that is this near its end does not wait for another window
+_ROUNDING_HOURS = 1e-5  # work that is this near its end does not wait for another weather window
 
 
 @internal
 def dispatch(sim: Any) -> None:
     """Start what can start: failures, then preventive jobs, then services; the oldest first within each."""
-    resources, jobs = sim.resources, sim.jobs
-    for kind in range(ON_ORDER):
+    resources, waiting = sim.resources, sim.jobs
+    for line in range(ON_ORDER):
         any_job = False
         for number in range(len(resources)):
-            resource, first = resources[number], sim.heads[number, kind]
+            resource, first = resources[number], sim.heads[number, line]
             resource.cursor = first if first != NONE and _can_go_out(sim, resource) else NONE
             any_job |= resource.cursor != NONE
-            if kind == FAILURE and resource.cursor != NONE:
+            if line == FAILURE and resource.cursor != NONE:
                 ledger.meter(sim, number)
                 resource.short = False
         while any_job:
             oldest = NONE
             for number in range(len(resources)):
                 first = resources[number].cursor
-                if first != NONE and (oldest == NONE or queues.is_older(jobs[first], first, jobs[oldest], oldest)):
+                if first != NONE and (
+                    oldest == NONE or queues.is_older(waiting[first], first, waiting[oldest], oldest)
+                ):
                     oldest = first
             if oldest == NONE:
                 break
@@ -64,15 +67,17 @@ def _can_go_out(sim: Any, resource: Any) -> bool:
     if not resource.limited:
         return True
     calendar.catch_up(sim, resource)
+    now = sim.run.now
     if resource.trips:
-        return sim.run.now == resource.opens
-    return resource.opens <= sim.run.now and sim.run.now + 2 * resource.travel_time < resource.closes
+        return now == resource.opens
+    is_long_enough = now == resource.opens or now + resource.min_window <= resource.closes
+    return resource.opens <= now and now + 2 * resource.travel_time < resource.closes and is_long_enough
 
 
 @inlined
 def _try_to_start(sim: Any, number: int) -> None:
     job, run = sim.jobs[number], sim.run
-    resource, status = sim.resources[job.resource], sim.status[job.turbine]
+    resource = sim.resources[job.resource]
     resource.cursor = job.next
     if not resource.unlimited and resource.busy >= resource.units * resource.teams:
         resource.cursor = NONE
@@ -80,105 +85,90 @@ def _try_to_start(sim: Any, number: int) -> None:
         resource.short |= job.kind == FAILURE
         if resource.least_technicians > run.technicians:
             resource.cursor = NONE
-    elif status.job == NONE:
-        queues.dequeue(sim, job)
-        job.state, status.job = UNDER_WAY, number
-        job.sent, job.work_from = run.now, run.now + resource.travel_time
-        job.work_until = resource.closes - resource.travel_time
-        resource.busy += 1
-        run.technicians -= job.technicians
-        if resource.trips:
-            if not resource.away:
-                events.schedule(sim, events.TRIP_ENDS, job.resource, resource.closes)
-            resource.away += 1
-            resource.away_technicians += job.technicians
-        if resource.travel_time and job.kind != FAILURE:  # the turbine runs, and may fail, until the team is there
+    elif sim.status[job.turbine].job == NONE:
+        teams.send_out(sim, number)
+        if resource.travel_time and not job.stopping:  # the turbine runs, and may fail, until the team is there
             events.schedule(sim, events.WORK_BEGINS, job.turbine, job.work_from)
         else:
             begin(sim, job.turbine)
 
 
 @internal
-def begin(sim: Any, turbine: int) -> None:
-    status, now = sim.status[turbine], sim.run.now
-    job = sim.jobs[status.job]
+def begin(sim: Any, row: int) -> None:
+    number, now = sim.status[row].job, sim.run.now
+    job = sim.jobs[number]
+    if job.kind == REPAIR and not job.begun and _has_grown_past(sim, job):
+        jobs.call_off(sim, number)
+        damage.report(sim, row, job.column, 0.0)
+        return
     if not job.stopping:
-        outages.stop(sim, turbine, PLANNED_WORK, status.job)
+        outages.stop(sim, row, FAILED if job.kind == FAILURE else PLANNED_WORK, number)
     if not job.begun:
         job.begun, job.remaining = True, ledger.book_job(sim, job)
-        if job.kind == PREVENTIVE:  # it is on its way out, so it does not fail in a pause
-            sim.parts[turbine, job.column].fails_at = math.inf
-            outages.find_next_failure(sim, turbine)
+        if job.kind in (PREVENTIVE, REPAIR):  # the part is taken in hand, so it does not fail in a pause
+            if sim.run.finds:
+                damage.out_of_sight(sim, row, job.column)
+            sim.parts[row, job.column].fails_at = math.inf
+            outages.find_next_failure(sim, row)
     ledger.log_job(sim, LOG_BEGIN, job.work_from, job)
     if job.work_from + job.remaining <= job.work_until + _ROUNDING_HOURS / sim.run.hours_per_unit:
         job.work_until, job.remaining = min(job.work_from + job.remaining, job.work_until), 0.0
     else:
         job.remaining -= job.work_until - job.work_from
     if job.work_until > now:
-        events.schedule(sim, events.WORK_ENDS, turbine, job.work_until)
+        events.schedule(sim, events.WORK_ENDS, row, job.work_until)
     else:
-        end(sim, turbine)
+        end(sim, row)
+
+
+@inlined
+def _has_grown_past(sim: Any, job: Any) -> bool:
+    damage.grow(sim, job.turbine, job.column)
+    return sim.damage[job.turbine, job.column].stage > sim.tasks[job.task].stage
 
 
 @internal
-def end(sim: Any, turbine: int) -> None:
-    """The job at this turbine ends, or pauses."""
-    status, now = sim.status[turbine], sim.run.now
-    number = status.job
+def end(sim: Any, row: int) -> None:
+    """The job at this turbine or equipment ends, or pauses."""
+    number, now = sim.status[row].job, sim.run.now
     job = sim.jobs[number]
-    resource = sim.resources[job.resource]
-    if status.booked < now:
-        ledger.book_standstill(sim, turbine)
+    outages.book(sim, row)
     ledger.log_job(sim, LOG_PAUSE if job.remaining else LOG_END, now, job)
-    status.job = NONE
-    sim.run.dispatch = True
-    if not resource.travel_time:
-        release_team(sim, number)
-    elif not resource.trips:
-        events.schedule(sim, events.TEAM_RETURNS, number, now + resource.travel_time)
+    teams.send_home(sim, number, now)
     if job.remaining:
         queues.enqueue(sim, number)
     else:
         _finish(sim, job)
     if job.state == CLOSED or job.kind != FAILURE:
-        outages.restart(sim, turbine, number)
+        outages.restart(sim, row, number)
 
 
 @inlined
 def _finish(sim: Any, job: Any) -> None:
-    stop, task = sim.stops[job.turbine, job.resource], sim.tasks[job.task]
-    ledger.meter(sim, job.resource)
-    stop.jobs -= 1
-    sim.resources[job.resource].engaged -= stop.jobs == 0
-    job.state = CLOSED
-    if job.kind in (FAILURE, PREVENTIVE):
-        part, clock = sim.parts[job.turbine, job.column], calendar.running_time(sim, job.turbine)
-        if job.kind == FAILURE and task.minimal_repair:
-            part.fails_at = part.installed + life_beyond(part, clock - part.installed, next_life(part, part.installed))
-        else:
-            install(part, clock, calendar.latest_inspection(sim, sim.run.now) + 1)
-            asking.forget(sim, job)
-        part.risk_from = task.risk_from
-        outages.find_next_failure(sim, job.turbine)
-    elif job.kind != SERVICE:
+    row, task = job.turbine, sim.tasks[job.task]
+    visits.let_go(sim, job)
+    jobs.close(sim, job)
+    if job.kind != SERVICE:
+        _give_new_life(sim, job, task)
+        outages.find_next_failure(sim, row)
+        if sim.run.finds:
+            damage.draw_for_life(sim, row, job.column)
+        if task.output_when_failed:
+            outages.derate(sim, row)
+    asking.after_job(sim, row, task.replaceable)
+
+
+@inlined
+def _give_new_life(sim: Any, job: Any, task: Any) -> None:
+    part, clock = sim.parts[job.turbine, job.column], calendar.running_time(sim, job.turbine)
+    if job.kind == FAILURE and task.minimal_repair:
+        part.fails_at = part.installed + life_beyond(part, clock - part.installed, next_life(part, part.installed))
+        return
+    first_inspection = calendar.latest_inspection(sim, sim.run.now) + 1
+    if job.kind in (FAILURE, PREVENTIVE) or (job.kind == REPAIR and task.renews):
+        install(part, clock, first_inspection)
+    elif job.kind == REPAIR:
+        repair(part, clock, first_inspection, sim.rules.inspection_interval)
+    else:
         raise UnknownKind("job")
-    asking.after_job(sim, job.turbine, task.replaceable)
-
-
-@inlined
-def release_team(sim: Any, number: int) -> None:
-    job = sim.jobs[number]
-    ledger.meter(sim, job.resource)
-    sim.resources[job.resource].busy -= 1
-    sim.run.technicians += job.technicians
-    sim.run.dispatch = True
-
-
-@inlined
-def end_trip(sim: Any, number: int) -> None:
-    resource = sim.resources[number]
-    ledger.meter(sim, number)
-    resource.busy -= resource.away
-    sim.run.technicians += resource.away_technicians
-    resource.away = resource.away_technicians = 0
-    sim.run.dispatch = True
+    asking.forget(sim, job.turbine, job.column)

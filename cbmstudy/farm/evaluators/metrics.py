@@ -17,6 +17,9 @@ COST_PARTS = {
     "technician_cost_rate": "technicians",
     "holding_cost_rate": "spares in stock",
     "service_cost_rate": "services",
+    "repair_cost_rate": "repairs of damage",
+    "detection_cost_rate": "detection of damage",
+    "fixed_cost_rate": "fixed costs",
 }
 # Why turbines stand, under `operations`: the metrics `downtime_hours.<cause>`.
 DOWNTIME_CAUSES = {
@@ -26,6 +29,7 @@ DOWNTIME_CAUSES = {
     "weather": "waiting for weather",
     "shift": "outside the shift",
     "work": "the work itself",
+    "retired": "not worth repairing",
 }
 
 

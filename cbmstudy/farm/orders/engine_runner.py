@@ -40,7 +40,7 @@ class EngineRunner:
         self._early = np.array([forecasts.early if forecasts else 0 for forecasts in known])
         self._moves, self.wakes_at = False, 0.0
 
-        sim = build(farm, policy.decision_rule(farm), policy.monitors)
+        sim = build(farm, policy.decision_rule(farm), policy.monitors, findings=policy.uses_findings(farm), today=today)
         shape = (*sim.parts.shape, self._today + 1 + (later if policy.monitors else 0))
         if sim.parts.size * (self._today + 1) > _MOST_PREDICTIONS:
             raise InputError(

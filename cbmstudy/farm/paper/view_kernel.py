@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cbmstudy.farm.engine import asking, calendar, events, jobs, outages, predictions
+from cbmstudy.farm.engine import asking, calendar, events, failures, outages, predictions
 from cbmstudy.farm.engine.pointers import pointer_to
 from cbmstudy.farm.engine.start import start
 from cbmstudy.farm.engine.state import CLOSED, Simulation
@@ -59,7 +59,7 @@ def _inspect(sim: Any, replace: np.ndarray, rows: np.ndarray) -> int:
         events.schedule(sim, events.PART_FAILS, turbine, math.inf)
         for column in range(sim.turbines[turbine].parts):
             if sim.parts[turbine, column].fails_at <= run.now:
-                jobs.report_failure(sim, predictions.job_of(sim, turbine, column))
+                failures.report_failure(sim, predictions.job_of(sim, turbine, column))
         asking.add(sim, turbine)
         count = _list(sim, rows, count, turbine)
     if run.asked:
@@ -89,7 +89,7 @@ def _after_visit(sim: Any, rows: np.ndarray, delay: float) -> None:
             job = predictions.job_of(sim, turbine, column)
             if job.state != CLOSED:
                 job.state, sim.parts[turbine, column].risk_from = CLOSED, sim.tasks[job.task].risk_from
-                asking.forget(sim, job)
+                asking.forget(sim, turbine, column)
         sim.status[turbine].job, sim.status[turbine].screened_until = -1, 0
         outages.schedule_failure(sim, turbine)
         asking.expect_delivery(sim, turbine)

@@ -14,7 +14,7 @@ from cbmstudy.farm.spec import Farm
 
 
 def rule_from_arrays(decide: Any, parameters: Sequence[float], farm: Farm) -> Rule:
-    width = max(len(kind.components) for kind in farm.given_types.values())
+    width = max(len(kind.parts) for kind in farm.given_types.values())
     return Rule(_asking(decide), (width, *parameters), farm_memory=1 + len(parameters))
 
 

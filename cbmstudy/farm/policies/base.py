@@ -80,6 +80,14 @@ class Policy(Settings):
         """Whether it pays for inspections and monitoring under `operations`."""
         return self.monitors and any(component.is_monitored for component in farm.all_components)
 
+    def uses_findings(self, farm: Farm) -> bool:
+        """Whether it is told of alarms and inspections' findings, and so pays for `farm.detection`."""
+        return False
+
+    def named_params(self, farm: Farm) -> Params:
+        """Those of its variables that a result gives by a name, in place of the search's number."""
+        return {}
+
     def at(self, params: Params) -> Self:
         """Return this policy with its decision variables set."""
         return validate(type(self), {**dict(self), **params}, "policy")

@@ -6,13 +6,14 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, SerializerFunctionWrapHandler, field_validator, model_serializer, model_validator
 
+from cbmstudy.farm.spec.damage import MAX_STAGES, ONLY_STAGE, Stage
 from cbmstudy.farm.spec.logistics import Crew, PowerCurve
 from cbmstudy.farm.spec.quantities import Cost, Count, Deviation, Share, Time, TimeOrZero
 from cbmstudy.settings import Settings
 
 MAX_COMPONENTS = 50
 MAX_STOCK = 10_000
-TIME_KEYS = ("scale", "lead_time", "failure_duration", "preventive_duration", "age")
+TIME_KEYS = ("scale", "lead_time", "failure_duration", "preventive_duration", "age", "pf_interval")
 
 LogDeviation = Annotated[float, Field(ge=0, le=3)]
 _LOWEST_RATE = 1e-9
@@ -56,6 +57,11 @@ class Component(Settings):
     stock: int = Field(0, ge=0, le=MAX_STOCK)
     holding_cost: Cost = 0
     uncertainty: Uncertainty | None = None
+    count: int = Field(1, ge=1, le=MAX_COMPONENTS)
+    output_when_failed: Share = 0
+    damage: dict[str, Stage] = Field(default_factory=dict, max_length=MAX_STAGES)
+    damage_spread: LogDeviation = 0.5
+    pf_interval: Time | None = None
 
     @field_validator("age", mode="before")
     @classmethod
@@ -77,16 +83,24 @@ class Component(Settings):
             if values.get("scale") is not None or values.get("shape") is not None:
                 raise ValueError("has both a rate and a Weibull life. Remove either rate, or scale and shape.")
             absent = [key for key in _STAND_INS if values.get(key) is None]
-        elif "preventive_cost" not in values and (
-            values.get("monitored") is False or values.get("repair") == "minimal"
-        ):
+        elif "preventive_cost" not in values and cls._may_lack_preventive_cost(values):
             absent = ["preventive_cost"]
         component = build({**values, **{key: _STAND_INS[key] for key in absent}})
         component.model_fields_set.difference_update(absent)
         if not component.is_monitored and component.monitored is True:
             kind = "a rate" if component.rate else "repair: minimal"
             raise ValueError(f"a part with {kind} cannot be monitored. Remove monitored: true.")
+        if component.damage and component.pf_interval:
+            raise ValueError("has both damage stages and a pf_interval, which is short for one stage. Remove either.")
         return component
+
+    @classmethod
+    def _may_lack_preventive_cost(cls, values: Mapping[str, Any]) -> bool:
+        stages = values["damage"].values() if isinstance(values.get("damage"), Mapping) else ()
+        is_repaired = any(
+            item.get("repair") if isinstance(item, Mapping) else getattr(item, "repair", None) for item in stages
+        )
+        return values.get("monitored") is False or values.get("repair") == "minimal" or is_repaired
 
     @model_serializer(mode="wrap")
     def _without_stand_ins(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
@@ -99,13 +113,28 @@ class Component(Settings):
 
     @property
     def is_monitored(self) -> bool:
-        is_off = self.monitored is False or (self.monitored == "auto" and self.prediction_sd is None)
+        is_auto = self.monitored == "auto" or (self.monitored is None and bool(self.damage or self.pf_interval))
+        is_off = self.monitored is False or (is_auto and self.prediction_sd is None)
         return not is_off and self.rate is None and self.repair == "replace"
 
     @property
     def is_replaceable(self) -> bool:
         """Whether a policy may replace it before it fails."""
         return self.rate is None and "preventive_cost" in self.model_fields_set
+
+    @property
+    def is_exchangeable(self) -> bool:
+        """Whether a policy may replace it once damage is found, as it may even where the part fails at random."""
+        return self.is_replaceable or (bool(self.stages) and "preventive_cost" in self.model_fields_set)
+
+    @property
+    def stages(self) -> dict[str, Stage]:
+        """Its stages of damage, earliest first."""
+        return {ONLY_STAGE: Stage(lasts=self.pf_interval)} if self.pf_interval else self.damage
+
+    def ages_of(self, place: int, turbines: int) -> list[float]:
+        """One age for all the turbines, or one for each, of the part at this place among its `count`."""
+        return self.age[place :: self.count] if len(self.age) == turbines * self.count else self.age
 
 
 Components = Annotated[dict[str, Component], Field(min_length=1, max_length=MAX_COMPONENTS)]
@@ -122,3 +151,10 @@ class TurbineType(Settings):
     rated_power: float | None = Field(None, ge=0, le=100)
     capacity_factor: Share | None = None
     power_curve: PowerCurve | None = None
+    turbine_names: list[str] = Field(default_factory=list)
+
+    @property
+    def parts(self) -> list[tuple[str, int]]:
+        """Each part's component and its place among that one's `count`: one of each component, then the others."""
+        others = [(name, place) for name, part in self.components.items() for place in range(1, part.count)]
+        return [*((name, 0) for name in self.components), *others]

@@ -4,37 +4,53 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from cbmstudy.farm.spec import components
+from cbmstudy.farm.spec.ages import with_listed_ages
 from cbmstudy.farm.spec.logistics import CREW, RESOURCE_TIME_KEYS, SERVICE_TIME_KEYS
-from cbmstudy.farm.spec.quantities import UNITS_PER_YEAR, unit_name, with_times
+from cbmstudy.farm.spec.quantities import UNITS_PER_YEAR, in_unit, unit_name
 
 DEFAULT_INSPECTION_DAYS = 7
 
 # Keys that the paper's rules cannot model.
-_FARM_KEYS = ("resources", "technicians", "services", "weather", "power_curve")
-_COMPONENT_KEYS = ("rate", "resource", "technicians", "stock", "holding_cost")
+_FARM_KEYS = ("resources", "technicians", "services", "weather", "power_curve", "detection", "equipment", "fixed_cost")
+_COMPONENT_KEYS = (
+    *("rate", "resource", "technicians", "stock", "holding_cost"),
+    *("damage", "pf_interval", "output_when_failed"),
+)
+# Where a farm file has times. A star stands for any name.
+_OF_COMPONENTS = [
+    *(f"components.*.{key}" for key in components.TIME_KEYS),
+    *(f"components.*.damage.*.{key}" for key in ("lasts", "repair.lead_time", "repair.duration")),
+]
+TIME_PATHS = (
+    *("lead_time", "inspection_interval", "project.life", "detection.*.interval"),
+    *_OF_COMPONENTS,
+    *(f"turbine_types.*.{path}" for path in _OF_COMPONENTS),
+    *(f"equipment.*.{key}" for key in components.TIME_KEYS),
+    *(f"resources.*.{key}" for key in RESOURCE_TIME_KEYS),
+    *(f"services.*.{key}" for key in SERVICE_TIME_KEYS),
+)
+_TIME_STEPS = [path.split(".") for path in TIME_PATHS]
 
 
 def with_plain_times(values: Mapping[str, Any]) -> dict[str, Any]:
-    unit = unit_name(values.get("time_unit", "day"))
-
-    def each(holder: Any, group: str, keys: tuple[str, ...], prefix: str) -> Any:
-        if not isinstance(holder, Mapping) or not isinstance(holder.get(group), Mapping):
-            return holder
-        items = {name: with_times(item, keys, unit, f"{prefix}.{group}.{name}") for name, item in holder[group].items()}
-        return {**holder, group: items}
-
-    farm = with_times(values, ("lead_time", "inspection_interval"), unit, "farm")
-    farm = each(farm, "components", components.TIME_KEYS, "farm")
-    farm = each(farm, "resources", RESOURCE_TIME_KEYS, "farm")
-    farm = each(farm, "services", SERVICE_TIME_KEYS, "farm")
-    if "project" in farm:
-        farm["project"] = with_times(farm["project"], ("life",), unit, "farm.project")
-    if isinstance(farm.get("turbine_types"), Mapping):
+    """Times as numbers of the farm's unit, and ages by turbine name as lists."""
+    farm = dict(with_listed_ages(values, "farm"))
+    if types := _members(farm, "turbine_types"):
         farm["turbine_types"] = {
-            name: each(kind, "components", components.TIME_KEYS, f"farm.turbine_types.{name}")
-            for name, kind in farm["turbine_types"].items()
+            name: with_listed_ages(kind, f"farm.turbine_types.{name}") for name, kind in types.items()
         }
-    return farm
+    return _converted(farm, _TIME_STEPS, unit_name(values.get("time_unit", "day")), "farm")
+
+
+def _converted(value: Any, paths: list[list[str]], unit: str, key: str) -> Any:
+    if [] in paths:
+        return in_unit(value, unit, key)
+    if not paths or not isinstance(value, Mapping):
+        return value
+    return {
+        name: _converted(item, [rest for first, *rest in paths if first in (name, "*")], unit, f"{key}.{name}")
+        for name, item in value.items()
+    }
 
 
 def for_keys_left_out(values: Mapping[str, Any]) -> dict[str, float]:
@@ -42,7 +58,13 @@ def for_keys_left_out(values: Mapping[str, Any]) -> dict[str, float]:
     if (values.get("rules") or ("operations" if implies_operations(values) else "paper")) != "operations":
         return {}
     parts = [part for _, part in _components(values)]
-    jobs = [*parts, *_members(values, "services").values()]
+    repairs = [_get(stage, "repair") for part in parts for stage in _members(part, "damage").values()]
+    jobs = [
+        *parts,
+        *filter(None, repairs),
+        *_members(values, "services").values(),
+        *_members(values, "equipment").values(),
+    ]
     days = UNITS_PER_YEAR.get(unit_name(values.get("time_unit", "day")), 1.0) / UNITS_PER_YEAR["day"]
     defaults = {"inspection_interval": DEFAULT_INSPECTION_DAYS * days, "turbine_cost": 0.0, "lead_time": 0.0}
     if CREW in _members(values, "resources") or all(_get(job, "resource") not in (None, CREW) for job in jobs):
@@ -66,6 +88,10 @@ def keys_beyond_the_paper(farm: Any) -> Iterator[str]:
         yield from (f"{place}.{key}" for key in _COMPONENT_KEYS if _get(part, key))
         if _get(part, "repair") == "minimal":
             yield f"{place}.repair"
+        if _get(part, "count") not in (None, 1):
+            yield f"{place}.count"
+    if _get(_get(farm, "project"), "retire"):
+        yield "farm.project.retire"
 
 
 def _components(farm: Any) -> Iterator[tuple[str, Any]]:

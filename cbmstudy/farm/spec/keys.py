@@ -1,13 +1,17 @@
 """The keys of a farm file, and what follows from them."""
 
+import datetime
+import math
 import os
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from pydantic import Field, field_validator
 
 from cbmstudy.farm.spec.components import Component, Components, TurbineType
+from cbmstudy.farm.spec.damage import MAX_METHODS, Detection, Repair
 from cbmstudy.farm.spec.defaults import implies_operations
+from cbmstudy.farm.spec.equipment import MAX_EQUIPMENT, Equipment
 from cbmstudy.farm.spec.logistics import CREW, MAX_RESOURCES, MAX_SERVICES, PowerCurve, Resource, Service, Technicians
 from cbmstudy.farm.spec.quantities import (
     UNITS_PER_YEAR,
@@ -23,14 +27,20 @@ from cbmstudy.farm.spec.quantities import (
 from cbmstudy.settings import Settings
 
 RuleSet = Literal["paper", "operations"]
+C = TypeVar("C", bound=Component)
+Job = Component | Service | Repair
 
 
 class Project(Settings):
-    """A finite remaining `life`, with costs discounted at `discount_rate` a year. `start` sets the season."""
+    """A finite remaining `life`, with costs discounted at `discount_rate` a year. `start` sets the season.
+
+    With `retire`, a turbine stays stopped where its repair costs more than the output that is left.
+    """
 
     life: Time
     discount_rate: float = Field(0, ge=0, lt=1)
     start: str | None = None
+    retire: bool = False
 
     @field_validator("start", mode="before")
     @classmethod
@@ -66,6 +76,10 @@ class FarmKeys(Settings):
     weather_columns: dict[Literal["time", "wind", "wave"], str] = Field(default_factory=dict)
     wind_unit: str | None = None
     power_curve: PowerCurve | None = None
+    turbine_names: list[str] = Field(default_factory=list)
+    detection: dict[str, Detection] = Field(default_factory=dict, max_length=MAX_METHODS)
+    equipment: dict[str, Equipment] = Field(default_factory=dict, max_length=MAX_EQUIPMENT)
+    fixed_cost: Cost = 0
 
     @field_validator("time_unit", mode="before")
     @classmethod
@@ -85,7 +99,8 @@ class FarmKeys(Settings):
     @property
     def given_types(self) -> dict[str, TurbineType]:
         """The turbine types as the file gives them. A uniform farm has one, named `turbine`."""
-        return self.turbine_types or {"turbine": TurbineType(count=self.turbines, components=self.components)}
+        keys = {"count": self.turbines, "components": self.components, "turbine_names": self.turbine_names}
+        return self.turbine_types or {"turbine": TurbineType.model_construct(**keys)}  # type: ignore[arg-type]
 
     @property
     def types(self) -> dict[str, TurbineType]:
@@ -98,7 +113,7 @@ class FarmKeys(Settings):
             types[name] = kind.model_copy(update={**keys, "components": components})
         return types
 
-    def _filled(self, component: Component) -> Component:
+    def _filled(self, component: C) -> C:
         shared = ("lead_time", "error_persistence", "prediction_sd")
         keys = {key: getattr(self, key) for key in shared if getattr(component, key) is None}
         if not component.model_copy(update=keys).is_monitored:
@@ -127,10 +142,47 @@ class FarmKeys(Settings):
         """Each type's components, once."""
         return [component for kind in self.types.values() for component in kind.components.values()]
 
+    def named_components(self) -> list[tuple[str, Component]]:
+        """`all_components` with their names. In the metrics, those of one name are added up over the types."""
+        return [item for kind in self.types.values() for item in kind.components.items()]
+
     @property
-    def all_jobs(self) -> list[Component | Service]:
-        """All that needs a resource."""
-        return [*(component for _, component in self.keyed_components(filled=False)), *self.services.values()]
+    def all_equipment(self) -> dict[str, Equipment]:
+        """With every key filled in from the farm."""
+        return {name: self._filled(item) for name, item in self.equipment.items()}
+
+    def failing_items(self) -> list[tuple[str, Component]]:
+        """`named_components`, then the equipment."""
+        return [*self.named_components(), *self.all_equipment.items()]
+
+    def populations(self) -> list[tuple[int, Component]]:
+        """Each of `failing_items`, with how many of it the farm has."""
+        parts = [(kind.count * part.count, part) for kind in self.types.values() for part in kind.components.values()]
+        return parts + [
+            (self.turbine_count if item.string else item.count, item) for item in self.all_equipment.values()
+        ]
+
+    def turbines_watched_by(self, method: Detection) -> int:
+        """Those that have a component whose damage it can find."""
+        return sum(
+            kind.count
+            for kind in self.given_types.values()
+            if any(name in method.finds and part.stages for name, part in kind.components.items())
+        )
+
+    def keyed_jobs(self) -> Iterator[tuple[str, Job]]:
+        """All that needs a resource, as the file gives it, with its config key."""
+        for key, component in self.keyed_components(filled=False):
+            yield key, component
+            yield from (
+                (f"{key}.damage.{name}.repair", item.repair) for name, item in component.damage.items() if item.repair
+            )
+        yield from ((f"farm.equipment.{name}", item) for name, item in self.equipment.items())
+        yield from ((f"farm.services.{name}", item) for name, item in self.services.items())
+
+    @property
+    def all_jobs(self) -> list[Job]:
+        return [job for _, job in self.keyed_jobs()]
 
     @property
     def all_resources(self) -> dict[str, Resource]:
@@ -139,12 +191,33 @@ class FarmKeys(Settings):
         known = {CREW: Resource(mobilisation_cost=self.visit_cost), **self.resources}
         return {name: resource for name, resource in known.items() if name in needed}
 
-    def resource_of(self, job: Component | Service) -> Resource:
+    def resource_of(self, job: Job) -> Resource:
         return self.resources.get(job.resource or CREW) or Resource(mobilisation_cost=self.visit_cost)
 
     def response_time(self, component: Component) -> float:
         """From an order to its visit, for one of `all_components`, where the stock is full and no visit is booked."""
-        return self.resource_of(component).response_time(0.0 if component.stock else component.lead_time or 0.0)
+        resource, lead_time = self.resource_of(component), 0.0 if component.stock else component.lead_time or 0.0
+        if resource.permanent:
+            return lead_time
+        wait = self.wait_for_jobs(component.resource or CREW)
+        return max(lead_time + wait, resource.mobilisation_time) + self._wait_for_campaign(resource)
+
+    def wait_for_jobs(self, name: str) -> float:
+        """A job's usual wait for others: the resource's `wait`, or the mean time until `call_after` failures."""
+        resource = self.resources.get(name)
+        if not resource or not resource.call_after:
+            return resource.wait if resource else 0.0
+        rate = sum(count / part.mean_life for count, part in self.populations() if (part.resource or CREW) == name)
+        filling = (resource.call_after - 1) / 2 / rate if rate else self.year
+        return min(filling, resource.wait if resource.has_deadline else math.inf)
+
+    def _wait_for_campaign(self, resource: Resource) -> float:
+        """The mean, from a random day."""
+        days = sorted(datetime.date.fromisoformat(f"2000-{day}").toordinal() for day in resource.campaigns)
+        gaps = [
+            (later - day) / 366 for day, later in zip(days, [*days[1:], *(day + 366 for day in days[:1])], strict=True)
+        ]
+        return self.year * sum(gap**2 for gap in gaps) / 2
 
     def risk_horizon(self, component: Component) -> float:
         """The time within which a risk is the chance to fail, for one of `all_components`."""

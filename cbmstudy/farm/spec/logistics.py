@@ -1,11 +1,20 @@
 """What jobs need, as a farm file describes it: vessels and cranes, technicians, and scheduled services."""
 
+import math
 import re
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    SerializerFunctionWrapHandler,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
+from cbmstudy.farm.spec.days import DayOfYear
 from cbmstudy.farm.spec.quantities import Cost, Time, TimeOrZero
 from cbmstudy.settings import Positive, Settings
 
@@ -13,7 +22,7 @@ CREW = "crew"
 MAX_RESOURCES = 20
 MAX_SERVICES = 20
 MAX_UNITS = 1000
-RESOURCE_TIME_KEYS = ("mobilisation_time", "charter", "wait", "travel_time")
+RESOURCE_TIME_KEYS = ("mobilisation_time", "charter", "wait", "travel_time", "min_window", "transfer_time")
 SERVICE_TIME_KEYS = ("interval", "duration")
 
 Crew = Annotated[int, Field(ge=0, le=1000)]
@@ -45,6 +54,25 @@ class Resource(Settings):
     max_wind: Positive | None = None
     max_wave: Positive | None = None
     travel_time: TimeOrZero = 0
+    transfer_time: TimeOrZero = 0
+    min_window: TimeOrZero = 0
+    leaves: Literal["shift_start", "any_time"] = "shift_start"
+    call_after: int | None = Field(None, ge=1, le=100_000)
+    campaigns: list[DayOfYear] = Field(default_factory=list, max_length=366)
+
+    @field_validator("campaigns", mode="before")
+    @classmethod
+    def _one_campaign_or_several(cls, days: Any) -> Any:
+        return days if isinstance(days, list | tuple) else [] if days is None else [days]
+
+    @model_serializer(mode="wrap")
+    def _tell_no_wait_from_0(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        keys = dump(self)
+        if self.call_after and self.has_deadline:
+            keys["wait"] = self.wait
+        elif self.call_after:
+            keys.pop("wait", None)
+        return keys
 
     @field_validator("shift", mode="before")
     @classmethod
@@ -71,6 +99,21 @@ class Resource(Settings):
         return last - first if last >= first else 24 + last - first
 
     @property
+    def has_deadline(self) -> bool:
+        """False if it comes only for `call_after` jobs, however long the first has waited."""
+        return not self.call_after or "wait" in self.model_fields_set
+
+    @property
+    def way_out(self) -> float:
+        """From leaving until a team is at work. The way back takes as long."""
+        return self.travel_time + self.transfer_time
+
+    @property
+    def makes_trips(self) -> bool:
+        """Whether it goes out only as a weather window opens, with one job for each team."""
+        return self.travel_time > 0 and self.shift_hours < 24 and self.leaves == "shift_start"
+
+    @property
     def call_cost(self) -> float:
         return 0.0 if self.permanent else self.mobilisation_cost
 
@@ -93,10 +136,15 @@ class Resource(Settings):
 
 
 class Technicians(Settings):
-    """`cost` is for each, a year."""
+    """`cost` is for each, a year. `on_duty` is the share of them that is at work on a day."""
 
     count: int = Field(ge=1, le=100_000)
     cost: Cost = 0
+    on_duty: float = Field(1, gt=0, le=1)
+
+    @property
+    def at_work(self) -> int:
+        return math.floor(self.count * self.on_duty + 1e-9)
 
 
 class Service(Settings):
@@ -107,3 +155,4 @@ class Service(Settings):
     cost: Cost = 0
     resource: str | None = None
     technicians: Crew = 0
+    season: tuple[DayOfYear, DayOfYear] | None = None

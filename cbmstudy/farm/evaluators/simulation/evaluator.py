@@ -7,7 +7,7 @@ from pydantic import Field
 
 from cbmstudy.contract import Evaluation
 from cbmstudy.errors import InputError
-from cbmstudy.farm import site
+from cbmstudy.farm import seasons, site
 from cbmstudy.farm.evaluators.base import Evaluator
 from cbmstudy.farm.evaluators.simulation.replications import Run, available_threads, replicate
 from cbmstudy.farm.evaluators.simulation.run_length import MAX_REPLICATIONS, MAX_STEPS, RunLength, run_length
@@ -42,9 +42,11 @@ class Simulation(Evaluator):
         policy.check(farm)
         for name in farm.all_resources:
             site.weather_windows(farm, name)
+        seasons.check_seasons(farm)
         for kind in farm.types.values():
             site.mean_output(farm, kind)
-        for key, part in farm.keyed_components() if not farm.project and not self.horizon else ():
+        shared = ((f"farm.equipment.{name}", item) for name, item in farm.equipment.items())
+        for key, part in (*farm.keyed_components(), *shared) if not farm.project and not self.horizon else ():
             if part.repair == "minimal" and part.shape > 1 and not (policy.is_preventive and part.is_replaceable):
                 raise InputError(
                     f"{key}.repair: a part that is only ever repaired fails more and more often, so it has no long-run "

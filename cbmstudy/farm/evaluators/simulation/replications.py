@@ -3,9 +3,9 @@
 import math
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from cbmstudy.farm.core.state import REPLACEMENT, TALLY, farm_arrays
 from cbmstudy.farm.engine.build import build, copy_of
 from cbmstudy.farm.engine.loop import TooManyEvents, simulate
 from cbmstudy.farm.engine.policy_errors import naming
-from cbmstudy.farm.engine.state import USE
+from cbmstudy.farm.engine.state import TASK_USE, USE, Simulation
 from cbmstudy.farm.evaluators.simulation.run_length import RunLength
 from cbmstudy.farm.jit import cached
 from cbmstudy.farm.paper.plain_kernel import simulate_plain
@@ -32,6 +32,7 @@ from cbmstudy.farm.spec import Farm
 _STEPS_PER_TASK = 2e6  # short, so that a free core takes over from a slow one and Ctrl-C is heard soon
 _LEAST_STEPS_PER_TASK = 1e5
 _LEAST_TASKS = 8
+_MOST_YEARS = (2000, 50_000)  # whose availability is kept: of one replication, and in all
 _MOST_EVENTS = 2e8  # of one replication, whatever its estimate
 #: What is totalled for each component. `orders` are those of the first year, and are counted only under `operations`.
 COMPONENT_TOTALS = ("failures", "preventive", "spent", "orders")
@@ -39,12 +40,19 @@ COMPONENT_TOTALS = ("failures", "preventive", "spent", "orders")
 
 @dataclass(frozen=True)
 class Totals:
-    """`tallies` has a row for each replication and a column for each period. The others have a row for each task, a
-    run of consecutive replications, and a column for each component or resource."""
+    """`tallies` has a row for each replication and a column for each period. `years` has the farm's downtime in whole
+    years. The others have a row for each task, a run of consecutive replications, and a column for each resource or
+    each of `farm.failing_items()`; in `jobs` the services follow."""
 
     tallies: np.ndarray
     components: np.ndarray
     resources: np.ndarray
+    jobs: np.ndarray
+    years: np.ndarray
+
+    @classmethod
+    def joined(cls, parts: Sequence["Totals"]) -> "Totals":
+        return cls(*(np.concatenate([getattr(part, item.name) for part in parts]) for item in fields(cls)))
 
 
 @dataclass(frozen=True)
@@ -61,7 +69,7 @@ class Run:
     periods: tuple[float, ...] = ()
 
 
-Task = Callable[[np.ndarray, np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
+Task = Callable[[np.ndarray, np.ndarray, np.ndarray, np.ndarray], tuple[np.ndarray, ...]]
 
 
 def replicate(run: Run, threads: int, singly: bool = False) -> Totals:
@@ -69,9 +77,12 @@ def replicate(run: Run, threads: int, singly: bool = False) -> Totals:
     keys, hours, tallies = _prepare(run)
     task = _engine_task(run) if _needs_engine(run) else _paper_task(run)
 
-    def work(chunk: slice) -> tuple[np.ndarray, np.ndarray]:
+    count = _whole_years(run)
+    years = np.zeros((min(len(keys), _MOST_YEARS[1] // max(count, 1)), count))
+
+    def work(chunk: slice) -> tuple[np.ndarray, ...]:
         own = tallies[chunk].copy()  # threads that write to neighbouring rows would share a cache line
-        totals = task(keys[chunk], hours[chunk], own)
+        totals = task(keys[chunk], hours[chunk], own, years[chunk])
         tallies[chunk] = own
         return totals
 
@@ -81,7 +92,7 @@ def replicate(run: Run, threads: int, singly: bool = False) -> Totals:
     edges = [len(keys) * number // tasks for number in range(tasks + 1)]
     pool = ThreadPoolExecutor(threads)
     try:
-        components, resources = zip(*pool.map(work, map(slice, edges[:-1], edges[1:])), strict=True)
+        components, resources, jobs = zip(*pool.map(work, map(slice, edges[:-1], edges[1:])), strict=True)
     except TooManyEvents:
         raise InputError(
             f"One replication passed the limit of {_MOST_EVENTS:.0e} events. Shorten the run, or look for a life, an "
@@ -89,15 +100,26 @@ def replicate(run: Run, threads: int, singly: bool = False) -> Totals:
         ) from None
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
-    return Totals(tallies, np.array(components), np.array(resources))
+    return Totals(tallies, np.array(components), np.array(resources), np.array(jobs), years.ravel())
+
+
+def _whole_years(run: Run) -> int:
+    start, end = run.length.block_window(run.farm, run.policy) or (0.0, run.length.horizon)
+    is_kept = run.farm.rules_in_force == "operations"
+    return min(int((end - start) / run.farm.year + 0.01), _MOST_YEARS[0]) if is_kept else 0
+
+
+def _built(run: Run, log: int = 0) -> Simulation:
+    farm, policy = run.farm, run.policy
+    return build(farm, policy.decision_rule(farm), policy.monitors, run.truth, log, policy.uses_findings(farm))
 
 
 def event_log(run: Run, most: int) -> np.ndarray:
     """What happens in the first replication under `operations`, up to `most` entries."""
     keys, hours, tallies = _prepare(run)
-    sim = build(run.farm, run.policy.decision_rule(run.farm), run.policy.monitors, run.truth, log=most)
+    sim = _built(run, most)
     with naming(run.policy, sim):
-        simulate(sim, keys[:1], hours[:1], tallies[:1])
+        simulate(sim, keys[:1], hours[:1], tallies[:1], np.zeros((0, 0)))
     return sim.log[: sim.run["logged"]]
 
 
@@ -106,7 +128,7 @@ def replacement_history(farm: Farm, policy: Policy, horizon: float, seed: int, p
     run = Run(farm, policy, RunLength(0.0, 0.0, horizon, 1), seed, plain=plain)
     keys, hours, tallies = _prepare(run)
     history = np.zeros(most, REPLACEMENT)
-    (_engine_task if _needs_engine(run) else _paper_task)(run, history)(keys, hours, tallies)
+    (_engine_task if _needs_engine(run) else _paper_task)(run, history)(keys, hours, tallies, np.zeros((0, 0)))
     return history[: tallies["logged"][0, 0]]
 
 
@@ -123,18 +145,18 @@ def _needs_engine(run: Run) -> bool:
 
 
 def _engine_task(run: Run, history: np.ndarray | None = None) -> Task:
-    blank = build(run.farm, run.policy.decision_rule(run.farm), run.policy.monitors, run.truth)
+    blank = _built(run)._replace(yearly_downtime=np.zeros(_whole_years(run)))
     blank.run["most_steps"] = _MOST_EVENTS
     if run.periods:
         blank = blank._replace(rules=blank.rules._replace(discount=0.0))
-    local, count = threading.local(), len(run.farm.all_components)
+    local, count = threading.local(), len(run.farm.failing_items())
 
-    def task(keys: np.ndarray, hours: np.ndarray, tallies: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def task(keys: np.ndarray, hours: np.ndarray, tallies: np.ndarray, years: np.ndarray) -> tuple[np.ndarray, ...]:
         sim = local.sim = getattr(local, "sim", None) or copy_of(blank)
-        sim.use[:], sim.jobs["orders"] = 0, 0
+        sim.use[:], sim.task_use[:], sim.jobs["orders"] = 0, 0, 0
         with naming(run.policy, sim):
             if not sim.run["paper"]:
-                simulate(sim, keys, hours, tallies)
+                simulate(sim, keys, hours, tallies, years)
             for period in range(tallies.shape[1] if sim.run["paper"] else 0):
                 column, room = (
                     tallies[:, period].copy(),
@@ -143,7 +165,7 @@ def _engine_task(run: Run, history: np.ndarray | None = None) -> Task:
                 simulate_paper(sim, keys, column, np.zeros(0, REPLACEMENT) if history is None else history, *room)
                 tallies[:, period] = column
         orders = sim.jobs["orders"].reshape(len(sim.parts), -1)[:, : sim.parts.shape[1]]
-        return _take_component_totals(sim.parts, orders, count), sim.use.copy()
+        return _take_component_totals(sim.parts, orders, count), sim.use.copy(), sim.task_use.copy()
 
     return task
 
@@ -154,14 +176,14 @@ def _paper_task(run: Run, history: np.ndarray | None = None) -> Task:
     kernel, arguments = _paper_kernel(run)
     log, count = np.zeros(0, REPLACEMENT) if history is None else history, len(run.farm.all_components)
 
-    def task(keys: np.ndarray, _: np.ndarray, tallies: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def task(keys: np.ndarray, _: np.ndarray, tallies: np.ndarray, __: np.ndarray) -> tuple[np.ndarray, ...]:
         own = parts.copy()
         for period in range(tallies.shape[1]):  # these kernels count one window, so each period is a run of its own
             column = tallies[:, period].copy()
             with naming(run.policy):
                 kernel(own, turbines.copy(), rules, keys, column, log, *arguments)
             tallies[:, period] = column
-        return _take_component_totals(own, np.zeros(own.shape), count), np.zeros(1, USE)
+        return _take_component_totals(own, np.zeros(own.shape), count), np.zeros(1, USE), np.zeros(1, TASK_USE)
 
     return task
 

@@ -7,12 +7,14 @@ from cbmstudy.errors import InputError
 from cbmstudy.farm.policies.base import Policy
 from cbmstudy.farm.spec import Farm
 from cbmstudy.farm.spec.components import Component
+from cbmstudy.farm.spec.equipment import Equipment
 from cbmstudy.farm.spec.logistics import Service
 
 MAX_REPLICATIONS = 1_000_000
 # A step is an inspection of one part, or a replacement under the paper's time-based policies.
 MAX_STEPS = 2e10
 _STEPS_PER_JOB = 40
+_STEPS_PER_LOOK = 10  # at a damaged part
 
 # The defaults, in mean lives of the longest-lived component.
 _WARM_UP_LIVES = 6
@@ -60,7 +62,7 @@ class RunLength:
         """An upper estimate, over the whole range of any variable that is searched."""
         span, kinds, is_time_based = self.span(farm, policy), farm.types.values(), policy.is_time_based
         planned = [item.value or item.low for item in policy.search_space(farm) if item.log] if is_time_based else []
-        parts = sum(kind.count * len(kind.components) for kind in kinds)
+        parts = sum(kind.count * len(kind.parts) for kind in kinds)
         if farm.rules_in_force == "paper":
             times = [part.mean_life for part in farm.all_components] + planned
             if not is_time_based:
@@ -69,8 +71,12 @@ class RunLength:
         inspections = span / farm.inspection_interval if policy.monitors else 0.0
         steps = _STEPS_PER_JOB * _unplanned_jobs(farm, policy, span) + parts
         for kind in kinds:
-            replaceable = kind.count * sum(part.is_replaceable for part in kind.components.values())
+            replaceable = kind.count * sum(part.count * part.is_replaceable for part in kind.components.values())
             steps += replaceable * (inspections + _STEPS_PER_JOB * span / min(planned, default=math.inf))
+        for method in farm.detection.values() if policy.uses_findings(farm) else ():
+            for count, part in farm.populations() if method.interval else ():
+                damaged = min(1.0, sum(stage.lasts for stage in part.stages.values()) / part.mean_life)
+                steps += _STEPS_PER_LOOK * count * damaged * span / (method.interval or math.inf)
         return self.replications * steps
 
 
@@ -84,14 +90,14 @@ def _unplanned_jobs(farm: Farm, policy: Policy | None, span: float) -> float:
 
     jobs = sum(span / item.interval * windows(item, item.duration) for item in farm.services.values())
     jobs *= farm.turbine_count
-    for kind in farm.types.values():
-        for part in kind.components.values():
-            failures = span / part.mean_life
-            if part.repair == "minimal" and policy is not None:
-                failures = max(failures, _minimal_repairs(farm, policy, part, span))
-            if down := (0 if part.stock else part.lead_time or 0) + part.failure_duration:
-                failures = min(failures, 1 + span / down)
-            jobs += kind.count * failures * windows(part, part.failure_duration)
+    for count, part in farm.populations():
+        failures = span / part.mean_life
+        if part.repair == "minimal" and policy is not None:
+            failures = max(failures, _minimal_repairs(farm, policy, part, span))
+        if down := (0 if part.stock else part.lead_time or 0) + part.failure_duration:
+            failures = min(failures, 1 + span / down)
+        stopped = (part.stops or 0) * farm.turbine_count + (part.string or 0) / 2 if isinstance(part, Equipment) else 0
+        jobs += count * failures * windows(part, part.failure_duration) * (1 + stopped / 4)
     return jobs
 
 
@@ -105,12 +111,19 @@ def _minimal_repairs(farm: Farm, policy: Policy, part: Component, span: float) -
 
 def settling_life(farm: Farm) -> float:
     """The life that a warm-up is counted in. Parts that fail at random need none."""
-    return max((part.mean_life for part in farm.all_components if not part.rate), default=farm.year)
+    return max((part.mean_life for _, part in farm.failing_items() if not part.rate), default=farm.year)
 
 
 def run_length(farm: Farm, horizon: float | None, warm_up: float | None, replications: int | None) -> RunLength:
     """Fill in the defaults, which give every farm about the same precision."""
     life, turbines = max(component.mean_life for component in farm.all_components), farm.turbine_count
+    # Equipment fails seldom and costs much, so a run must be long enough to meet as many of its faults.
+    life = max(
+        [
+            life,
+            *(part.mean_life * turbines / count for count, part in farm.populations() if isinstance(part, Equipment)),
+        ]
+    )
     if farm.project:
         if horizon or warm_up:
             key = "horizon" if horizon else "warm_up"

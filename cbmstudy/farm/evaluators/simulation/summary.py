@@ -7,10 +7,11 @@ import numpy as np
 from cbmstudy.contract import Evaluation
 from cbmstudy.farm import site
 from cbmstudy.farm.core.state import discount_of
-from cbmstudy.farm.evaluators.metrics import DOWNTIME_CAUSES, component_names, cost_metrics
+from cbmstudy.farm.evaluators.metrics import cost_metrics
+from cbmstudy.farm.evaluators.simulation.operations_metrics import operations_metrics
 from cbmstudy.farm.evaluators.simulation.replications import Run, Totals
 from cbmstudy.farm.spec import Farm
-from cbmstudy.farm.spec.logistics import CREW, Resource
+from cbmstudy.farm.spec.logistics import Resource
 
 
 def summarize(run: Run, totals: Totals) -> Evaluation:
@@ -33,6 +34,10 @@ def summarize(run: Run, totals: Totals) -> Evaluation:
         sampled["net_present_cost"] = samples * annuity
         for percent in (10, 50, 90):
             metrics[f"net_present_cost_p{percent}"] = float(np.percentile(samples * annuity, percent))
+    if farm.energy_price and farm.rules_in_force == "operations":
+        net = tallies["possible_revenue"] - samples * annuity  # the cost includes the revenue that was lost
+        metrics["net_revenue_per_year"] = float(np.mean(net / annuity)) * farm.year
+        sampled |= {"net_present_value": net} if farm.project else {}
     for name, values in sampled.items():
         metrics.setdefault(name, float(values.mean()))
         if len(values) > 1:
@@ -40,14 +45,14 @@ def summarize(run: Run, totals: Totals) -> Evaluation:
 
     years = window.sum() / farm.year
     metrics["failures_on_order_per_year"] = float(tallies["failed_on_order"].sum() / years)
-    names = np.array(component_names(farm))
-    for name in dict.fromkeys(component_names(farm)):
+    names = np.array([name for name, _ in farm.failing_items()])
+    for name in dict.fromkeys(names.tolist()):
         failures, preventive, spent, _ = totals.components[:, names == name].sum((0, 1))
         figures = {"failures_per_year": failures / years, "preventive_per_year": preventive / years}
         for key, value in {**figures, "component_cost_rate": spent / annuity.sum()}.items():
             metrics[f"{key}.{name}"] = float(value)
     if farm.rules_in_force == "operations":
-        metrics |= _downtime(farm, tallies, years) | _resources(farm, totals.resources, years, annuity.sum())
+        metrics |= operations_metrics(farm, totals, years, annuity.sum())
     return Evaluation(metrics, samples)
 
 
@@ -70,13 +75,16 @@ def cost_rates(run: Run, tallies: np.ndarray, annuity: np.ndarray, discount: flo
         "inspection_cost": any(kind.inspection_cost for kind in kinds),
         "lost_revenue": farm.energy_price,
         "resource_cost": farm.resources,
-        "holding_cost": any(part.stock or part.holding_cost for part in farm.all_components),
+        "holding_cost": any(part.stock or part.holding_cost for _, part in farm.failing_items()),
         "service_cost": farm.services,
+        "repair_cost": any(part.stages for part in farm.all_components),
     }
     costs = {f"{name}_rate": tallies[name] / annuity for name, is_booked in booked.items() if is_booked}
     if booked["inspection_cost"] and not is_paper:
         each_time = sum(kind.count * (kind.inspection_cost or 0) for kind in watched)
-        costs["inspection_cost_rate"] = each_time * _inspections(farm, tallies, discount) / annuity
+        costs["inspection_cost_rate"] = (
+            each_time * _inspections(farm.inspection_interval, 0, tallies, discount) / annuity
+        )
     if any(kind.monitoring_cost for kind in kinds):
         yearly = sum(kind.count * (kind.monitoring_cost or 0) for kind in watched)
         costs["monitoring_cost_rate"] = np.full(tallies.shape, yearly / farm.year)
@@ -84,6 +92,11 @@ def cost_rates(run: Run, tallies: np.ndarray, annuity: np.ndarray, discount: flo
         costs["technician_cost_rate"] = np.full(
             tallies.shape, farm.technicians.count * farm.technicians.cost / farm.year
         )
+    if booked["repair_cost"]:
+        spent = tallies["follow_up_cost"] + _detection(farm, tallies, annuity, discount)
+        costs["detection_cost_rate"] = run.policy.uses_findings(run.farm) * spent / annuity
+    if farm.fixed_cost:
+        costs["fixed_cost_rate"] = np.full(tallies.shape, farm.fixed_cost / farm.year)
     if idle := sum((item.count or 0) * item.day_rate for item in _unused_permanent(farm)):
         costs["resource_cost_rate"] += idle / (24 * farm.hour)
     return costs
@@ -95,34 +108,19 @@ def _unused_permanent(farm: Farm) -> list[Resource]:
     return [resource for name, resource in farm.resources.items() if resource.permanent and name not in needed]
 
 
-def _inspections(farm: Farm, tallies: np.ndarray, discount: float) -> np.ndarray:
-    """The present value of one unit at each inspection in the window."""
-    first, after = (np.ceil(tallies[edge] / farm.inspection_interval - 1e-9) for edge in ("start", "end"))
-    step = discount * farm.inspection_interval
+def _detection(farm: Farm, tallies: np.ndarray, annuity: np.ndarray, discount: float) -> np.ndarray:
+    """The present value of the methods' fees, inspections and expected false alarms, on the turbines they watch."""
+    total = np.zeros(tallies.shape)
+    for method in farm.detection.values():
+        each = (method.yearly_cost + method.false_alarms * method.follow_up_cost) / farm.year * annuity
+        if method.interval:
+            each = each + method.cost * _inspections(method.interval, 1, tallies, discount)
+        total += each * farm.turbines_watched_by(method)
+    return total
+
+
+def _inspections(interval: float, earliest: int, tallies: np.ndarray, discount: float) -> np.ndarray:
+    """The present value of one unit at each multiple of the interval within the period, from the `earliest` on."""
+    first, after = (np.maximum(np.ceil(tallies[edge] / interval - 1e-9), earliest) for edge in ("start", "end"))
+    step = discount * interval
     return (np.exp(-step * first) - np.exp(-step * after)) / -math.expm1(-step) if step else after - first
-
-
-def _downtime(farm: Farm, tallies: np.ndarray, years: float) -> dict[str, float]:
-    """In hours a year, for one turbine."""
-    scale = 1 / (years * farm.turbine_count * farm.hour)
-    hours = {cause: tallies[f"downtime_{cause}"].sum() * scale for cause in DOWNTIME_CAUSES}
-    total = tallies["downtime"].sum() * scale
-    metrics = {f"downtime_hours.{cause}": float(value if value > 1e-7 * total else 0) for cause, value in hours.items()}
-    if farm.services:
-        metrics["missed_services_share"] = float(tallies["missed_services"].sum() / max(tallies["services"].sum(), 1))
-    return metrics
-
-
-def _resources(farm: Farm, use: np.ndarray, years: float, annuity: float) -> dict[str, float]:
-    metrics = {}
-    for number, (name, resource) in enumerate(farm.all_resources.items()):
-        total = {field: float(use[field][:, number].sum()) for field in use.dtype.names or ()}
-        if not resource.permanent:
-            metrics[f"calls_per_year.{name}"] = total["calls"] / years
-        if name != CREW or CREW in farm.resources:
-            metrics[f"resource_cost_rate.{name}"] = total["cost"] / annuity
-            metrics[f"days_on_site_per_year.{name}"] = total["time_on_site"] / (24 * farm.hour) / years
-            metrics[f"jobs_waiting.{name}"] = total["queue_time"] / (years * farm.year)
-        if resource.count and total["team_capacity"]:
-            metrics[f"utilisation.{name}"] = total["team_time"] / total["team_capacity"]
-    return {name: float(value) for name, value in metrics.items()}

@@ -17,9 +17,10 @@ _STEPS = ("_optimize_final_module", "_finalize_final_module", "_finalize_dynamic
 def inner_pipeline() -> dict[str, Any]:
     """Return the option that selects the pipeline, or none. A numba newer than those tested must first pass a trial."""
     with suppress(Exception):
-        options = {"pipeline_class": _inner_compiler()}
+        options: dict[str, Any] = {"pipeline_class": _inner_compiler()}
         if numba.version_info.short > _NEWEST_TESTED:
-            inner = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(lambda value: 2 * value)
+            bare: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+            inner = numba.njit(**bare, **options)(lambda value: 2 * value)
             return options if numba.njit(lambda value: inner(value) + 1)(3) == 7 else {}
         return options
     return {}

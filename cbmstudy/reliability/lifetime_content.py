@@ -60,6 +60,18 @@ def with_turbine(table: Table, chosen: set[str]) -> Table:
     return table
 
 
+def without_overlap(table: Table) -> Table:
+    """Count once a row that two exports share. Unless it names its part, it may be another part with an equal life."""
+    is_named = table.has("turbine") or any(re.search(r"serial|\b(id|unit)\b", plain(name)) for name in table.others)
+    if len(table.parts) < 2 or not is_named:
+        return table
+    rows = pd.DataFrame({name: table.draft().text(name, allow_missing=True) for name in table.columns})
+    # Three blades may have three equal rows in one export.
+    in_turn = rows.groupby([table.part, *table.columns]).cumcount()
+    repeats = pd.concat([rows, in_turn], axis=1).duplicated().to_numpy()
+    return table.drop(repeats, "that repeat a row of an earlier file exactly", warn=False)
+
+
 def warn_of_passed_columns(table: Table, lives: pd.DataFrame, unit: str | None, used: list[str]) -> None:
     """Name each unused column of a table of ages whose values could be a bound, an entry age, a count or a system."""
     age = lives["age"].to_numpy()

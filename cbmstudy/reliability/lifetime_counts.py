@@ -51,7 +51,7 @@ def find_tally(table: Table, settings: ObservationSettings) -> Tally | None:
         return None
     if beside := next(filter(found.get, ("suspended", "at_risk", "sound", "inspected")), None):
         # "Failed" and "OK" with a single 1 in each row are only a status, written twice.
-        is_a_status = (sum(table.draft().numbers(name, True) for name in (failed[0], found[beside][0])) <= 2).all()
+        is_a_status = all(np.nanmax(table.draft().numbers(name, True)) <= 1 for name in (failed[0], found[beside][0]))
         if beside == "suspended" or not is_a_status:
             return Tally(failed[0], found[beside][0], beside)
     if not (table.draft().numbers(failed[0], allow_missing=True) > 1).any():

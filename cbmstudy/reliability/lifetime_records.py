@@ -12,7 +12,7 @@ from pydantic import field_validator
 from cbmstudy.errors import InputError
 from cbmstudy.reliability import names
 from cbmstudy.reliability.lifetime_columns import COLUMNS, date_columns, gives_ages, gives_ages_and_dates, why_a_log
-from cbmstudy.reliability.lifetime_content import warn_of_passed_columns, with_bounds, with_turbine
+from cbmstudy.reliability.lifetime_content import warn_of_passed_columns, with_bounds, with_turbine, without_overlap
 from cbmstudy.reliability.lifetime_counts import counted_lives, find_tally, read_counts
 from cbmstudy.reliability.lifetime_status import read_modes, with_status
 from cbmstudy.reliability.lifetime_table import age_column, lives_from_ages, lives_from_dates, no_lives
@@ -137,7 +137,7 @@ def _from_table(
     table: Table, settings: LifetimeSettings, counts: Mapping[str, int], chosen: set[str]
 ) -> LifetimeRecords:
     named = {role for role, name in settings.columns.items() if name}
-    table = with_turbine(with_status(with_bounds(table, named), named), named)
+    table = without_overlap(with_turbine(with_status(with_bounds(table, named), named), named))
     tally, operating = find_tally(table, settings), False
     tallies = tally.columns if tally else []
     if not tallies:

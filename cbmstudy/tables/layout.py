@@ -73,7 +73,7 @@ def find_layout(sample: Sequence[Sequence[str]], finder: ColumnFinder, header_ro
             start += 1
         names = names[: max(map(_extent, rows[header:]))]
     above = [index for index in range(start if header < 0 else header) if any(rows[index])]
-    warnings = []
+    warnings: list[str] = []
     if header >= 0 and header_row is None:
         data, warnings = data_above(rows, header, start)
         start, above = min([start, *data]), [index for index in above if index < min([header, *data])]

@@ -57,7 +57,7 @@ def split_parts(
     data_above = np.cumsum(~np.logical_or.reduce(list(kinds.values()))) if len(lines) else begins
     details: dict[str, str] = {}
     latest = 0
-    for row, cells in zip(lines, _rows(loaded, lines), strict=True):
+    for row, cells in zip(lines.tolist(), _rows(loaded, lines), strict=True):
         found = detail(cells)
         if found is None or found[0] not in layout.metadata:
             continue
@@ -107,7 +107,7 @@ def _titles(
 ) -> np.ndarray:
     """Return the rows around a repeated header that are like those around the first: titles above, units below."""
     titles, skipped = np.zeros(len(headers), bool), np.logical_or.reduce(list(kinds.values()))
-    for header in np.flatnonzero(headers):
+    for header in np.flatnonzero(headers).tolist():
         if header + 1 < len(headers) and not skipped[header + 1]:
             titles[header + 1] = is_units_row(_rows(loaded, [header + 1])[0])
         for row in range(header - 1, max(header - _MOST_TITLES, -1) if layout.titles else header, -1):

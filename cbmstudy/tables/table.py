@@ -132,12 +132,15 @@ class Table:
         """Return `datetime64[us]`: in UTC where a zone is known, else as written. Allowed missing values are NaT."""
         order, in_header = self._origin.settings.date_order, header_unit(self.header(column))
         styles = [DateStyle(order, self._zone(in_header, p.details), p.from_1904, self._all_dates) for p in self.parts]
-        if len(set(styles)) > 1 and len({styles[index] for index in np.unique(self.part)}) > 1:
-            values = np.empty(len(self), "datetime64[us]")
-            for style in set(styles):
-                rows = np.array([own == style for own in styles])[self.part]
-                values[rows] = self.select(rows).timestamps(column, allow_missing)
-            return values
+        if len(styles) > 1:  # exports are read together, to settle the order of day and month, unless they differ
+            firsts = np.unique(self.part, return_index=True)[1]
+            forms = {self.part[row]: (styles[self.part[row]], self._is_a_number(column, row)) for row in firsts}
+            if len(set(forms.values())) > 1:
+                values = np.empty(len(self), "datetime64[us]")
+                for form in set(forms.values()):
+                    rows = np.isin(self.part, [index for index in forms if forms[index] == form])
+                    values[rows] = self.select(rows).timestamps(column, allow_missing)
+                return values
         own = self.part[0] if len(self) else 0
         with self._reading(column, "date_order", "time_zone") as remarks:
             if styles[own].zone is None and self.parts[own].details.keys() & {"time zone", "timezone"}:
@@ -185,7 +188,7 @@ class Table:
     def require(self, valid: np.ndarray, column: str, problem: str) -> None:
         """Raise `error` for the first row that is not `valid`, and name the other such rows."""
         if not valid.all():
-            index, *rest = np.flatnonzero(~valid)
+            index, *rest = np.flatnonzero(~valid).tolist()
             raise self.error(index, column, problem + (f" See also {self.name_rows(rest)}." if rest else ""))
 
     def tolerate(self, valid: np.ndarray, column: str, problem: str, outcome: str, share: float = 0.02) -> None:
@@ -286,6 +289,11 @@ class Table:
     def _zone(self, in_header: str | None, details: Mapping[str, str]) -> str | None:
         stated = [in_header, details.get("time zone"), details.get("timezone")]
         return self._origin.settings.time_zone or next((text for text in stated if text and is_zone(text)), None)
+
+    def _is_a_number(self, column: str, row: int) -> bool:
+        """Judge by the first values of the export that begins at `row`."""
+        cells = self._cells[column][row : row + int((self.part[row : row + 200] == self.part[row]).sum())]
+        return kind_of(cells.drop_null()[:3], None) == "numbers"
 
     def _check_present(self, missing: np.ndarray, column: str, allowed: bool) -> None:
         if not allowed:

@@ -98,6 +98,13 @@ def test_a_row_number_of_one_file_does_not_touch_another():
     assert any("(row 2 of a.csv)" in warning for warning in read_lifetimes("*.csv").warnings)
 
 
+@pytest.mark.parametrize(("header", "lives"), [("turbine", 4), ("remark", 6)])
+def test_rows_that_two_exports_share_count_once_if_they_name_their_part(header, lives):
+    Path("2023.csv").write_text(f"{header},age,status\nx,10,F\nx,10,F\n")
+    Path("2024.csv").write_text(f"{header},age,status\nx,10,F\nx,10,F\nx,30,F\ny,40,S\n")
+    assert len(read_lifetimes("*.csv").lives) == lives
+
+
 @pytest.mark.parametrize(
     ("name", "options", "expected"),
     [

@@ -42,6 +42,13 @@ def test_files_of_three_formats_join():
     assert rows(read_table(["a.csv", "b.xlsx", "c.parquet"], WANTED)) == [("T1", "2024-01-31", 1.234)] * 3
 
 
+def test_day_numbers_join_written_dates():
+    save(
+        {"a.csv": "date,hours\n45322,1\n", "b.csv": "date,hours\n01/02/2024,1\n", "c.csv": "date,hours\n13/02/2024,1\n"}
+    )
+    assert [row[1] for row in rows(read_table("*.csv", WANTED))] == ["2024-01-31", "2024-02-01", "2024-02-13"]
+
+
 HEADS = {
     "comments": "# Exported, by a tool\n#\n# Turbine: {name}\n# Time zone: UTC\ndate,hours,text\n",
     "padded": "# Turbine: {name},,\n,,\ndate,hours,text\n",

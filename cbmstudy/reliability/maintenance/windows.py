@@ -55,9 +55,8 @@ def own_windows(
     for name, period in zip(names, periods, strict=False):
         if is_by_turbine and not (settings.where or settings.turbine_type):
             known.setdefault(turbine_key(name), name)
-        for key in [turbine_key(name)] if is_by_turbine else known:
-            if key in known:
-                windows.setdefault(known[key], []).append(period)
+        for own in known.keys() & {turbine_key(name)} if is_by_turbine else known:
+            windows.setdefault(known[own], []).append(period)
     for name, key in named_windows(settings, set(known.values())).items():
         windows[name] = []
         for pair in settings.windows[key]:

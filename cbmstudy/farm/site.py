@@ -13,6 +13,8 @@ from cbmstudy.farm.spec.components import TurbineType
 from cbmstudy.farm.spec.logistics import PowerCurve, Resource
 from cbmstudy.farm.spec.quantities import HOURS_PER_YEAR
 from cbmstudy.weather import Weather, read_power_curve, read_weather, synthetic_weather
+from cbmstudy.weather.power_curve import with_cut_out
+from cbmstudy.weather.reader import weather_files
 
 SYNTHETIC = "synthetic"
 _MOST_MEGAWATTS = 100
@@ -23,13 +25,14 @@ def weather_of(farm: Farm) -> Weather | None:
         return None
     if farm.weather == [SYNTHETIC]:
         return synthetic_weather()
-    return read_weather(farm.weather, {str(key): name for key, name in farm.weather_columns.items()}, farm.wind_unit)
+    columns = {str(key): name for key, name in farm.weather_columns.items()}
+    return read_weather(farm.weather, columns, farm.wind_unit, farm.utc_offset)
 
 
 def data_files(farm: Farm) -> dict[str, Path]:
     """The files that the farm names, by config key."""
-    several = len(farm.weather) > 1
-    files = {f"farm.weather.{number}" if several else "farm.weather": file for number, file in enumerate(farm.weather)}
+    weather = [] if farm.weather == [SYNTHETIC] else [str(file) for file in weather_files(farm.weather)]
+    files = {f"farm.weather.{n}" if len(weather) > 1 else "farm.weather": file for n, file in enumerate(weather)}
     curves = {f"{farm.key_of(name)}.power_curve": kind.power_curve for name, kind in farm.given_types.items()}
     named = {**files, **curves, "farm.power_curve": farm.power_curve}
     return {key: Path(file) for key, file in named.items() if isinstance(file, str) and file != SYNTHETIC}
@@ -159,8 +162,9 @@ def curve_points(curve: PowerCurve) -> tuple[tuple[float, ...], tuple[float, ...
 
 def energy_so_far(farm: Farm, kind: TurbineType) -> np.ndarray | None:
     """MWh from the weather's first hour to each later one, for a turbine with a power curve."""
-    weather = weather_of(farm)
-    return _energy_so_far(weather, *curve_points(kind.power_curve)) if weather and kind.power_curve else None
+    if (weather := weather_of(farm)) is None or not kind.power_curve:
+        return None
+    return _energy_so_far(weather, *with_cut_out(*curve_points(kind.power_curve)))
 
 
 @lru_cache(maxsize=16)

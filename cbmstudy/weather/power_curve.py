@@ -20,7 +20,7 @@ _BEYOND_DOUBT = {"MW": (1.1, 30), "kW": (200, 30_000), "W": (200_000, 30_000_000
 _SPEED = re.compile(r"speed|wind(?! ?(turbine|power))|velocity|^(ws|v|u|m/s)\b")
 _POWER = re.compile(r"power(?! coeff)|output|leistung|potencia|puissance|^(p|[km]?w)\b")
 _HIGHEST_SPEED = 60
-_LOWEST_CUT_OUT, USUAL_CUT_OUT = 17, 25.0  # m/s
+_LOWEST_CUT_OUT, _USUAL_CUT_OUT = 17, 25.0  # m/s
 _MOST_XML_BYTES = 10_000_000
 
 
@@ -52,7 +52,7 @@ def read_power_curve(path: str | Path) -> tuple[np.ndarray, np.ndarray]:
 def with_cut_out(speeds: Sequence[float], power: Sequence[float]) -> tuple[tuple[float, ...], tuple[float, ...]]:
     """A curve that ends at full power in a moderate wind has only left out the rest, up to the usual cut-out."""
     if speeds[-1] < _LOWEST_CUT_OUT and power[-1] > 0.9 * max(power):
-        return (*speeds, USUAL_CUT_OUT), (*power, power[-1])
+        return (*speeds, _USUAL_CUT_OUT), (*power, power[-1])
     return tuple(speeds), tuple(power)
 
 

@@ -77,9 +77,15 @@ def parse_weather(
         return hourly_weather(files, utc_offset, warnings)
 
 
+def weather_files(paths: Sequence[str | Path]) -> list[Path]:
+    """Return the files that the paths name, with those of folders and patterns."""
+    with errors_under("farm.weather"):
+        return [file for path in paths for file in find_files(path, SUFFIXES)]
+
+
 def _version(path: Path) -> object:
     try:
-        return tuple((file, file.stat().st_size, file.stat().st_mtime_ns) for file in find_files(path, SUFFIXES))
+        return tuple((file, file.stat().st_size, file.stat().st_mtime_ns) for file in weather_files([path]))
     except (OSError, ValueError, InputError):  # reading it says why
         return None
 

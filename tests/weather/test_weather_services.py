@@ -10,6 +10,8 @@ import pytest
 from netCDF4 import Dataset
 
 from cbmstudy import InputError
+from cbmstudy.farm import Farm, site
+from cbmstudy.farm.analysis.key_effects import keys_without_effect
 from cbmstudy.weather import read_power_curve, read_weather
 
 TIMES = pd.date_range("2021-01-01", periods=8760, freq="h")
@@ -165,3 +167,24 @@ def test_a_file_in_utc_that_states_its_sites_offset(shared_data, name):
 def test_a_wasp_power_curve(shared_data):
     speeds, power = read_power_curve(shared_data / "weather/layouts/curve.wtg")
     assert (len(speeds), power.max()) == (22, 2)
+
+
+def farm_with(**keys):
+    part = {"rate": 1, "failure_cost": 1, "resource": "crane"}
+    crane = {"max_wind": 10, "shift": [7, 19]}
+    return Farm(turbines=1, components={"part": part}, resources={"crane": crane}, **keys)
+
+
+@pytest.mark.parametrize(("offset", "share"), [(None, 12 / 24), (-6, 6 / 24), (8, 4 / 24)])
+def test_the_farms_offset_moves_its_shifts(offset, share):
+    saved({"time": TIMES, "wind": np.where((TIMES.hour >= 7) & (TIMES.hour < 19), 5, 12)})
+    farm = farm_with(weather="*.csv", utc_offset=offset)
+    assert site.working_share(farm, "crane") == pytest.approx(share)
+    assert site.data_files(farm) == {"farm.weather": Path("site.csv")}
+
+
+def test_a_curve_that_ends_at_rated_power_goes_on_to_a_cut_out(shared_data):
+    curve = str(shared_data / "weather/layouts/curve_ends_at_rated.csv")
+    farm = farm_with(weather=saved({"time": TIMES, "wind (m/s)": np.tile([18, 26], 4380)}), power_curve=curve)
+    assert site.mean_output(farm, *farm.types.values()) == pytest.approx(3.6 * 24 / 2)
+    assert [notice.code for notice in keys_without_effect(farm, "operations")] == ["no_cut_out"]

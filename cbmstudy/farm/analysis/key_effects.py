@@ -8,6 +8,7 @@ from cbmstudy.farm.spec.components import Component
 from cbmstudy.farm.spec.defaults import DEFAULT_INSPECTION_DAYS
 from cbmstudy.farm.spec.logistics import CREW
 from cbmstudy.notices import Notice
+from cbmstudy.weather.power_curve import with_cut_out
 
 _OF_TYPES = ("turbine_cost", "inspection_cost", "monitoring_cost", "rated_power", "capacity_factor", "power_curve")
 _OF_PREDICTIONS = ("prediction_sd", "early_prediction_sd", "error_persistence")
@@ -29,7 +30,17 @@ def keys_without_effect(farm: Farm, rules: str) -> list[Notice]:
         found += [
             (f"farm.equipment.{name}.{key}", why) for key, why in {**dict(_of_component(farm, item)), **reasons}.items()
         ]
-    return without_effect(dict(found))
+    return [*without_effect(dict(found)), *_missing_cut_outs(farm)]
+
+
+def _missing_cut_outs(farm: Farm) -> Iterator[Notice]:
+    for speeds, power in {site.curve_points(kind.power_curve) for kind in farm.types.values() if kind.power_curve}:
+        if (cut_out := with_cut_out(speeds, power)[0][-1]) > speeds[-1]:
+            text = (
+                f"The power curve ends at full power at {speeds[-1]:g} m/s, and is continued to a cut-out at "
+                f"{cut_out:g} m/s. To set another, end the curve with a power of 0."
+            )
+            yield Notice(text, "no_cut_out", "farm.power_curve")
 
 
 def keys_left_out(farm: Farm, monitors: bool) -> list[str]:
@@ -98,7 +109,7 @@ def _of_energy(farm: Farm) -> Iterator[tuple[str, str]]:
     has_limits = any(resource.max_wind or resource.max_wave for resource in farm.all_resources.values())
     if farm.weather and not has_limits and not any(kind.power_curve for kind in kinds.values()):
         yield "farm.weather", "nothing depends on it. Add max_wind or max_wave to a resource, or farm.power_curve."
-    for key in ("weather_columns", "wind_unit"):
+    for key in ("weather_columns", "wind_unit", "utc_offset"):
         if getattr(farm, key) and farm.weather in ([], [site.SYNTHETIC]):
             yield f"farm.{key}", "no weather file is given. Add farm.weather."
     for name, kind in kinds.items():

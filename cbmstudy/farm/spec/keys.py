@@ -75,6 +75,7 @@ class FarmKeys(Settings):
     weather: list[str] = Field(default_factory=list, max_length=200)
     weather_columns: dict[Literal["time", "wind", "wave"], str] = Field(default_factory=dict)
     wind_unit: str | None = None
+    utc_offset: float | None = Field(None, ge=-12, le=14)
     power_curve: PowerCurve | None = None
     turbine_names: list[str] = Field(default_factory=list)
     detection: dict[str, Detection] = Field(default_factory=dict, max_length=MAX_METHODS)

@@ -109,11 +109,16 @@ def _with_turbines(table: Table, open_roles: set[str]) -> Table:
         table = table.with_part_values("turbine_type", types)
     if len(set(names)) < 2:
         return table
+    are_turbines = all(part.turbine or is_turbine_tag(name) for part, name in zip(parts, names, strict=True))
+    if not are_turbines and "component" in open_roles and not table.has("component"):
+        text = (
+            f"No column is called component, so the files {listed(map(repr, dict.fromkeys(names)), 3)} are read as one "
+            "list. If each is of another component, add that column, or read one at a time."
+        )
+        table.warnings.append(Notice(text, "files_pooled", "model.data"))
     if table.has("turbine"):
         _warn_of_shared_turbines(table, names)
-    elif all(part.turbine or is_turbine_tag(name) for part, name in zip(parts, names, strict=True)):
-        return table.with_part_names("turbine") if "turbine" in open_roles else table
-    return table
+    return table.with_part_names("turbine") if are_turbines and "turbine" in open_roles else table
 
 
 def _warn_of_shared_turbines(table: Table, names: Sequence[str]) -> None:

@@ -121,6 +121,12 @@ def test_files_that_do_not_fit_together_are_refused(files, words):
         rows(read_table("*.csv", WANTED))
 
 
+def test_files_that_may_be_of_different_components_are_not_pooled_in_silence():
+    save({"gearbox.csv": "age\n5\n", "rotor.csv": "age\n7\n"})
+    table = read_table("*.csv", [Column("age"), Column("component", required=False)])
+    assert [warning.code for warning in table.warnings] == ["files_pooled"]
+
+
 def test_tables_of_different_kinds_are_refused():
     save({"a.csv": "date,code,message\n2021-01-01,1,x\n", "b.csv": "date,wind,power\n2021-01-01,1,2\n"})
     with pytest.raises(InputError, match="different kinds of table"):

@@ -10,6 +10,9 @@
     log = read_maintenance_log("work_orders.csv")    # takes `WorkSettings`
     print(log.turbine, log.component, log.work, log.table.timestamps("date"))
 
+    fleet = fit_fleet(FleetSettings(data="work_orders.csv"))    # all that `model=weibull` finds
+    print(fleet.whole.components["Gearbox"].life, fleet.farm().values)
+
 Names load on first use, so that the simulator does not wait for the table reader.
 """
 
@@ -18,6 +21,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cbmstudy.reliability.farm_file import Estimate, EstimateSettings, FarmEstimates
+    from cbmstudy.reliability.fleet_fit.fit import FleetFit, FleetSettings, fit_fleet
     from cbmstudy.reliability.lifetime_records import LifetimeRecords, LifetimeSettings, read_lifetimes
     from cbmstudy.reliability.lifetimes import Lifetimes
     from cbmstudy.reliability.lives import lives_table
@@ -31,6 +35,8 @@ __all__ = [
     "Estimate",
     "EstimateSettings",
     "FarmEstimates",
+    "FleetFit",
+    "FleetSettings",
     "LifetimeRecords",
     "LifetimeSettings",
     "Lifetimes",
@@ -40,6 +46,7 @@ __all__ = [
     "WeibullFit",
     "WorkSettings",
     "component_key",
+    "fit_fleet",
     "fit_weibull",
     "least_scale",
     "lives_table",
@@ -48,7 +55,17 @@ __all__ = [
     "read_maintenance_log",
     "turbine_key",
 ]
-_HOMES = ("names", "lifetimes", "weibull", "lives", "maintenance.reader", "lifetime_records", "farm_file")
+_HOMES = (
+    "names",
+    "lifetimes",
+    "weibull",
+    "lives",
+    "maintenance.settings",
+    "maintenance.reader",
+    "lifetime_records",
+    "farm_file",
+    "fleet_fit.fit",
+)
 
 
 def __getattr__(name: str) -> Any:

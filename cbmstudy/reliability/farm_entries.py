@@ -1,13 +1,15 @@
 """Finding and changing the entries of a farm file, which may still be incomplete."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from cbmstudy.contract import Report
+from cbmstudy.notices import Notice
 from cbmstudy.reliability.names import component_key
-from cbmstudy.tables import convert_time
+from cbmstudy.tables import convert_time, time_unit
+from cbmstudy.tables.durations import seconds_in
 
 Entry = dict[str, Any]
 # Those of Tian et al. (2011), in days.
@@ -35,6 +37,65 @@ def turbine_types(farm: Entry) -> list[tuple[str, int, dict[str, Entry]]]:
     ]
 
 
+def holders(farm: Entry) -> dict[str, Entry]:
+    """Return what holds the components: each turbine type by its name, or under "" the uniform farm itself."""
+    return farm.get("turbine_types") or {"": farm}
+
+
+def type_called(farm: Entry, name: str) -> str | None:
+    """Return the farm's turbine type for a name of the records: "v90" is that for "V90-2.0", if no other could be."""
+    keys, wanted = {kind: f"_{component_key(str(kind))}_" for kind in holders(farm) if kind}, f"_{component_key(name)}_"
+    same = [kind for kind, key in keys.items() if key == wanted]
+    found = same or [kind for kind, key in keys.items() if key in wanted or wanted in key]
+    return found[0] if len(found) == 1 and name else None
+
+
+def unit_of(farm: Entry) -> str:
+    return time_unit(str(farm.get("time_unit"))) or "days"
+
+
+def in_days(time: object, farm: Entry) -> float:
+    """Return a farm's time, which may name its unit, in days; 0 if it is left out."""
+    if isinstance(time, str):
+        return (seconds_in(time) or 0) / 86_400
+    return convert_time(float(time), unit_of(farm), "days") if isinstance(time, int | float) else 0.0
+
+
+def component_keys(farm: Entry) -> list[str]:
+    return list(dict.fromkeys(key for key, _ in _components(farm)))
+
+
+def counts(farm: Entry) -> dict[str, int]:
+    """Return the number on a turbine of each component that states one."""
+    return {
+        key: part["count"]
+        for key, part in _components(farm)
+        if isinstance(part.get("count"), int) and part["count"] > 0
+    }
+
+
+def warning_days(farm: Entry) -> dict[str, float]:
+    """Return the mean time from the first sign of damage to failure, for each component that states one."""
+    days = {}
+    for key, part in _components(farm):
+        stages = part["damage"].values() if isinstance(part.get("damage"), dict) else ()
+        times = [part.get("pf_interval"), *(stage.get("lasts") for stage in stages if isinstance(stage, dict))]
+        days[key] = sum(in_days(time, farm) for time in times)
+    return {key: time for key, time in days.items() if time > 0}
+
+
+def empty_keys(entry: Entry, prefix: str = "") -> Iterator[str]:
+    for key, value in entry.items():
+        if value is None:
+            yield f"{prefix}{key}"
+        elif isinstance(value, dict):
+            yield from empty_keys(value, f"{prefix}{key}.")
+
+
+def _components(farm: Entry) -> Iterator[tuple[str, Entry]]:
+    return ((component_key(str(name)), part) for *_, parts in turbine_types(farm) for name, part in parts.items())
+
+
 def find(farm: Entry, key: str) -> list[tuple[str, int, Entry]]:
     """Return a component's entry in each turbine type that has it, with that type's name and number of turbines."""
     return [
@@ -45,9 +106,12 @@ def find(farm: Entry, key: str) -> list[tuple[str, int, Entry]]:
     ]
 
 
-def completed(farm: Entry, unit: str, turbines: int | None, report: Report) -> Entry:
-    """Return the farm with the keys that a study needs, and null for each cost that is not known."""
-    if farm and "rules" not in farm:
+def completed(farm: Entry, unit: str, turbines: int | None, report: Report, is_own: bool) -> Entry:
+    """Return the farm with the keys that a study needs, and null for each cost that is not known.
+
+    `is_own` says that it began as a user's farm.
+    """
+    if is_own and "rules" not in farm:
         report.assumptions.append("The farm file says rules: operations. Write rules: paper for those of Tian et al.")
     # A farm that was written for those rules may leave keys out on purpose.
     is_whole = farm.get("rules") == "operations" or "resources" in farm
@@ -111,7 +175,7 @@ def update(component: Entry, values: Mapping[str, Any], fallbacks: Mapping[str, 
     if predicted:
         component.pop("monitored", None)
     for name, value in merged:
-        known = component.get(name) if isinstance(value, Mapping) else None
+        known = component.get(name) if isinstance(value, Mapping) and name != "age" else None
         component[name] = {**known, **_plain(value)} if isinstance(known, dict) else _plain(value)
     if "uncertainty" in new:
         component["uncertainty"] = {
@@ -129,10 +193,11 @@ def mark_unmonitored(farm: Entry, report: Report) -> None:
             # Not false, so that a prediction_sd on the command line still makes it monitored.
             part.setdefault("monitored", "auto" if is_replaced(part) else False)
     if lacking := [name for name, part in parts if part.get("scale") is None and part.get("rate") is None]:
-        report.warnings.append(
+        text = (
             f"The farm file has no life for {', '.join(dict.fromkeys(lacking))}. Before a study, give each a scale and "
             "a shape, or a rate, or remove it."
         )
+        report.warnings.append(Notice(text, "no_life", "model.extend"))
 
 
 def first_policy(farm: Entry) -> str:

@@ -8,16 +8,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
 
-import yaml
 from pydantic import Field
 
 from cbmstudy.contract import Report
 from cbmstudy.errors import InputError
+from cbmstudy.notices import Notice
 from cbmstudy.reliability import farm_entries as entries
 from cbmstudy.reliability.names import component_key
 from cbmstudy.reliability.records import AgeSettings
 from cbmstudy.shell import quoted
-from cbmstudy.tables import convert_time, time_unit
+from cbmstudy.tables import convert_time
 
 FARM_FILE = "farm/fitted.yaml"
 _FARM_UNITS = ("hours", "days", "weeks", "months", "years")
@@ -46,9 +46,9 @@ class EstimateSettings(AgeSettings):
 class Estimate:
     """A component's `values`, and `fallbacks` that are written only where the farm has none.
 
-    `scale` and the list `age` are in the data's unit, and `rate` is per that unit. A value that is a mapping, such as
-    `uncertainty`, is merged into the one that the component has. `by_type` holds an estimate for each turbine type of
-    the data; where it is given, even empty, turbine types do not share the estimate.
+    `scale` and `age` are in the data's unit, and `rate` is per that unit. `age` is a list, or has a list for each
+    turbine's name. `uncertainty` is merged into the one that the component has. `by_type` holds an estimate for each
+    turbine type of the data; where it is given, even empty, types do not share the estimate.
     """
 
     values: Mapping[str, Any]
@@ -102,12 +102,24 @@ class FarmEstimates:
         in_operating_time: bool | None = None,
     ) -> None:
         """Put the file into `report`, with what it assumes and how to use it. By default, hours are operating hours."""
-        farm = copy.deepcopy(self.base)
+        add_farm_file(report, self.merged(report, estimates, unit, turbines, in_operating_time), folder)
+
+    def merged(
+        self,
+        report: Report,
+        estimates: Mapping[str, Estimate],
+        unit: str | None,
+        turbines: int | None,
+        in_operating_time: bool | None = None,
+        base: dict[str, Any] | None = None,
+    ) -> dict[str, Any]:
+        """Return the farm that `add_to` writes. `base` is the extended farm, if it was laid out anew."""
+        farm = copy.deepcopy(self.base if base is None else base)
         inherits = "defaults" in farm
         own_unit = unit if unit in _FARM_UNITS else "hours" if unit in ("seconds", "minutes") else "days"
-        farm_unit = (time_unit(str(farm.get("time_unit"))) or "days") if farm else own_unit
+        farm_unit = entries.unit_of(farm) if self.base else own_unit
         length = self._length_of(unit, farm_unit, in_operating_time, report)
-        farm = entries.completed(farm, farm_unit, turbines, report)
+        farm = entries.completed(farm, farm_unit, turbines, report, bool(self.base))
         keys = [component_key(self.name_of(group)) for group in estimates]
         if len(set(keys)) < len(keys):
             raise InputError(f"The names {', '.join(estimates)} differ only in punctuation. Spell each in one way.")
@@ -115,10 +127,11 @@ class FarmEstimates:
             for count, component, own in _places(farm, key, estimate, report):
                 values = _in_farm_units(own.values, length, farm_unit)
                 if "age" in values and len(values["age"]) != count:
-                    report.warnings.append(
-                        f"The farm file has no new ages for the {key}: the records give them for "
-                        f"{len(values.pop('age')):,} turbines, and the farm has {count or 'an unknown number'}."
+                    text = (
+                        f"The farm file has no new ages: the records give them for {len(values.pop('age')):,} "
+                        f"turbines, and the farm has {count or 'an unknown number'}."
                     )
+                    report.warnings.append(Notice(text, "no_ages", "model.extend", key))
                 entries.update(component, values, {} if inherits else _in_farm_units(own.fallbacks, length, farm_unit))
                 if not inherits:
                     component.setdefault("failure_cost", None)
@@ -126,10 +139,7 @@ class FarmEstimates:
                     component.setdefault("preventive_cost", None)
         if not inherits:
             entries.mark_unmonitored(farm, report)
-        text = yaml.safe_dump(farm, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
-        report.files[FARM_FILE] = _HEADING + text
-        command = f"cbmstudy --config-dir {quoted(str(folder))} farm=fitted {entries.first_policy(farm)}".strip()
-        report.lines.append(f"{'Add the costs to' if ': null' in text else 'Wrote'} {FARM_FILE}. Then run: {command}")
+        return farm
 
     def _length_of(self, unit: str | None, farm_unit: str, in_operating_time: bool | None, report: Report) -> float:
         """Return how long one of the data's units lasts on the farm's calendar."""
@@ -152,6 +162,26 @@ class FarmEstimates:
             )
         is_time = unit in (*_FARM_UNITS, "seconds", "minutes")
         return (convert_time(1.0, str(unit), farm_unit) if is_time else 1.0) / (self._share or 1)
+
+
+def farm_text(farm: dict[str, Any]) -> str:
+    """Return a farm's file, with the short keys first."""
+    from cbmstudy.yaml_file import as_yaml, literal  # late, as it loads OmegaConf
+
+    farm = copy.deepcopy(farm)
+    for holder in entries.holders(farm).values():
+        if "turbine_names" in holder:
+            holder["turbine_names"] = [literal(str(name)) for name in holder["turbine_names"]]
+    ordered = dict(sorted(farm.items(), key=lambda item: isinstance(item[1], dict | list)))
+    return _HEADING + as_yaml(ordered, resolved=False)
+
+
+def add_farm_file(report: Report, farm: dict[str, Any], folder: Path) -> None:
+    report.files[FARM_FILE] = farm_text(farm)
+    command = f"cbmstudy --config-dir {quoted(str(folder))} farm=fitted {entries.first_policy(farm)}".strip()
+    report.lines.append(
+        f"{'Add the costs to' if any(entries.empty_keys(farm)) else 'Wrote'} {FARM_FILE}. Then run: {command}"
+    )
 
 
 def _read_farm(file: Path) -> dict[str, Any]:
@@ -177,7 +207,8 @@ def _places(farm: dict[str, Any], key: str, estimate: Estimate, report: Report) 
         return [(count, part, estimate) for _, count, part in entries.find(farm, key)]
     found = entries.find(farm, key)
     if not found:
-        report.warnings.append(f"No turbine type of model.extend has a {key}, so the farm file leaves it out.")
+        text = "No turbine type of model.extend has this component, so the farm file leaves it out."
+        report.warnings.append(Notice(text, "component_left_out", "model.extend", key))
     if estimate.by_type is None or (not estimate.by_type and len(found) == 1):
         return [(count, part, estimate) for _, count, part in found]
     by_type = {component_key(name): own for name, own in estimate.by_type.items() if own.values}
@@ -188,8 +219,15 @@ def _places(farm: dict[str, Any], key: str, estimate: Estimate, report: Report) 
             else "the records do not say which turbine is of which type. Pass model.columns.turbine_type=NAME, or "
             "model.turbine_type=NAME if all are of one"
         )
-        report.warnings.append(f"The farm file keeps the {key} of {' and '.join(kept)} as it was, since {reason}.")
+        text = f"The farm file keeps that of {' and '.join(kept)} as it was, since {reason}."
+        report.warnings.append(Notice(text, "component_kept", "model.extend", key))
     return [(count, part, by_type[component_key(name)]) for name, count, part in found if name not in kept]
+
+
+def _scaled(ages: Any, length: float) -> Any:
+    if isinstance(ages, Mapping):
+        return {name: _scaled(own, length) for name, own in ages.items()}
+    return [float(f"{age * length:.6g}") for age in ages]
 
 
 def _in_farm_units(values: Mapping[str, Any], length: float, farm_unit: str) -> dict[str, Any]:
@@ -197,7 +235,7 @@ def _in_farm_units(values: Mapping[str, Any], length: float, farm_unit: str) -> 
     if "scale" in values:
         converted["scale"] = values["scale"] * length
     if "age" in values:
-        converted["age"] = [float(f"{age * length:.6g}") for age in values["age"]]
+        converted["age"] = _scaled(values["age"], length)
     if "rate" in values:
         converted["rate"] = values["rate"] / convert_time(length, farm_unit, "years")
     return converted

@@ -1,6 +1,5 @@
 """Lifetimes from a user's file: from ages, from installation and removal dates, or from a log of work."""
 
-import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -10,6 +9,7 @@ import pandas as pd
 from pydantic import field_validator
 
 from cbmstudy.errors import InputError
+from cbmstudy.notices import Notice
 from cbmstudy.reliability import names
 from cbmstudy.reliability.lifetime_columns import COLUMNS, date_columns, gives_ages, gives_ages_and_dates, why_a_log
 from cbmstudy.reliability.lifetime_content import warn_of_passed_columns, with_bounds, with_turbine, without_overlap
@@ -17,32 +17,40 @@ from cbmstudy.reliability.lifetime_counts import counted_lives, find_tally, read
 from cbmstudy.reliability.lifetime_status import read_modes, with_status
 from cbmstudy.reliability.lifetime_table import age_column, lives_from_ages, lives_from_dates, no_lives
 from cbmstudy.reliability.lifetimes import Lifetimes
-from cbmstudy.reliability.lives import in_ages, lifetimes_of, of_mode, of_turbine_type
+from cbmstudy.reliability.lives import in_ages, lifetimes_of, of_mode, of_turbine_type, with_stated_doubts
+from cbmstudy.reliability.maintenance import amounts
 from cbmstudy.reliability.maintenance.columns import LOG_ROLES
-from cbmstudy.reliability.maintenance.lives import lives_from_log
-from cbmstudy.reliability.maintenance.reader import read_maintenance_log
-from cbmstudy.reliability.maintenance.settings import ObservationSettings
+from cbmstudy.reliability.maintenance.history import FleetHistory, read_history
+from cbmstudy.reliability.maintenance.history_settings import HistorySettings
+from cbmstudy.reliability.maintenance.reader import read_rows
 from cbmstudy.reliability.plausibility import warn_of_implausible_lives
 from cbmstudy.reliability.records import AgeSettings, age_unit, refuse_unnamed_status, turbine_types
-from cbmstudy.settings import NonNegative
-from cbmstudy.tables import Column, Table, read_table
+from cbmstudy.tables import Column, Files, Table, read_table
 
 _TABLE_ROLES = {column.role for column in COLUMNS}
-_LOG_ONLY = {*LOG_ROLES, "system", "item"} - _TABLE_ROLES
+_LOG_ONLY = {*LOG_ROLES, "system", "item", "cost", "downtime"} - _TABLE_ROLES
 _AGE_ROLES = ("age", "entry", "lower", "upper", "removed")
 _FIRST_DAYS = ("install date", "installation date", "date installed", "installed", "installed on")
-_LOG_OPTIONS = ("installed", "systems", "merge_days", "renewal_values", "cancelled_values", "items", "where", "exclude")
+_LOG_OPTIONS: tuple[str, ...] = (
+    "installed",
+    "systems",
+    "merge_days",
+    "renewal_values",
+    "cancelled_values",
+    "items",
+    "where",
+    "exclude",
+)
+_LOG_OPTIONS += ("windows", "exchange_above", "exchange_words", "repair_words", "always_exchanged", "lives")
 
 
-class LifetimeSettings(ObservationSettings, AgeSettings):
+class LifetimeSettings(HistorySettings, AgeSettings):
     """How to read a file of lifetimes, or a log of work."""
 
     #: With dates: the day on which the records begin. Parts installed earlier enter at their age on that day.
     start: str | None = None
     #: With dates: the day up to which parts with no removal date are known to have run.
     end: str | None = None
-    #: In a log: work on one position within this many days of the last is part of the same job.
-    merge_days: NonNegative = 0
     #: The one failure mode to fit. Failures of other modes are then suspensions.
     mode: str | None = None
 
@@ -62,7 +70,7 @@ class LifetimeRecords:
 
     `time_unit` is None if neither the file nor the settings state one, and `turbines` if no column names them.
     `lives` has a row for each life. `in_operating_time` says that the ages count only the time in operation.
-    `mode` is the one failure mode that counts, if one was chosen.
+    `mode` is the one failure mode that counts, if one was chosen. A log also gives a `history`.
     """
 
     groups: dict[str, Lifetimes]
@@ -74,10 +82,11 @@ class LifetimeRecords:
     from_log: bool = False
     in_operating_time: bool = False
     mode: str | None = None
+    history: FleetHistory | None = field(default=None, repr=False, compare=False)
 
 
 def read_lifetimes(
-    path: str | os.PathLike[str],
+    path: Files,
     settings: LifetimeSettings | None = None,
     turbine_counts: Mapping[str, int] | None = None,
 ) -> LifetimeRecords:
@@ -85,7 +94,17 @@ def read_lifetimes(
 
     `turbine_counts` has the farm's number of turbines of each type, or under "" of all, where that is known.
     """
-    settings, counts = settings or LifetimeSettings(), turbine_counts or {}
+    records = read_records(path, settings or LifetimeSettings(), turbine_counts or {})
+    if not records.groups:
+        remedy = "If the failures did, pass model.always_exchanged=all"
+        raise InputError(
+            "\n".join([f"{path}: no job put in a new part, so there are no lives. {remedy}.", *records.notes])
+        )
+    return records
+
+
+def read_records(path: Files, settings: LifetimeSettings, counts: Mapping[str, int]) -> LifetimeRecords:
+    """As `read_lifetimes`, but a log that has only repairs is no error."""
     given = {role: name for role, name in settings.columns.items() if name is not None}
     chosen = {role for role, name in given.items() if name.lower() != "none"}
     if chosen & _LOG_ONLY:
@@ -98,9 +117,7 @@ def read_lifetimes(
     return _from_table(table, settings, counts, chosen) if reason is None else _from_log(path, settings, counts, reason)
 
 
-def _from_log(
-    path: str | os.PathLike[str], settings: LifetimeSettings, counts: Mapping[str, int], reason: str
-) -> LifetimeRecords:
+def _from_log(path: Files, settings: LifetimeSettings, counts: Mapping[str, int], reason: str) -> LifetimeRecords:
     given = {role: name for role, name in settings.columns.items() if name is not None}
     idle = [role for role in given if role in _AGE_ROLES or (role == "installed" and given[role] == given.get("date"))]
     renamed = {"failure_date": "date", "installed": "commissioned"}
@@ -109,8 +126,9 @@ def _from_log(
         Column("mode", (*names.MODE, "problem code"), required=False),
         Column("date", names.REMOVED),
         Column("commissioned", _FIRST_DAYS),
+        *amounts.COLUMNS,
     ]
-    log = read_maintenance_log(path, settings, more, overrides=columns)
+    log = read_rows(path, settings, more, overrides=columns)
     table, unit = log.table, settings.time_unit or "days"
     if not table.has("date"):
         dated = [name for name in table.others if table.kind(name) == "timestamps"]
@@ -122,15 +140,16 @@ def _from_log(
             "model.columns.removed=NAME."
         )
     if keys := [f"model.columns.{role}" for role in idle if given[role] != "none"]:
-        table.warnings.append(f"{', '.join(keys)} had no effect on {table.path.name}, which is a log of work.")
+        text = f"{', '.join(keys)} had no effect on {table.path.name}, which is a log of work."
+        table.warnings.append(Notice(text, "no_effect", keys[0]))
     if reason:
-        table.warnings.append(f"{table.path.name}: {reason}")
+        table.warnings.append(Notice(f"{table.path.name}: {reason}", "read_as_a_log"))
     try:
-        lives = in_ages(lives_from_log(log, settings, settings.merge_days, counts), unit)
+        history = read_history(log, settings, counts, unit)
     except InputError as error:
         is_clear = not reason or (any(log.turbine) and (table.has("order") or table.has("work_type")))
         raise error if is_clear else InputError(f"{error} {reason}") from None
-    return _records(table, lives, settings, unit, from_log=True)
+    return _records(table, history.lives, settings, unit, history)
 
 
 def _from_table(
@@ -163,6 +182,7 @@ def _from_table(
     lives = lives.assign(
         turbine_type=turbine_types(table, counts, settings.turbine_type), mode=read_modes(table), row=table.rows
     )
+    lives = with_stated_doubts(lives, table, unit)
     warn_of_implausible_lives(table, lives, unit, tallies)
     if gives_ages(table, chosen):
         warn_of_passed_columns(table, lives, unit, tallies)
@@ -187,10 +207,10 @@ def _records(
     lives: pd.DataFrame,
     settings: LifetimeSettings,
     unit: str | None,
-    from_log: bool = False,
+    history: FleetHistory | None = None,
     operating: bool = False,
 ) -> LifetimeRecords:
-    lives = of_turbine_type(lives, settings.turbine_type).reset_index(drop=True)
+    lives = (lives if history else of_turbine_type(lives, settings.turbine_type)).reset_index(drop=True)
     modes = sorted(set(lives.loc[lives["failed"], "mode"]) - {""})
     # A file whose only names are those of modes leaves nothing else for model.component to mean.
     wanted = settings.mode or (None if lives["component"].any() else settings.component) or ""
@@ -204,8 +224,9 @@ def _records(
     elif len(modes) > 1:
         table.notes.append(f"A life ends with any of {len(modes):,} failure modes; model.mode=NAME counts only one.")
     watched = lives[lives["age"] > lives["entry"]]
-    if watched.empty:
+    if watched.empty and not history:
         raise InputError(f"{table.path}: no row has any time under observation. Check the ages, dates and counts.")
     groups = {str(name): lifetimes_of(own) for name, own in watched.groupby("component", sort=False)}
     turbines = len(set(lives["turbine"]) - {""}) or None
-    return LifetimeRecords(groups, unit, turbines, table.notes, table.warnings, lives, from_log, operating, mode)
+    said = table.notes, table.warnings
+    return LifetimeRecords(groups, unit, turbines, *said, lives, history is not None, operating, mode, history)

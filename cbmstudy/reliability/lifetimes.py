@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cbmstudy.errors import InputError
+
+if TYPE_CHECKING:
+    from cbmstudy.reliability.hidden_renewals import HiddenRenewals
 
 # Bounds the rows times the steps of Turnbull's estimate, which converges slowly.
 _EM_WORK = 10_000_000
@@ -18,6 +22,7 @@ class Lifetimes:
     """Each row stands for `count` units, watched from age `entry` to `age`, where they `failed` or were suspended.
 
     A failure that was only found at `age` happened after `last_sound`: 0 if it was never seen sound (left censoring).
+    Lives from a log may have `hidden` renewals. Their rows then hold only bounds or guesses, and a fit uses `hidden`.
     """
 
     age: np.ndarray
@@ -25,6 +30,7 @@ class Lifetimes:
     entry: np.ndarray
     count: np.ndarray
     last_sound: np.ndarray | None = None
+    hidden: HiddenRenewals | None = None
 
     @classmethod
     def of(

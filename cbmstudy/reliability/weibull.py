@@ -14,6 +14,7 @@ from scipy.special import gammaln, logsumexp, ndtri
 from cbmstudy.errors import InputError
 from cbmstudy.reliability.lifetimes import Lifetimes
 from cbmstudy.reliability.likelihood import ExactProfile, IntervalProfile
+from cbmstudy.reliability.surface import ShapePrior, Surface
 
 _LEAST_SHAPE, _MOST_SHAPE = 1e-3, 1e6
 _FALLING = (
@@ -39,7 +40,7 @@ class WeibullFit:
     log_likelihood: float
     failures: float
     suspensions: float
-    _profile: ExactProfile | IntervalProfile = field(repr=False, compare=False)
+    _profile: ExactProfile | IntervalProfile | Surface = field(repr=False, compare=False)
     _lifetimes: Lifetimes = field(repr=False, compare=False)
     shape_is_given: bool = False
 
@@ -59,8 +60,11 @@ class WeibullFit:
     @property
     def covariance(self) -> np.ndarray:
         """Of log scale and log shape: the inverse of the observed information. A given shape has no variance."""
-        likelihood = IntervalProfile(self._lifetimes).log_likelihood
-        steps = 1e-3 * np.diag([1 / self.shape, 1])[: 1 if self.shape_is_given else 2]
+        profile = self._profile if isinstance(self._profile, Surface) else IntervalProfile(self._lifetimes)
+        likelihood = profile.log_likelihood
+        steps = (1e-2 if self._lifetimes.hidden else 1e-3) * np.diag([1 / self.shape, 1])[
+            : 1 if self.shape_is_given else 2
+        ]
 
         def at(change: np.ndarray) -> float:
             return likelihood(self.shape * math.exp(change[1]), math.log(self.scale) + change[0])
@@ -72,7 +76,14 @@ class WeibullFit:
 
     def shape_interval(self, confidence: float = 0.95) -> tuple[float, float]:
         low, high = self._shape_ends(self._floor(confidence))
-        return (0.0 if low <= _LEAST_SHAPE else low), (math.inf if high >= _MOST_SHAPE else high)
+        least, most = Surface.shapes if isinstance(self._profile, Surface) else (_LEAST_SHAPE, _MOST_SHAPE)
+        return (0.0 if low <= 1.0001 * least else low), (math.inf if high >= 0.9999 * most else high)
+
+    def allows_shape(self, shape: float, confidence: float = 0.95) -> bool:
+        """Whether `shape_interval` holds this shape."""
+        if self.shape_is_given:
+            return shape == self.shape
+        return self._profile.best(shape)[0] >= self._floor(confidence)
 
     def scale_interval(self, confidence: float = 0.95) -> tuple[float, float]:
         return self._age_interval(lambda shape: 0.0, confidence)
@@ -104,6 +115,8 @@ class WeibullFit:
                 return limit
             return _root(lambda shape: self._profile.best(shape)[0] - floor, self.shape, limit)
 
+        if isinstance(self._profile, Surface):
+            return self._profile.shape_ends(self.shape, floor, self.shape_is_given)
         return (self.shape, self.shape) if self.shape_is_given else (end(_LEAST_SHAPE), end(_MOST_SHAPE))
 
     def _shapes_across(self, floor: float, points: int) -> np.ndarray:
@@ -140,13 +153,38 @@ def fit_weibull(lifetimes: Lifetimes, shape: float | None = None) -> WeibullFit:
         raise NoEstimateError(
             "No estimate exists, because every unit had failed by its first inspection. Add the units that were sound."
         )
-    profile = (IntervalProfile if lifetimes.between_inspections.any() else ExactProfile)(lifetimes)
-    best = shape or (_exact_shape(profile) if isinstance(profile, ExactProfile) else _interval_shape(profile))
-    log_likelihood, log_scale = profile.best(best)
+    profile = profile_of(lifetimes)
+    return _fit_at(shape or _best_shape(profile), profile, lifetimes, shape is not None)
+
+
+def fit_with_prior(lifetimes: Lifetimes, prior: ShapePrior) -> WeibullFit:
+    """Return the fit at which the likelihood times the prior is greatest. One failure is enough for it."""
+    profile = Surface(lifetimes, prior)
+    return _fit_at(profile.best_shape(), profile, lifetimes, False)
+
+
+def profile_of(lifetimes: Lifetimes) -> ExactProfile | IntervalProfile | Surface:
+    if lifetimes.hidden:
+        return Surface(lifetimes)
+    return (IntervalProfile if lifetimes.between_inspections.any() else ExactProfile)(lifetimes)
+
+
+def _best_shape(profile: ExactProfile | IntervalProfile | Surface) -> float:
+    if not isinstance(profile, Surface):
+        return _exact_shape(profile) if isinstance(profile, ExactProfile) else _interval_shape(profile)
+    if not 1.01 * Surface.shapes[0] < (shape := profile.best_shape()) < 0.99 * Surface.shapes[1]:
+        raise NoEstimateError("No estimate exists: so few failures, in parts of unknown age, fit no one shape best.")
+    return shape
+
+
+def _fit_at(
+    shape: float, profile: ExactProfile | IntervalProfile | Surface, lifetimes: Lifetimes, given: bool
+) -> WeibullFit:
+    log_likelihood, log_scale = profile.best(shape)
     if abs(log_scale) > 700:
         raise NoEstimateError(_FALLING)
     counts = lifetimes.failures, lifetimes.suspensions
-    return WeibullFit(best, math.exp(log_scale), log_likelihood, *counts, profile, lifetimes, shape is not None)
+    return WeibullFit(shape, math.exp(log_scale), log_likelihood, *counts, profile, lifetimes, given)
 
 
 def least_scale(lifetimes: Lifetimes, shape: float, confidence: float = 0.95) -> float:

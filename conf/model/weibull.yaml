@@ -11,6 +11,14 @@ installed: null  # when the turbines were new, if before start
 systems: null  # the number of turbines, if some never appear
 failure_values: null  # the types of corrective work, such as [PM01]
 renewal_values: null  # the types of work that put in a new part without a failure
+exchange_above: null  # the cost above which a job is an exchange, for all components or by name
+exchange_words: []  # in the type or description of an exchange
+repair_words: []  # in those of a job that left the old part in place
+always_exchanged: []  # the components, or all, whose every failure put in a new part
+lives: null  # a corrected lives.csv, whose removals are the exchanges
+parts_per_turbine: null  # by component, such as {blade: 3}; by default the count in model.extend
+warning_days: null  # what a part had left when an alarm had it exchanged; by default its pf_interval in model.extend
+costs_include_crane: true
 
 shape: null  # a shape known from elsewhere; only the scale is then fitted
 confidence: 0.95

@@ -64,14 +64,14 @@ def test_metrics_agree_with_scipy_and_a_study_needs_only_costs():
         *(f"farm.{cost}" for cost in costs),
         config_dir="fit",
     )
-    assert study.config["farm"]["components"][name]["scale"] == pytest.approx(scale, rel=1e-4)
+    assert study.config["farm"]["components"][name]["scale"] == farm_file()["components"][name]["scale"]
     assert (study.config["farm"]["time_unit"], study.config["farm"]["lead_time"]) == ("hour", 720)
 
 
 def test_extending_a_farm_keeps_its_costs_and_converts_to_its_unit():
     mine = "turbines: 9\nvisit_cost: 7\ncomponents:\n  Gearbox: {scale: 1, shape: 1, failure_cost: 5}\n"
     Path("mine.yaml").write_text(mine)
-    result = weibull(HOURS, "model.extend=mine.yaml")
+    result = weibull(HOURS, "model.extend=mine.yaml", "model.shape=2")
     farm = farm_file()
     assert farm["components"]["Gearbox"]["scale"] == pytest.approx(result.metrics["scale"] / 24)
     assert (farm["turbines"], farm["visit_cost"], farm["components"]["Gearbox"]["failure_cost"]) == (9, 7, 5)

@@ -9,6 +9,8 @@ from cbmstudy import InputError, Report
 from cbmstudy.farm import Farm
 from cbmstudy.reliability import Lifetimes, fit_weibull
 from cbmstudy.reliability.farm_file import Estimate, EstimateSettings, FarmEstimates
+from cbmstudy.reliability.fleet_fit.life import PRIOR
+from cbmstudy.reliability.weibull import fit_with_prior
 from tests.support import ROOT
 
 MIXED = str(ROOT / "conf/farm/mixed80.yaml")
@@ -42,7 +44,8 @@ def test_each_turbine_type_gets_its_own_life(analyse):
     report = analyse("weibull", TYPED, extend=MIXED)
     for kind, generator in generators(report).items():
         fit = fit_weibull(Lifetimes.of(LIVES[kind]))
-        assert (generator["scale"], generator["shape"]) == pytest.approx((fit.scale, fit.shape))
+        steadier = fit_with_prior(Lifetimes.of(LIVES[kind]), PRIOR)
+        assert (generator["scale"], generator["shape"]) == pytest.approx((steadier.scale, steadier.shape))
         assert report.metrics[f"scale.Generator.{kind}"] == pytest.approx(fit.scale)
     Farm(**report.farm)
 
@@ -59,11 +62,9 @@ def test_a_log_of_two_types_counts_each_types_turbines_that_never_appear(analyse
     days = (pd.Timestamp("2023-01-01") - start).days
     for (kind, ages), count in zip(LIVES.items(), (50, 30), strict=True):
         running = [days - age for age in ages] + [days] * (count - 4)
-        fit = fit_weibull(Lifetimes.of(ages + running, [True] * 4 + [False] * count))
-        assert (generators(report)[kind]["scale"], generators(report)[kind]["age"]) == (
-            pytest.approx(fit.scale),
-            running,
-        )
+        fit = fit_with_prior(Lifetimes.of(ages + running, [True] * 4 + [False] * count), PRIOR)
+        generator = generators(report)[kind]
+        assert (generator["scale"], list(generator["age"].values())) == (pytest.approx(fit.scale, rel=1e-4), running)
     Farm(**report.farm)
 
 
@@ -79,15 +80,15 @@ def test_a_pooled_life_goes_into_no_type_until_one_is_named(analyse):
     report = analyse("weibull", HOURS, extend=MIXED, component="generator")
     assert [part["scale"] for part in generators(report).values()] == [3300, 4200]
     assert "model.turbine_type=NAME" in report.said
-    report = analyse("weibull", HOURS, extend=MIXED, component="generator", turbine_type="direct_drive_4mw")
+    report = analyse("weibull", HOURS, extend=MIXED, component="generator", turbine_type="direct_drive_4mw", shape=3)
     assert [part["scale"] for part in generators(report).values()] == pytest.approx(
         [3300, report.metrics["scale"] / 24]
     )
 
 
 def test_operating_hours_become_calendar_days_by_a_given_or_stated_share(analyse):
-    always = analyse("weibull", HOURS, extend=MIXED, component="gearbox")
-    partly = analyse("weibull", HOURS, extend=MIXED, component="gearbox", operating_share=0.8)
+    always = analyse("weibull", HOURS, extend=MIXED, component="gearbox", shape=3)
+    partly = analyse("weibull", HOURS, extend=MIXED, component="gearbox", operating_share=0.8, shape=3)
     scales = [
         report.farm["turbine_types"]["geared_2mw"]["components"]["gearbox"]["scale"] for report in (always, partly)
     ]

@@ -80,10 +80,10 @@ def test_what_looks_wrong_is_a_warning(analyse, text, values, words):
 @pytest.mark.parametrize("model", ["weibull", "gearbox", "nhpp", "rcm"])
 def test_every_model_lists_the_columns_that_it_ignored(analyse, model):
     text = (
-        "Date,Turbine,Component,Crew,Cost\n2020-03-01,T1,Pitch,A,5\n2020-09-01,T2,Pitch,B,7\n2020-10-01,T1,Pitch,A,3\n"
+        "Date,Turbine,Component,Crew,Gang\n2020-03-01,T1,Pitch,A,5\n2020-09-01,T2,Pitch,B,7\n2020-10-01,T1,Pitch,A,3\n"
     )
     report = analyse(model, text, start="2020-01-01", end="2021-01-01", sheet="Orders")
-    assert "Did not use 'Crew' and 'Cost'." in report.said and "model.sheet had no effect" in report.said
+    assert "Did not use 'Crew' and 'Gang'." in report.said and "model.sheet had no effect" in report.said
 
 
 def test_cumulative_ages_of_repaired_systems_are_not_fitted_as_lives(analyse):

@@ -71,7 +71,7 @@ def test_weibull_writes_ages_and_a_rate_from_work_orders(analyse, records):
     report = analyse("weibull", records / "work_orders.csv", **OBSERVED)
     assert fitted(report.metrics, ".Gearbox") == pytest.approx((3.306098, 3307.216), rel=1e-6)
     gearbox, pitch = report.farm["components"].values()
-    assert gearbox["age"][5] == 105  # WTG06's failed on 2024-09-17
+    assert gearbox["age"]["WTG06"] == 105  # it failed on 2024-09-17
     assert pitch["rate"] == pytest.approx(53 / (12 * 4596 / 365.25)) and "scale" not in pitch
 
 

@@ -2,17 +2,18 @@
 
 import math
 
-from cbmstudy.models.weibull.fits import Fitted
+from cbmstudy.notices import Notice
+from cbmstudy.reliability.fleet_fit.life import LifeFit
 from cbmstudy.rounding import significant
-
-_FEW_FAILURES = 10
 
 
 def about(component: str, sentence: str) -> str:
     return f"{component}: {sentence}" if component else sentence
 
 
-def headline(fits: dict[str, Fitted], unit: str, confidence: float) -> str:
+def headline(fits: dict[str, LifeFit], unit: str, confidence: float) -> str:
+    if not fits:
+        return "No job put in a new part, so there are repair rates but no lives."
     if len(fits) > 1:
         return f"Weibull fits for {len(fits)} components{f', with ages in {unit}' if unit else ''}."
     [(name, fitted)] = fits.items()
@@ -37,34 +38,16 @@ def summary(values: dict[str, float]) -> dict[str, str]:
     return row
 
 
-def cautions(fitted: Fitted) -> list[str]:
-    values, found = fitted.figures, []
-    if fitted.fit is None:
-        return [
-            "With no failure there is only a lower bound. The farm file has it as the scale, which overstates failures."
-        ]
-    if values["shape"] <= 1:
-        found.append(
-            f"The shape is {values['shape']:.3g}, so an old part is no likelier to fail than a new one. "
-            "Preventive replacement by age cannot pay."
-        )
-    elif values.get("shape_low", math.inf) <= 1:
-        found.append(
-            "The interval for the shape includes 1, so these records do not prove wear-out. "
-            "Preventive replacement by age may not pay."
-        )
-    if values["failures"] < _FEW_FAILURES and not fitted.fit.shape_is_given:
-        found.append(
-            f"With only {values['failures']:.0f} failed, the shape tends to come out too high, and the intervals are "
-            "approximate."
-        )
-    if values["scale"] > 2 * (oldest := fitted.lifetimes.age.max()):
-        found.append(f"The scale and mean life are extrapolated: the greatest age is {_number(oldest)}.")
-    shapes = [mode.figures for mode in fitted.modes.values() if "shape_low" in mode.figures]
+def cautions_of_modes(component: str, modes: dict[str, LifeFit]) -> list[Notice]:
+    found = [
+        Notice(fitted.refusal, "no_estimate", about=", ".join(filter(None, (component, mode))))
+        for mode, fitted in modes.items()
+        if fitted.refusal
+    ]
+    shapes = [mode.figures for mode in modes.values() if "shape_low" in mode.figures]
     if shapes and max(mode["shape_low"] for mode in shapes) > min(mode["shape_high"] for mode in shapes):
-        found.append(
-            "The failure modes differ in shape, so one Weibull for all of them, as in the farm file, is rough."
-        )
+        text = "The failure modes differ in shape, so one Weibull for all of them, as in the farm file, is rough."
+        found.append(Notice(text, "modes_differ", "model.mode", component))
     return found
 
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from cbmstudy.errors import InputError
-from cbmstudy.notices import Notice
+from cbmstudy.notices import Notice, listed
 from cbmstudy.reliability.maintenance.columns import TURBINE_HEADERS
 from cbmstudy.reliability.maintenance.positions import is_turbine_name, named_in
 from cbmstudy.reliability.maintenance.statuses import ORDER_STATES, order_state
-from cbmstudy.reliability.maintenance.words import TRUTHS, meaning, plain, site_code
+from cbmstudy.reliability.maintenance.words import EXCHANGE, REPAIR, TRUTHS, meaning, plain, site_code
 from cbmstudy.tables import Table, TableSettings
 from cbmstudy.tables.columns import name_key
 
@@ -36,7 +36,7 @@ def by_content(table: Table, settings: TableSettings, chosen: Mapping[str, str |
     if not any(table.has(role) or role in chosen for role in ("turbine", "position")):
         table = _adopt(table, "turbine", [name for name in table.others if _mostly(table, name, is_turbine_name)][:1])
     table = _with_best_turbine(_with_component(_without_serial_numbers(table, chosen), chosen), chosen)
-    return _with_type_of_work(table, settings, chosen)
+    return _with_description(_with_type_of_work(table, settings, chosen), chosen)
 
 
 def _with_best_turbine(table: Table, chosen: Mapping[str, str | None]) -> Table:
@@ -99,8 +99,8 @@ def _with_type_of_work(table: Table, settings: TableSettings, chosen: Mapping[st
         return table
     hits = {name: _failure_values_in(table, name, settings) for name in table.others}
     # A shifted row leaves a stray type in the next column.
-    listed = [name for name, count in hits.items() if 5 * count > max(hits.values())]
-    found = listed or [name for name in table.others if holds_types_of_work(table, name) or _is_flag(table, name)]
+    holding = [name for name, count in hits.items() if 5 * count > max(hits.values())]
+    found = holding or [name for name in table.others if holds_types_of_work(table, name) or _is_flag(table, name)]
     # Without a component of its own, a log's descriptions are what failed.
     if not found and table.has("component") and table.has("description") and holds_types_of_work(table, "description"):
         found = ["description"]
@@ -134,6 +134,30 @@ def warn_of_unused_counts(table: Table, columns: Sequence[str]) -> None:
             if not table.has("count"):
                 text += f" If a row stands for several, pass {table.option('count', column)}."
             table.warnings.append(Notice(text, "unused_column", "model.columns.count"))
+
+
+def warn_of_possible_components(table: Table) -> None:
+    """In a log that names no component, name a column with a few short values that may be them."""
+    for column in table.others:
+        values = _shares(table, column).index if table.kind(column) == "text" else []
+        if 1 < len(values) <= min(30, len(table) / 3) and all(len(value.split()) <= 3 for value in values):
+            text = (
+                f"{table.path.name}: Column {column!r} ({listed(values, 3)}) was not used. If it names the "
+                f"component, pass {table.option('component', column)}; if not, {table.option('component', None)}."
+            )
+            table.warnings.append(Notice(text, "unused_column", "model.columns.component"))
+
+
+def _with_description(table: Table, chosen: Mapping[str, str | None]) -> Table:
+    """Under any header, free text that speaks of exchanges or repairs is the description."""
+    if table.has("description") or "description" in chosen:
+        return table
+    for column in table.others:
+        texts = _shares(table, column).index[:200] if table.kind(column) == "text" else []
+        speaking = [text for text in texts if EXCHANGE.search(plain(text)) or REPAIR.search(plain(text))]
+        if 10 * len(speaking) > len(texts) and any(map(named_in, speaking)):
+            return _adopt(table, "description", [column])
+    return table
 
 
 def _shares(table: Table, column: str) -> pd.Series:

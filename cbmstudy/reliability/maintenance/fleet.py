@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from cbmstudy.errors import InputError
+from cbmstudy.notices import Notice
 from cbmstudy.reliability.maintenance.log import MaintenanceLog, day
+from cbmstudy.reliability.maintenance.positions import sites_of
 from cbmstudy.reliability.maintenance.settings import MOST_TURBINES, ObservationSettings
 from cbmstudy.reliability.names import component_key, natural_order
 from cbmstudy.reliability.records import turbine_types
@@ -21,7 +23,7 @@ def read_fleet(
     end: np.datetime64,
     turbine_counts: Mapping[str, int],
 ) -> pd.DataFrame:
-    """Return, by turbine, its `turbine_type`, when it was `new`, `until` when it was watched, and its `place`."""
+    """Return each turbine's `site`, `turbine_type` and `place`, when it was `new`, and `until` when it was watched."""
     table = log.table
     types = turbine_types(table, turbine_counts, settings.turbine_type)
     rows = pd.DataFrame({"turbine": log.turbine, "turbine_type": types, "date": dates})
@@ -45,26 +47,30 @@ def read_fleet(
     opens_the_record = fleet["first_part"] <= by_turbine["date"].min()
     fleet["new"] = fleet["new"].fillna(fleet["first_part"].where(opens_the_record & (settings.installed is None)))
     fleet["until"] = fleet["until"].where(fleet["until"] >= fleet["date"])
+    if settings.where and sum(turbine_counts.values()) > 1.5 * len(fleet):
+        turbine_counts = {}  # the farm also has the turbines that the filter leaves out
     absent = _absent(log, fleet, settings.systems, turbine_counts)
     fleet = fleet.reindex(sorted([*fleet.index, *absent], key=natural_order)).rename_axis("turbine")
     fleet.loc[list(absent), "turbine_type"] = list(absent.values())
     if (undated := fleet["new"].isna()).any():
         fleet["new"] = fleet["new"].fillna(_commissioning(log, fleet, settings, start, int(undated.sum())))
     elif settings.installed:
-        table.warnings.append(f"model.installed had no effect: {table.path.name} says when each turbine was new.")
-    if start is None:
-        table.notes.append("The log is taken as complete since the turbines were new; model.start gives a later start.")
-    elif (fleet["new"] < start).any():
-        table.notes.append(
-            f"Parts in place on {day(start)} enter at their age then. Each is taken as the turbine's first, unless the "
-            "log shows an earlier replacement."
-        )
+        text = f"model.installed had no effect: {table.path.name} says when each turbine was new."
+        table.warnings.append(Notice(text, "no_effect", "model.installed"))
+    fleet["site"] = _sites(log, fleet)
     fleet = fleet.assign(until=fleet["until"].fillna(end).clip(upper=end), place=np.arange(len(fleet)))
     if (fleet["new"] >= fleet["until"]).all():
         raise InputError(
             f"{table.path}: no turbine was in service before {day(end)}. Check model.installed and model.end."
         )
-    return fleet.loc[fleet["new"] < fleet["until"], ["turbine_type", "new", "until", "place"]]
+    return fleet.loc[fleet["new"] < fleet["until"], ["site", "turbine_type", "new", "until", "place"]]
+
+
+def _sites(log: MaintenanceLog, fleet: pd.DataFrame) -> pd.Series:
+    """A turbine that names no site belongs to the only one, or else to none."""
+    sites = sites_of(log.table, log.turbine)
+    named = set(sites.values())
+    return pd.Series(sites, dtype=object).reindex(fleet.index).fillna(named.pop() if len(named) == 1 else "")
 
 
 def _commissioning(
@@ -75,10 +81,11 @@ def _commissioning(
         return installed
     if count < len(fleet):
         usual = fleet["new"].median().to_datetime64()
-        log.table.warnings.append(
+        text = (
             f"{count:,} turbines have no commissioning date, and take the others' median, {day(usual)}. "
             "model.installed gives theirs."
         )
+        log.table.warnings.append(Notice(text, "assumed_commissioning", "model.installed"))
         return usual
     if settings.start is None or start is None:
         raise InputError(
@@ -112,14 +119,14 @@ def _absent(log: MaintenanceLog, fleet: pd.DataFrame, size: int | None, counts: 
     if not types:
         if not size and not (counts.get("") or (counts and "" not in seen)):
             hint = f", but not {', '.join(skipped[:5])}" if skipped else ""
-            (table.warnings if skipped else table.notes).append(
+            text = (
                 f"The log names {len(named):,} turbines{hint}. If more were in service and never appear, pass their "
                 "total as model.systems."
             )
+            (table.warnings if skipped else table.notes).append(Notice(text, "absent_turbines", "model.systems"))
         return {}
-    (table.notes if size else table.warnings).append(
-        f"{len(types):,} turbines of {source} never appear in the log, and count as running on their first parts."
-    )
+    text = f"{len(types):,} turbines of {source} never appear in the log, and count as running on their first parts."
+    (table.notes if size else table.warnings).append(Notice(text, "absent_turbines", "model.systems"))
     names = skipped if len(skipped) == len(types) else [f"unnamed {number + 1}" for number in range(len(types))]
     return dict(zip(names, types, strict=True))
 

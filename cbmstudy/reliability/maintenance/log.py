@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from cbmstudy.errors import InputError
+from cbmstudy.notices import Notice
 from cbmstudy.reliability.maintenance import filters, windows
+from cbmstudy.reliability.maintenance.descriptions import extent
 from cbmstudy.reliability.maintenance.positions import named_in
 from cbmstudy.reliability.maintenance.settings import ObservationSettings, WorkSettings
-from cbmstudy.reliability.maintenance.words import each, says_replaced
+from cbmstudy.reliability.maintenance.words import each
 from cbmstudy.tables import Table, option
 
 MOST_EVENTS = 500_000
@@ -52,11 +54,12 @@ class MaintenanceLog:
         if not any(component):
             return self
         self.table.text("description", allow_missing=True)
-        self.table.warnings.append(
+        text = (
             f"{self.table.path.name}: No column names the component, so it was taken from words such as "
-            f"{next(filter(None, component))!r} in {self.table.header('description')!r}. Work on a piece of a "
-            f"component then counts as on the whole. {self.table.option('component', None)} undoes that."
+            f"{next(filter(None, component))!r} in {self.table.header('description')!r}. "
+            f"{self.table.option('component', None)} undoes that."
         )
+        self.table.warnings.append(Notice(text, "component_from_words", "model.columns.component"))
         return replace(self, component=component)
 
     def dated(self, column: str = "date") -> MaintenanceLog:
@@ -102,17 +105,18 @@ class MaintenanceLog:
             return renews | unclear
         if table.has("description"):
             texts = zip(table.draft().text("description", True)[unclear], self.component[unclear], strict=True)
-            renews[unclear] = [says_replaced(text, component) for text, component in texts]
+            renews[unclear] = [extent(text, component) == "exchange" for text, component in texts]
         if (described := unclear & renews).any():
             table.text("description", allow_missing=True)
             table.notes.append(f"Took {described.sum():,} {named} orders to put in a new part, as they describe.")
         if (rest := unclear & ~renews).any():
             parts = ", ".join(sorted(set(self.component[rest]) - {""})[:8])
-            table.warnings.append(
+            text = (
                 f"Assumed that the {rest.sum():,} {named} orders{parts and f' on {parts}'} left the old part in place. "
                 f"If they put in a new one, pass {option('model.renewal_values', types)}; if not, "
                 "model.renewal_values=[] confirms it."
             )
+            table.warnings.append(Notice(text, "assumed_no_renewal", "model.renewal_values"))
         return renews
 
     def stated_period(self) -> tuple[np.datetime64, np.datetime64] | None:
@@ -137,11 +141,13 @@ class MaintenanceLog:
         for side, (date, silence) in ends.items():
             if silence > (end - start) / 4 and len(dates) * (silence / DAY) / filled > 20:
                 remedy = "model.start, and model.installed for when the turbines were new"
-                self.table.warnings.append(
+                text = (
                     f"{self.table.path.name} has no row for the {silence / DAY:,.0f} days {side} {day(date)}, which "
                     "count as observed and free of failures. If the log does not cover them, set "
                     f"{remedy if side == 'before' else 'model.end'}."
                 )
+                key = "model.start" if side == "before" else "model.end"
+                self.table.warnings.append(Notice(text, "silent_log", key))
 
     def _warn_of_silent_turbines(self, dates: np.ndarray, start: np.datetime64, end: np.datetime64) -> None:
         if len(set(self.turbine)) < 2:

@@ -104,10 +104,3 @@ def is_abbreviation(text: str) -> bool:
 def site_code(text: str) -> bool:
     """Whether a type is one of SAP's order types, such as PM01 or ZM02, which each site defines for itself."""
     return re.fullmatch(r"(pm|[yz][a-z]{1,2}) ?\d\d?", plain(text)) is not None
-
-
-def says_replaced(description: str, component: str) -> bool:
-    """Whether a description says that the whole component was replaced, and not a piece of it."""
-    words = plain(description).split()
-    rest = [word for word in words if not (EXCHANGE.search(word) or PLANNED.search(word) or word in ("of", "the"))]
-    return bool(EXCHANGE.search(" ".join(words))) and rest == plain(component).split()

@@ -1,0 +1,1 @@
+"""From records to a fitted fleet, and from that to its farms."""

@@ -4,13 +4,23 @@ import resource
 import sys
 from typing import Any
 
-from benchmarks.farms import median_seconds
+from benchmarks.farms import median_seconds, shipped_farm
 from benchmarks.simulator import THREE, TWO, job
 from cbmstudy.config.sources import BUILT_IN
-from cbmstudy.farm import Planner, Policy
+from cbmstudy.farm import OnCondition, Planner, Policy
 
 _YEARS = 400_000
 _OPERATIONS = {"rules": "operations"}
+
+
+def with_detection(**method: Any) -> dict[str, Any]:
+    """Tian's parts with two stages of damage in place of their predictions, and a repair for the first."""
+    stages = {"yellow": {"lasts": 120, "repair": {"cost": 10_000, "lead_time": 14}}, "red": {"lasts": 90}}
+    parts = shipped_farm("tian2011").model_dump(exclude_unset=True)["components"]
+    return {
+        "components": {name: {**part, "prediction_sd": None, "damage": stages} for name, part in parts.items()},
+        "detection": {"method": {"finds": {name: [0.6, 0.85] for name in parts}, **method}},
+    }
 
 
 def against_the_plain_kernel() -> None:
@@ -23,6 +33,8 @@ def against_the_plain_kernel() -> None:
         "opportunistic, operations": (THREE, _OPERATIONS),
         "planner, paper": (Planner(), {}),
         "planner, operations": (Planner(), _OPERATIONS),
+        "on_condition, continuous": (OnCondition(), with_detection()),
+        "on_condition, half-yearly": (OnCondition(), with_detection(interval="6 months")),
         "mean_of_three, paper": (MeanOfThree(share=0.85), {}),
         "mean_of_three, operations": (MeanOfThree(share=0.85), _OPERATIONS),
     }

@@ -4,14 +4,16 @@ By value, its thirty arrays would cost more at each call than the call's work. B
 cached once, whatever the policy.
 """
 
+import operator
 from typing import Any
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+from numba.extending import infer_getattr, intrinsic, lower_builtin, lower_getattr_generic, models, register_model
 
 from cbmstudy.farm.core.screen import Scratch
 from cbmstudy.farm.core.state import PART, TALLY, TURBINE, Rules
@@ -77,6 +79,25 @@ class ViewPointer(types.Type):
     """The same address as a policy gets it, with only the attributes that `view.py` defines."""
 
 
+class _OwnArray(types.Array):
+    """An array that only the engine indexes, and never from the end, which spares a test at each use."""
+
+    def __init__(self, array: Any) -> None:
+        self.plain = array
+        super().__init__(array.dtype, array.ndim, array.layout, name=f"own {array}")
+
+
+@lower_builtin(operator.getitem, _OwnArray, types.Integer)
+@lower_builtin(operator.getitem, _OwnArray, types.BaseTuple)
+def _get_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array, index = signature.args
+    unsigned = types.UniTuple(types.uintp, len(index)) if isinstance(index, types.BaseTuple) else types.uintp
+    get = context.get_function(operator.getitem, signature.replace(args=(array.plain, unsigned)))
+    return get(builder, (arguments[0], context.cast(builder, arguments[1], index, unsigned)))
+
+
+register_model(_OwnArray)(models.ArrayModel)
+_SHOWN_TO_POLICIES = ("parameters", "memory", "farm_memory", "asked")
 _FIELDS: Any = numba.typeof(blank_simulation())
 SIMULATION = SimulationPointer("Simulation")
 VIEW = ViewPointer(f"FarmView{code_version()}")  # so that a plugin's own cache does not outlive an upgrade
@@ -89,16 +110,30 @@ class _SimulationFields(AttributeTemplate):
     key = SimulationPointer
 
     def generic_resolve(self, _: Any, name: str) -> Any:  # type: ignore[override]
-        return _FIELDS[_FIELDS.fields.index(name)] if name in _FIELDS.fields else None
+        field = _FIELDS[_FIELDS.fields.index(name)] if name in _FIELDS.fields else None
+        return _OwnArray(field) if isinstance(field, types.Array) and name not in _SHOWN_TO_POLICIES else field
 
 
 @lower_getattr_generic(SimulationPointer)
 def _load_field(context: Any, builder: Any, _: Any, pointer: Any, name: str) -> Any:
     index = _FIELDS.fields.index(name)
     fields = builder.bitcast(pointer, context.get_value_type(_FIELDS).as_pointer())
-    value = builder.load(cgutils.gep_inbounds(builder, fields, 0, index))
+    value = _load_constant(builder, cgutils.gep_inbounds(builder, fields, 0, index))
     if isinstance(_FIELDS[index], types.Array):  # without an owner, so that a plugin counts no references
         value = builder.insert_value(value, value.type.elements[0](None), 0)
+    return value
+
+
+def _load_constant(builder: Any, pointer: Any) -> Any:
+    """Where the arrays are never changes during a run. Knowing that, the compiler loads each address once."""
+    kind = pointer.type.pointee
+    if not isinstance(kind, ir.Aggregate):
+        value = builder.load(pointer)
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return value
+    value = kind(ir.Undefined)
+    for place in range(len(kind.elements)):
+        value = builder.insert_value(value, _load_constant(builder, cgutils.gep_inbounds(builder, pointer, 0, place)), place)
     return value
 
 
@@ -107,7 +142,9 @@ def pointer_to(_: Any, simulation: Any) -> Any:
     """Valid until the calling function returns."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(cgutils.alloca_once_value(builder, arguments[0]), cgutils.voidptr_t)
+        pointer = builder.bitcast(cgutils.alloca_once_value(builder, arguments[0]), cgutils.voidptr_t)
+        barrier = ir.FunctionType(pointer.type, [pointer.type])  # no load of a constant may move above its store
+        return builder.asm(barrier, "", "=r,0,~{memory}", [pointer], side_effect=True)
 
     return (SIMULATION(simulation), generate) if simulation == _FIELDS else None
 

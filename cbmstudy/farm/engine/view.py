@@ -41,6 +41,14 @@ def _at_part(view: Any, turbine: int, part: int) -> Any:
 
 
 @inlined
+def _at_resource(view: Any, resource: int) -> Any:
+    sim = behind(view)
+    if _is_outside(sim, resource, len(sim.resources)):
+        raise OutOfBounds("resource")
+    return sim
+
+
+@inlined
 def _at_stage(view: Any, turbine: int, part: int, stage: int) -> Any:
     sim = _at_part(view, turbine, part)
     if _is_outside(sim, stage, sim.tasks[sim.parts[turbine, part].component].stages):
@@ -224,10 +232,12 @@ class FarmView:
 
     def next_visit(self, resource: int, earliest: float) -> float:
         """The first time from `earliest` at which the resource will be there anyway; infinity if none is booked."""
-        sim = behind(self)
-        if _is_outside(sim, resource, len(sim.resources)):
-            raise OutOfBounds("resource")
-        return visits.next_visit(sim, resource, float(earliest))
+        return visits.next_visit(_at_resource(self, resource), resource, float(earliest))
+
+    def next_campaign(self, resource: int, time: float) -> float:
+        """The resource's first campaign from `time` on; without campaigns, `time` itself."""
+        sim = _at_resource(self, resource)
+        return calendar.next_campaign(sim, sim.resources[resource], float(time))
 
     def season(self, time: float) -> float:
         """The share of the calendar year that has passed at `time`."""

@@ -13,10 +13,11 @@ _YEARS = 400_000
 _OPERATIONS = {"rules": "operations"}
 
 
-def with_detection(**method: Any) -> dict[str, Any]:
+def with_detection(only: str = "", **method: Any) -> dict[str, Any]:
     """Tian's parts with two stages of damage in place of their predictions, and a repair for the first."""
     stages = {"yellow": {"lasts": 120, "repair": {"cost": 10_000, "lead_time": 14}}, "red": {"lasts": 90}}
     parts = shipped_farm("tian2011").model_dump(exclude_unset=True)["components"]
+    parts = {only: parts[only]} if only else parts
     return {
         "components": {name: {**part, "prediction_sd": None, "damage": stages} for name, part in parts.items()},
         "detection": {"method": {"finds": {name: [0.6, 0.85] for name in parts}, **method}},
@@ -35,6 +36,8 @@ def against_the_plain_kernel() -> None:
         "planner, operations": (Planner(), _OPERATIONS),
         "on_condition, continuous": (OnCondition(), with_detection()),
         "on_condition, half-yearly": (OnCondition(), with_detection(interval="6 months")),
+        "continuous, main bearing only": (OnCondition(), with_detection("main_bearing")),
+        "half-yearly, main bearing only": (OnCondition(), with_detection("main_bearing", interval="6 months")),
         "mean_of_three, paper": (MeanOfThree(share=0.85), {}),
         "mean_of_three, operations": (MeanOfThree(share=0.85), _OPERATIONS),
     }
@@ -42,7 +45,7 @@ def against_the_plain_kernel() -> None:
     seconds = median_seconds({**jobs, "plain": job(TWO, _YEARS / 20, {}, kernel="plain")}, rounds=5)
     print(f"The plain kernel runs {_YEARS / 20 / seconds['plain']:,.0f} turbine-years per CPU-second. Times as fast:")
     for name in cases:
-        print(f"  {name:28}{20 * seconds['plain'] / seconds[name]:6.1f}")
+        print(f"  {name:32}{20 * seconds['plain'] / seconds[name]:6.1f}")
 
 
 def scaling() -> None:

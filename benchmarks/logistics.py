@@ -52,6 +52,19 @@ def speed() -> None:
     print(f"Ten times the turbines and resources: {larger / ours:.2f} times the time per turbine-year")
 
 
+def strings() -> None:
+    def job(times: int) -> partial[object]:
+        base, cable = shipped_farm("dinwoodie2015"), {"failure_cost": 1, "failure_duration": "32 h", "resource": "jack_up"}
+        resources = {name: item.model_copy(update={"count": times * (item.count or 1)}) for name, item in base.resources.items()}
+        equipment = {"substation": {**cable, "rate": 0.5, "stops": "all"}, "cable": {**cable, "rate": 0.04, "string": 8}}
+        keys = {"resources": resources, "technicians": {"count": 20 * times}, "equipment": equipment}
+        farm = shipped_farm("dinwoodie2015", turbines=80 * times, **keys)
+        return partial(Simulation(replications=_REPLICATIONS // times, threads=1).evaluate, farm, RunToFailure())
+
+    seconds = median_seconds({"80": job(1), "800": job(10)}, rounds=5)
+    print(f"With a substation and strings, 800 turbines take {seconds['800'] / seconds['80']:.2f} times as long as 80")
+
+
 def worth_of_charters_and_seasons() -> None:
     farm, simulation = shipped_farm("offshore"), Simulation(replications=400)
     knowing = simulation.evaluate(farm, Planner())
@@ -63,4 +76,5 @@ def worth_of_charters_and_seasons() -> None:
 
 def main() -> None:
     speed()
+    strings()
     worth_of_charters_and_seasons()

@@ -21,7 +21,13 @@ _NEVER = 4e15  # inspections; beyond this a count is not exact
 
 @inlined
 def add(sim: Any, turbine: int) -> None:
-    """The policy is to be asked about this turbine now."""
+    """The policy is to be asked about this turbine now, unless it wants only findings."""
+    if not sim.run.findings_only:
+        insist(sim, turbine)
+
+
+@inlined
+def insist(sim: Any, turbine: int) -> None:
     if sim.run.decide and turbine < sim.run.turbines and not sim.status[turbine].asked:
         sim.status[turbine].asked = True
         sim.asked[sim.run.asked] = turbine
@@ -112,10 +118,11 @@ def decide(sim: Any) -> None:
         status = sim.status[sim.asked[index]]
         status.asked = False
         if not status.told:
-            status.ask_at = next_inspection(sim)
+            status.ask_at = math.inf if run.findings_only else next_inspection(sim)
         if run.paper:
             expect_delivery(sim, sim.asked[index])
-        plan(sim, sim.asked[index])
+        if not run.findings_only:
+            plan(sim, sim.asked[index])
     run.asked = 0
 
 

@@ -57,7 +57,11 @@ def build(
     damage = np.zeros(parts.shape, state.DAMAGE)
     damage["finding"], damage["found_at"] = NONE, math.inf
     finds = findings and bool(truth.detection)
-    slots = events.first_slots(len(turbines), len(jobs), len(resources))
+    travels = resources["travel_time"].any()
+    needed = {events.SERVICE_FALLS_DUE: truth.services, events.DAMAGE_SHOWS: finds, events.WORK_BEGINS: travels}
+    needed[events.TEAM_RETURNS] = resources["travel_time"][~resources["trips"]].any()
+    unused = [kind for kind, is_needed in needed.items() if not is_needed]
+    slots = events.first_slots(len(turbines), len(jobs), len(resources), unused)
     parameters = np.array(rule.parameters, float).ravel()
     parameters.flags.writeable = False
     sim = blank_simulation()._replace(
@@ -81,8 +85,7 @@ def build(
         spares=np.zeros(tasks["stock"].sum()),
         weather_windows=windows,
         energy=energy,
-        heap=np.zeros(slots[-1], state.EVENT),
-        places=np.full(slots[-1], -1, np.int32),
+        queue=np.zeros(2 * slots[0], state.EVENT),
         first_slots=slots,
         parameters=parameters,
         memory=np.zeros((*parts.shape, rule.part_memory)),
@@ -112,6 +115,7 @@ def build(
         turbines=truth.turbine_count,
         calendar_cycle=calendar[1] * 24 * truth.hour,
         finds=finds,
+        findings_only=rule.findings_only,
         has_detection=bool(truth.detection),
         retires=bool(truth.project and truth.project.retire),
     )

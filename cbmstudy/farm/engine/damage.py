@@ -134,4 +134,4 @@ def report(sim: Any, turbine: int, column: int, follow_up_cost: float) -> None:
         job = predictions.job_of(sim, turbine, column)
         ledger.book_finding(sim, job, damage.stage, follow_up_cost if damage.finding == NONE else 0.0)
         damage.finding, damage.found_at = damage.stage, sim.run.now
-    asking.add(sim, turbine)
+    asking.insist(sim, turbine)

@@ -3,12 +3,17 @@
 Each thing that can happen has a slot, such as the next failure of turbine 7, which is either in the queue or not. So
 the queue never grows, and an event is moved by scheduling it again. Events at one time come in the order of their
 slots: by kind as below, and then by turbine or resource.
+
+The queue is a tournament tree: the slots are its leaves, and node n holds the earlier of nodes 2n and 2n + 1.
 """
 
 import math
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
+from numba import types
+from numba.extending import intrinsic
 
 from cbmstudy.farm.jit import inlined, internal
 
@@ -29,85 +34,64 @@ from cbmstudy.farm.jit import inlined, internal
 ) = np.arange(13)
 
 
-def first_slots(turbines: int, jobs: int, resources: int) -> np.ndarray:
-    """The first slot of each kind, and last the number of slots."""
+def first_slots(turbines: int, jobs: int, resources: int, unused: Collection[int]) -> np.ndarray:
+    """The place in the tree of each kind's first slot. The slots are its second half, less any that are left over."""
     sizes = np.full(KINDS, resources)
     sizes[[WORK_ENDS, PART_FAILS, DAMAGE_SHOWS, INSPECTION, WORK_BEGINS]] = turbines
     sizes[[TEAM_RETURNS, SERVICE_FALLS_DUE]] = jobs
-    return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
+    sizes[list(unused)] = 0
+    return (2 ** int(sizes.sum() - 1).bit_length() + np.cumsum(sizes) - sizes).astype(np.int64)
 
 
-# The heap holds a slot as its kind, shifted, and its number within the kind.
+# The tree holds a slot as its kind, shifted, and its number within the kind.
 _SHIFT = 32
 _NUMBER = 2**_SHIFT - 1
+_intrinsic: Any = intrinsic
 
 
 @inlined
 def next_time(sim: Any) -> float:
-    return sim.heap[0].time if sim.run.events else math.inf
+    return sim.queue[1].time
 
 
 @inlined
 def next_kind(sim: Any) -> int:
-    return sim.heap[0].slot >> _SHIFT
+    return sim.queue[1].slot >> _SHIFT
 
 
 @inlined
 def next_number(sim: Any) -> int:
-    return sim.heap[0].slot & _NUMBER
+    return sim.queue[1].slot & _NUMBER
 
 
 @inlined
 def clear(sim: Any) -> None:
-    for place in range(sim.run.events):
-        slot = sim.heap[place].slot
-        sim.places[sim.first_slots[slot >> _SHIFT] + (slot & _NUMBER)] = -1
-    sim.run.events = 0
+    for node in range(len(sim.queue)):
+        sim.queue[node].time = math.inf
 
 
 @internal
 def schedule(sim: Any, kind: int, number: int, time: float) -> None:
     """Put the event in the queue, or move it. A time of infinity takes it out."""
-    run, heap, places, firsts = sim.run, sim.heap, sim.places, sim.first_slots
-    slot = (kind << _SHIFT) | number
-    index = np.uint64(firsts[np.uint64(kind)] + number)
-    place = np.int64(places[index])
-    if time == math.inf:
-        if place < 0:
-            return
-        places[index] = -1
-        run.events -= 1
-        if place == run.events:
-            return
-        time, slot = heap[np.uint64(run.events)].time, heap[np.uint64(run.events)].slot
-    elif place < 0:
-        place = run.events
-        run.events += 1
-
-    start, count = place, run.events
-    while place > 0 and _is_before(time, slot, heap[np.uint64((place - 1) >> 1)]):
-        parent = heap[np.uint64((place - 1) >> 1)]
-        _put(heap, places, firsts, place, parent.time, parent.slot)
-        place = (place - 1) >> 1
-    while place >= start and 2 * place + 1 < count:
-        child = 2 * place + 1
-        right = heap[np.uint64(min(child + 1, count - 1))]
-        child += _is_before(right.time, right.slot, heap[np.uint64(child)])
-        first = heap[np.uint64(child)]
-        if _is_before(time, slot, first):
-            break
-        _put(heap, places, firsts, place, first.time, first.slot)
-        place = child
-    _put(heap, places, firsts, place, time, slot)
+    queue, node, slot = sim.queue, sim.first_slots[kind] + number, (kind << _SHIFT) | number
+    if queue[node].time == time:
+        return
+    order = np.float64(time).view(np.int64)  # times of 0 or more have the order of their bits
+    while node:
+        queue[node].time, queue[node].slot = np.int64(order).view(np.float64), slot
+        rival = queue[node ^ 1]
+        rival_order = np.float64(rival.time).view(np.int64)
+        is_beaten = rival_order - (node & 1) < order  # the left one wins a tie
+        order, slot, node = _either(is_beaten, rival_order, order), _either(is_beaten, rival.slot, slot), node >> 1
 
 
-@inlined
-def _is_before(time: float, slot: int, other: Any) -> bool:
-    return (time < other.time) | ((time == other.time) & (slot < other.slot))
+@_intrinsic
+def _either(_: Any, condition: Any, first: Any, second: Any) -> Any:
+    """`first if condition else second`, without a branch that the processor would often guess wrongly."""
 
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        chosen = builder.select(*arguments)
+        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return chosen
 
-@inlined
-def _put(heap: np.ndarray, places: np.ndarray, firsts: np.ndarray, place: int, time: float, slot: int) -> None:
-    event = heap[np.uint64(place)]
-    event.time, event.slot = time, slot
-    places[np.uint64(firsts[np.uint64(slot >> _SHIFT)] + (slot & _NUMBER))] = place
+    return types.int64(types.boolean, types.int64, types.int64), generate

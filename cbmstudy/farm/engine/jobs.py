@@ -21,7 +21,7 @@ from cbmstudy.farm.engine.state import (
     STRANDED,
     UNDER_WAY,
 )
-from cbmstudy.farm.jit import inlined, internal
+from cbmstudy.farm.jit import cached, inlined, internal
 
 
 @inlined
@@ -55,7 +55,7 @@ def stage_of(sim: Any, job: Any, stage: int) -> Any:
     return sim.stages[sim.tasks[job.task].first_stage + stage]
 
 
-@internal
+@cached  # so that a plugin need not compile it at each start
 def _place(sim: Any, number: int, kind: int, replaced: int, date: float) -> float:
     job, run = sim.jobs[number], sim.run
     arrival = stock.arrival(sim, job, date)
@@ -122,7 +122,8 @@ def call_off(sim: Any, number: int) -> None:
         queues.dequeue(sim, job)
         visits.let_go(sim, job)
     elif job.state == UNDER_WAY:
-        events.schedule(sim, events.WORK_BEGINS, job.turbine, math.inf)
+        if sim.resources[job.resource].travel_time:
+            events.schedule(sim, events.WORK_BEGINS, job.turbine, math.inf)
         teams.send_home(sim, number, job.work_from)
         visits.let_go(sim, job)
     stock.give_back(sim, job)

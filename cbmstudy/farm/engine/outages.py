@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from cbmstudy.farm.engine import asking, damage, events, ledger
 from cbmstudy.farm.engine.state import CLOSED, CUT_OFF, FAILED, FAILURE, NONE, PLANNED_WORK, QUEUED
 from cbmstudy.farm.jit import inlined, internal
@@ -111,9 +113,9 @@ def _blame_another(sim: Any, turbine: int) -> None:
 @inlined
 def _blame(sim: Any, status: Any, cause: int, job: int) -> None:
     if status.blamed != NONE:
-        _count(sim, sim.jobs[status.blamed], -1)
+        _count(sim, sim.jobs[status.blamed], np.int64(-1))
     if job != NONE:
-        _count(sim, sim.jobs[job], 1)
+        _count(sim, sim.jobs[job], np.int64(1))
     status.cause, status.blamed = cause, job
 
 

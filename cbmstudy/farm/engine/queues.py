@@ -61,6 +61,7 @@ def enqueue(sim: Any, number: int) -> None:
     ledger.meter(sim, job.resource)
     resource = sim.resources[job.resource]
     resource.queued += 1
+    sim.run.queued += 1
     resource.turbines_waiting += job.turbines_down
     job.state = QUEUED
     insert(sim, number, _queue_of(job))
@@ -72,5 +73,6 @@ def dequeue(sim: Any, job: Any) -> None:
     ledger.meter(sim, job.resource)
     resource = sim.resources[job.resource]
     resource.queued -= 1
+    sim.run.queued -= 1
     resource.turbines_waiting -= job.turbines_down
     remove(sim, job, _queue_of(job))

@@ -14,6 +14,7 @@ class Rule:
     `parameters` reach it as `view.parameters`. `part_memory` and `farm_memory` are how many numbers it keeps, for each
     part and for the farm. With `sums_predictions`, errors are drawn as the steps of a running sum. That makes
     `view.combined_prediction` quick, and single predictions and `view.ask_above` slower; the lives stay the same.
+    With `findings_only`, it is asked at findings and at no other time, which is quicker.
     """
 
     decide: Any
@@ -21,3 +22,4 @@ class Rule:
     part_memory: int = 0
     farm_memory: int = 0
     sums_predictions: bool = False
+    findings_only: bool = False

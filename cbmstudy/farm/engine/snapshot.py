@@ -36,7 +36,7 @@ def ask(simulation: Simulation, failed: np.ndarray, dates: np.ndarray) -> None:
             part.fails_at = sim.turbines[job.turbine].next_failure = sim.run.now
             failures.fail(sim, job.turbine)
     for turbine in range(sim.run.turbines):
-        asking.add(sim, turbine)
+        asking.insist(sim, turbine)
     if sim.run.asked:
         asking.decide(sim)
     jobs.send_orders(sim)

@@ -16,7 +16,7 @@ def start(sim: Any, key: np.uint64, hour: float) -> None:
     run = sim.run
     run.now = run.drift = run.drift_allowed = 0.0
     run.hour, run.technicians, run.dispatch = hour, run.all_technicians, False
-    run.inspection = run.asked = run.placed = run.steps = 0
+    run.inspection = run.queued = run.asked = run.placed = run.steps = 0
     events.clear(sim)
     for index in range(len(sim.farm_memory)):
         sim.farm_memory[index] = 0.0

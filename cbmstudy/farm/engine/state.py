@@ -131,10 +131,10 @@ EVENT = record(integers="slot", floats="time")
 # `end` is the project's. `hour` is the weather's hour at time 0. Under the paper's rules, inspection k comes `drift`
 # after k intervals.
 RUN = record(
-    integers="inspection events asked placed technicians logged steps width most_steps decide all_technicians "
+    integers="inspection queued asked placed technicians logged steps width most_steps decide all_technicians "
     "bad_index bad_count turbines",
     floats="now end hour drift drift_allowed hours_per_unit year hour_of_year cycle calendar_cycle first_year",
-    flags="inspecting dispatch counting paper monitors sums_errors recorded finds retires has_detection",
+    flags="inspecting dispatch counting paper monitors sums_errors recorded finds findings_only retires has_detection",
 )
 
 
@@ -166,8 +166,7 @@ class Simulation(NamedTuple):
     weather_windows: np.ndarray
     energy: np.ndarray  # for each power curve, MWh from the weather's first hour to each later one
     # The queue of events.
-    heap: np.ndarray
-    places: np.ndarray
+    queue: np.ndarray
     first_slots: np.ndarray
     # The policy.
     parameters: np.ndarray

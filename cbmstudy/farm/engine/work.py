@@ -30,6 +30,8 @@ def dispatch(sim: Any) -> None:
     """Start what can start: failures, then preventive jobs, then services; the oldest first within each."""
     resources, waiting = sim.resources, sim.jobs
     for line in range(ON_ORDER):
+        if not sim.run.queued:
+            break
         any_job = False
         for number in range(len(resources)):
             resource, first = resources[number], sim.heads[number, line]

@@ -22,7 +22,6 @@ _MOST_TRIALS = 60
 @cached
 def decide(view: FarmView) -> None:
     for turbine in view.asked:
-        view.ask_at(turbine, math.inf)
         for part in range(view.parts(turbine)):
             stage = view.finding(turbine, part)
             if stage >= 0 and stage >= view.parameters[view.component(turbine, part).number]:
@@ -100,7 +99,7 @@ class OnCondition(Policy):
                 numbers.append(
                     own.index(first[name]) if first[name] in own else min(known[name].index(first[name]), len(own) - 1)
                 )
-        return Rule(decide, numbers)
+        return Rule(decide, numbers, findings_only=True)
 
     def instructions(self, farm: Farm) -> list[str]:
         first, details = self.first_stages(farm), {}

@@ -54,9 +54,17 @@ def speed() -> None:
 
 def strings() -> None:
     def job(times: int) -> partial[object]:
-        base, cable = shipped_farm("dinwoodie2015"), {"failure_cost": 1, "failure_duration": "32 h", "resource": "jack_up"}
-        resources = {name: item.model_copy(update={"count": times * (item.count or 1)}) for name, item in base.resources.items()}
-        equipment = {"substation": {**cable, "rate": 0.5, "stops": "all"}, "cable": {**cable, "rate": 0.04, "string": 8}}
+        base, cable = (
+            shipped_farm("dinwoodie2015"),
+            {"failure_cost": 1, "failure_duration": "32 h", "resource": "jack_up"},
+        )
+        resources = {
+            name: item.model_copy(update={"count": times * (item.count or 1)}) for name, item in base.resources.items()
+        }
+        equipment = {
+            "substation": {**cable, "rate": 0.5, "stops": "all"},
+            "cable": {**cable, "rate": 0.04, "string": 8},
+        }
         keys = {"resources": resources, "technicians": {"count": 20 * times}, "equipment": equipment}
         farm = shipped_farm("dinwoodie2015", turbines=80 * times, **keys)
         return partial(Simulation(replications=_REPLICATIONS // times, threads=1).evaluate, farm, RunToFailure())

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 import numba
 
 _CONFIG: Any = numba.config
+_IMPORT = re.compile(r"^\s*from cbmstudy\.farm([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def keep_on_disk(kernel: Any) -> Any:
@@ -22,16 +24,31 @@ def keep_on_disk(kernel: Any) -> Any:
         finally:
             _CONFIG.CACHE_LOCATOR_CLASSES = theirs
         # In any other folder it would outlive a change to a callee.
-        is_ours = code_version() in kernel._cache.cache_path
+        is_ours = code_version(kernel.py_func.__code__.co_filename) in kernel._cache.cache_path
         kernel._cache = _Forgiving(kernel._cache) if is_ours else unkept
     return kernel
 
 
 @cache
-def code_version() -> str:
-    """numba misses a change to a callee or a constant in another file, so its caches are named after all the files."""
-    sources = (file.read_bytes() for file in sorted(Path(__file__).parent.rglob("*.py")))
-    return hashlib.sha256(b"".join(sources)).hexdigest()[:16]
+def code_version(file: str) -> str:
+    """numba misses a change to a callee or a constant in another file, so a cache is named after all that its file
+    imports. Nor does it tell code with bounds checks from code without."""
+    found, unread = set(), [Path(file)]
+    while unread:
+        found.add(source := unread.pop())
+        unread += _imported_by(source) - found
+    sources = sorted(source.read_bytes() for source in found)
+    return hashlib.sha256(b"".join([*sources, str(_CONFIG.BOUNDSCHECK).encode()])).hexdigest()[:16]
+
+
+@cache
+def _imported_by(source: Path) -> set[Path]:
+    """The files of this package that it imports."""
+    places = []
+    for module, names in _IMPORT.findall(source.read_text(encoding="utf-8")):
+        inner = Path(__file__).parent.joinpath(*module.split("."))
+        places += [*([inner] if module else []), *(inner / name for name in re.findall(r"\b[a-z_]+\b", names))]
+    return {file for place in places for file in (place.with_suffix(".py"), place / "__init__.py") if file.is_file()}
 
 
 class _Forgiving:
@@ -63,4 +80,4 @@ with suppress(ImportError):
 
         def get_cache_path(self) -> str:
             base = _CONFIG.CACHE_DIR or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-            return str(Path(base, "cbmstudy", code_version(), Path(self._py_file).parent.name))
+            return str(Path(base, "cbmstudy", code_version(self._py_file)))

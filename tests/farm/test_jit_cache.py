@@ -1,7 +1,8 @@
-"""No state of the compiled cache ends a run."""
+"""No state of the compiled cache ends a run, and none outlives a change to the code."""
 
 import os
 import runpy
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 import numba
 import pytest
 
-from cbmstudy.farm import jit_inner
+from cbmstudy.farm import jit_cache, jit_inner
 
 KERNEL = "from cbmstudy.farm.jit import cached\n\n@cached\ndef twice(value):\n    return 2 * value\n"
 
@@ -57,3 +58,15 @@ def test_the_simulator_runs_with_the_jit_switched_off(zuo):
     command = [sys.executable, "-c", program, zuo.model_dump_json(exclude_defaults=True)]
     done = subprocess.run(command, env={**os.environ, "NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True)
     assert "cost_rate" in done.stdout and "NUMBA_DISABLE_JIT is ignored" in done.stderr
+
+
+def test_a_kernel_s_cache_is_named_after_all_that_it_imports_and_no_more(tmp_path, monkeypatch):
+    farm = Path(shutil.copytree(Path(jit_cache.__file__).parent, tmp_path / "farm"))
+    monkeypatch.setattr(jit_cache, "__file__", str(farm / "jit_cache.py"))
+
+    def after_a_change_to(file):
+        (farm / file).write_text((farm / file).read_text() + "# changed")
+        return jit_cache.code_version.__wrapped__(str(farm / "engine/loop.py"))
+
+    versions = [after_a_change_to(file) for file in ("engine/stock.py", "risk.py", "core/draws.py", "wording.py")]
+    assert len(set(versions)) == 3 and versions[-1] == versions[-2]

@@ -5,6 +5,7 @@ cached once, whatever the policy.
 """
 
 import operator
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -98,8 +99,9 @@ def _get_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any
 register_model(_OwnArray)(models.ArrayModel)
 _SHOWN_TO_POLICIES = ("parameters", "memory", "farm_memory", "asked")
 _FIELDS: Any = numba.typeof(blank_simulation())
-SIMULATION = SimulationPointer("Simulation")
-VIEW = ViewPointer(f"FarmView{code_version()}")  # so that a plugin's own cache does not outlive an upgrade
+# They are named after their code, so that no cache, not even a plugin's own, outlives an upgrade.
+SIMULATION = SimulationPointer(f"Simulation{code_version(__file__)}")
+VIEW = ViewPointer(f"FarmView{code_version(str(Path(__file__).with_name('view.py')))}")
 register_model(SimulationPointer)(models.OpaqueModel)
 register_model(ViewPointer)(models.OpaqueModel)
 
@@ -132,7 +134,9 @@ def _load_constant(builder: Any, pointer: Any) -> Any:
         return value
     value = kind(ir.Undefined)
     for place in range(len(kind.elements)):
-        value = builder.insert_value(value, _load_constant(builder, cgutils.gep_inbounds(builder, pointer, 0, place)), place)
+        value = builder.insert_value(
+            value, _load_constant(builder, cgutils.gep_inbounds(builder, pointer, 0, place)), place
+        )
     return value
 
 

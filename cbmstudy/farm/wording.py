@@ -67,7 +67,9 @@ def duration(time: float, farm: Farm) -> str:
     return f"{number} {unit}{'' if number == '1' else 's'}"
 
 
-def setting(name: str, value: float, unit: str) -> str:
+def setting(name: str, value: float | str, unit: str) -> str:
+    if isinstance(value, str):
+        return f"{name} = {value}"
     return f"{name} = {value:{',.0f' if value >= 1000 else '.4g'}} {unit}".strip()
 
 

@@ -15,7 +15,7 @@ from cbmstudy.farm.spec.quantities import Share
 from cbmstudy.models.compare.entrants import Entrant, row_workload, search, workload
 from cbmstudy.models.farm.model import FarmModel
 from cbmstudy.models.farm.search.answer import NOTHING_TO_SEARCH
-from cbmstudy.models.farm.search.evaluation import handles, has_replaceable_part
+from cbmstudy.models.farm.search.evaluation import can_act, handles, has_replaceable_part
 from cbmstudy.models.farm.settings import FarmSettings, RegisteredEvaluator
 from cbmstudy.settings import Settings, validate
 
@@ -61,11 +61,14 @@ class Comparison:
         self.settings = settings
         self._models: dict[str, FarmModel] = {}
         self._notes: list[str] = []
-        for name in dict.fromkeys(settings.policies):
+        farm, names = settings.farm, list(settings.policies)
+        self._is_default = set(names) - {"planner"} == _RELEASED
+        for name in dict.fromkeys(names + (["on_condition"] if self._is_default and farm.detection else [])):
             self._enter(name)
-        if not has_replaceable_part(settings.farm):
-            self._models = {"run_to_failure": FarmModel(self._settings_of("run_to_failure"))}
-            self._notes = [NOTHING_TO_SEARCH]
+        if not has_replaceable_part(farm):
+            acting = {name: model for name, model in self._models.items() if can_act(farm, model.settings.policy)}
+            self._models = {**acting, "run_to_failure": FarmModel(self._settings_of("run_to_failure"))}
+            self._notes = [] if acting else [NOTHING_TO_SEARCH]
         elif len(self._models) < 2:
             raise InputError(" ".join(["model.policies: a comparison needs two policies.", *self._notes]))
         self.work = sum(map(workload, self._models.values()))
@@ -76,10 +79,12 @@ class Comparison:
         farm, evaluator = self.settings.farm, self.settings.evaluator
         try:
             settings = self._settings_of(name)
-            settings.policy.check(farm)
-            is_optional = name == "planner" or set(self.settings.policies) - {"planner"} == _RELEASED
+            (policy := settings.policy).check(farm)
+            is_optional = name == "planner" or self._is_default
             if is_optional and not isinstance(evaluator, Simulation) and not handles(evaluator, farm, settings.policy):
                 self._notes.append(f"{name} is left out, since this evaluator cannot run it. evaluator=simulation can.")
+            elif self._is_default and farm.detection and policy.risk_thresholds() and not policy.uses_monitoring(farm):
+                self._notes.append(f"{name} is left out, since no part has the predictions that it is made for.")
             else:
                 self._models[name] = FarmModel(settings)
         except InputError as error:
@@ -108,7 +113,7 @@ class Comparison:
         effort = max(entrant.answer.outcome.effort for entrant in entrants.values())
         order = ranked([entrant.at_effort(effort) for entrant in entrants.values()])
         rivals = [entrant for entrant in order if not entrant.monitors]
-        if monitors and "run_to_failure" not in models and handles(evaluator, farm, RunToFailure()):
+        if len(rivals) < len(order) and "run_to_failure" not in models and handles(evaluator, farm, RunToFailure()):
             model = FarmModel(self._settings_of("run_to_failure"))
             rivals.append(search("run_to_failure", model, outcome).at_effort(effort))
         return Ranking(farm, evaluator, order, self._notes, (), ranked(rivals)[0] if rivals else None)

@@ -4,9 +4,13 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from cbmstudy.contract import Evaluation, Outcome, Params
+from cbmstudy.farm import Farm
+from cbmstudy.farm.intervals import standing
 from cbmstudy.models.farm.model import FarmModel
 from cbmstudy.models.farm.search.answer import Answer
 from cbmstudy.models.farm.search.evaluation import evaluate
+from cbmstudy.study.search.convergence import TRIALS_PER_VARIABLE
+from cbmstudy.study.seeds import derive_seed
 
 _CARRIED_OVER_SHARE = 0.04  # of a search's work
 _RACE_TRIALS = 40  # what the race and the confirmation take, in trials
@@ -32,11 +36,19 @@ class Entrant:
 
     @property
     def params(self) -> Params:
-        return self.answer.outcome.params
+        return self.answer.params
 
     @property
     def monitors(self) -> bool:
-        """Whether the policy that was searched uses monitoring, even if its optimum never acts."""
+        """Whether the policy that was searched uses predictions or findings, even if its optimum never acts."""
+        return self.predicts or self.uses_findings
+
+    @property
+    def uses_findings(self) -> bool:
+        return self.model.settings.policy.uses_findings(self.model.settings.farm)
+
+    @property
+    def predicts(self) -> bool:
         return self.model.settings.policy.uses_monitoring(self.model.settings.farm)
 
     @property
@@ -77,3 +89,31 @@ def search(name: str, model: FarmModel, outcome: Outcome, label: str = "", trial
     is_sized = "optimizer.trials" in outcome.overridden
     optimum = outcome.optimize(label or name, model, None if is_sized else trials or model.search_effort().trials)
     return Entrant(name, model, model.answer(optimum))
+
+
+def on_other_farm(entrant: Entrant, farm: Farm, outcome: Outcome, label: str, effort: int) -> Entrant:
+    """The same policy at its best there: searched again, unless its settings follow from the farm."""
+    model = _on_farm(entrant.model, farm)
+    if entrant.derives_settings and not any(item.integer for item in model.search_space()):
+        return carried_over(entrant, farm, effort)
+    trials = min(TRIALS_PER_VARIABLE * len(model.search_space()), model.search_effort().trials)
+    return search(entrant.name, model, outcome, label, trials).at_effort(effort)
+
+
+def _on_farm(model: FarmModel, farm: Farm) -> FarmModel:
+    return FarmModel(model.settings.model_copy(update={"farm": farm}))
+
+
+def carried_over(entrant: Entrant, farm: Farm, effort: int) -> Entrant:
+    """Try the farm's default settings, and those moved as far as the search moved them here, and keep the cheaper."""
+    model, outcome = _on_farm(entrant.model, farm), entrant.answer.outcome
+    starts = {item.name: item.start for item in entrant.model.search_space() if item.start}
+    factors = {name: (outcome.params.get(name) or start) / start for name, start in starts.items()}
+    derived = {item.name: item.start or 0.0 for item in model.search_space()}
+    moved = {name: start * factors.get(name, 1.0) for name, start in derived.items()}
+    seed, params = derive_seed(outcome.seed, "carried over"), derived
+    if moved != derived:
+        params = min(moved, derived, key=lambda point: standing(model.evaluate(point, seed)))
+    evaluation = model.evaluate(params, outcome.seed, effort)
+    carried = replace(outcome, params=params, evaluation=evaluation, effort=effort, warnings=[])
+    return Entrant(entrant.name, model, Answer(model.settings_at(params), carried, []))

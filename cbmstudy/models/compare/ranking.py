@@ -31,7 +31,7 @@ def ranking_report(ranking: Ranking) -> Report:
     report = Report(
         headline="",
         lines=[f"Best: {winner}, at {amount(best.cost)} {farm.rate_unit}{interval(best.cost, spread)}"],
-        params={"policy": name, **best.answer.policy_params},
+        params={"policy": name, **{key: value for key, value in best.params.items() if value is not None}},
         metrics={**best.evaluation.metrics, **{f"cost_rate.{entrant.name}": entrant.cost for entrant in order}},
         units=metric_units(farm),
         warnings=[warning for item in order for warning in about(item.name, item.answer.outcome.warnings)],

@@ -1,23 +1,18 @@
 """What monitoring is worth: today, with predictions of other qualities, and with near-perfect ones."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 import pandas as pd
 
 from cbmstudy.contract import Column, KeyFigure, Outcome, Report, Section
 from cbmstudy.farm import Farm
-from cbmstudy.farm.intervals import half_width, saving, standing
+from cbmstudy.farm.intervals import half_width, saving
 from cbmstudy.farm.wording import amount, interval, money
-from cbmstudy.models.compare.entrants import Entrant, search
+from cbmstudy.models.compare.entrants import Entrant, carried_over, on_other_farm
 from cbmstudy.models.compare.figures import monitoring_figure
 from cbmstudy.models.compare.ranking import difference_text
 from cbmstudy.models.farm.analyses.predictions import with_predictions
-from cbmstudy.models.farm.model import FarmModel
-from cbmstudy.models.farm.search.answer import Answer
 from cbmstudy.notices import about
-from cbmstudy.study.search.convergence import TRIALS_PER_VARIABLE
-from cbmstudy.study.seeds import derive_seed
 
 _NEAR_PERFECT_SD = 0.01
 _TABLE_EFFORT = 2
@@ -42,7 +37,7 @@ def add_worth_today(report: Report, farm: Farm, monitor: Entrant, rival: Entrant
 
 def add_yardstick(report: Report, farm: Farm, planner: Entrant) -> None:
     sharp = with_predictions(farm, prediction_sd=_NEAR_PERFECT_SD, early_prediction_sd=None)
-    evaluation = _carried_over(planner, sharp, planner.answer.outcome.effort).evaluation
+    evaluation = carried_over(planner, sharp, planner.answer.outcome.effort).evaluation
     cost = report.metrics["near_perfect_cost_rate"] = evaluation.metrics["cost_rate"]
     report.units["near_perfect_cost_rate"] = farm.rate_unit
     sentence = (
@@ -56,7 +51,7 @@ def add_yardstick(report: Report, farm: Farm, planner: Entrant) -> None:
 
 def policy_for_table(order: Sequence[Entrant]) -> Entrant:
     """The best that monitors; or one that needs no further search, if it is about as good."""
-    best, *others = (entrant for entrant in order if entrant.monitors)
+    best, *others = (entrant for entrant in order if entrant.predicts)
     for entrant in others:
         is_close = entrant.cost <= (1 + _CLOSE) * best.cost and entrant.evaluation.shortfall <= 0
         if is_close and entrant.derives_settings:
@@ -78,13 +73,9 @@ def add_worth_table(
     rival = rival.at_effort(effort)
     for sd, persistence in levels:
         other = with_predictions(farm, prediction_sd=sd, error_persistence=persistence)
-        if is_derived:
-            entrant = _carried_over(monitor, other, effort)
-        else:
-            model, label = _on_farm(monitor.model, other), f"{monitor.name} sd {sd:g} persistence {persistence:g}"
-            entrant = search(monitor.name, model, outcome, label, TRIALS_PER_VARIABLE * len(model.search_space()))
-            report.warnings += about(label, entrant.answer.outcome.warnings)
-        entrant = entrant.at_effort(effort)
+        label = f"{monitor.name} sd {sd:g} persistence {persistence:g}"
+        entrant = on_other_farm(monitor, other, outcome, label, effort)
+        report.warnings += about(label, entrant.answer.outcome.warnings)
         saved = saving(entrant.evaluation, rival.evaluation)
         rows.append(
             {"prediction_sd": sd, "error_persistence": persistence, **entrant.params, "cost_rate": entrant.cost}
@@ -114,22 +105,3 @@ def _columns(farm: Farm, table: pd.DataFrame) -> dict[str, Column]:
 
 def _name(entrant: Entrant) -> str:
     return "run_to_failure" if entrant.never_acts else entrant.name
-
-
-def _on_farm(model: FarmModel, farm: Farm) -> FarmModel:
-    return FarmModel(model.settings.model_copy(update={"farm": farm}))
-
-
-def _carried_over(planner: Entrant, farm: Farm, effort: int) -> Entrant:
-    """Try the farm's default settings, and those moved as far as the search moved them here, and keep the cheaper."""
-    model, outcome = _on_farm(planner.model, farm), planner.answer.outcome
-    starts = {item.name: item.start for item in planner.model.search_space() if item.start}
-    factors = {name: (planner.params.get(name) or start) / start for name, start in starts.items()}
-    derived = {item.name: item.start or 0.0 for item in model.search_space()}
-    moved = {name: start * factors.get(name, 1.0) for name, start in derived.items()}
-    seed, params = derive_seed(outcome.seed, "carried over"), derived
-    if moved != derived:
-        params = min(moved, derived, key=lambda point: standing(model.evaluate(point, seed)))
-    evaluation = model.evaluate(params, outcome.seed, effort)
-    carried = replace(outcome, params=params, evaluation=evaluation, effort=effort, warnings=[])
-    return Entrant(planner.name, model, Answer(model.settings_at(params), carried, []))

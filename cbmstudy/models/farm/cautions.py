@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from cbmstudy.farm import Evaluator, Farm, Numerical, Policy, RunToFailure, Simulation, site
 from cbmstudy.farm.analysis.key_effects import keys_without_effect, without_effect
 from cbmstudy.farm.spec.quantities import HOURS_PER_YEAR
-from cbmstudy.models.farm.search.evaluation import handles, has_replaceable_part
+from cbmstudy.models.farm.search.evaluation import can_act, handles
 from cbmstudy.models.farm.search.never import ENDLESS_AGE
 from cbmstudy.models.farm.settings import FarmSettings
 from cbmstudy.notices import Notice
@@ -23,9 +23,31 @@ def farm_warnings(farm: Farm, evaluator: Evaluator, policies: list[Policy]) -> l
     return [
         *applied_rules_warnings(farm, evaluator),
         *keys_without_effect(farm, evaluator.rules(farm)),
+        *_late_start_warnings(farm),
+        *_unused_detection_warnings(farm, policies),
         *(weather.warnings if weather else ()),
         *evaluator_keys_without_effect(farm, policies, evaluator),
     ]
+
+
+def _late_start_warnings(farm: Farm) -> Iterator[Notice]:
+    """The rule was made for boats. A wave limit shows that a resource is one."""
+    for name, resource in farm.all_resources.items():
+        if resource.makes_trips and not resource.max_wave and "leaves" not in resource.model_fields_set:
+            key = f"farm.resources.{name}.leaves"
+            text = (
+                f"{name} has a shift and a travel time, so its teams leave only as the shift starts, and a fault in "
+                f"the morning waits for the next day. For a van, set {key}=any_time; to keep this rule, shift_start."
+            )
+            yield Notice(text, "leaves_at_shift_start", key)
+
+
+def _unused_detection_warnings(farm: Farm, policies: list[Policy]) -> Iterator[Notice]:
+    if farm.detection and not any(policy.uses_findings(farm) for policy in policies):
+        text = (
+            "farm.detection has no effect: no policy here acts on findings. Use policy=on_condition or model=compare."
+        )
+        yield Notice(text, "no_effect", "farm.detection")
 
 
 def applied_rules_warnings(farm: Farm, evaluator: Evaluator) -> list[str]:
@@ -110,7 +132,7 @@ def busy_crew_warnings(farm: Farm, policy: Policy, visits_per_year: float) -> li
 def policy_keys_without_effect(farm: Farm, policy: Policy) -> list[Notice]:
     given = policy.model_dump(exclude_defaults=True)
     reasons = dict.fromkeys(given, "no part of this farm can be replaced before it fails.")
-    if has_replaceable_part(farm):
+    if can_act(farm, policy):
         reasons = policy.keys_without_effect(farm)
     return without_effect({f"policy.{key}": reason for key, reason in reasons.items()})
 

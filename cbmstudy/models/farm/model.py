@@ -16,7 +16,7 @@ from cbmstudy.models.farm.first_format import as_in_first_format
 from cbmstudy.models.farm.report.assembly import farm_report
 from cbmstudy.models.farm.search.answer import Answer, record, settle
 from cbmstudy.models.farm.search.duration import study_seconds
-from cbmstudy.models.farm.search.evaluation import evaluate, has_replaceable_part, lighter
+from cbmstudy.models.farm.search.evaluation import can_act, evaluate, lighter
 from cbmstudy.models.farm.search.vary import Variation
 from cbmstudy.models.farm.settings import FarmSettings
 from cbmstudy.notices import Notice
@@ -41,7 +41,10 @@ class FarmModel(Model[FarmSettings]):
         self.variation = Variation(settings.farm, settings.vary)
         farms = self.variation.corners()
         settings.policy.check(farms[-1])
-        self._policy = settings.policy if has_replaceable_part(farms[-1]) else RunToFailure()
+        self._policy = settings.policy if can_act(farms[-1], settings.policy) else RunToFailure()
+        for key in self.variation.keys if not self._policy.uses_findings(farms[-1]) else ():
+            if key.path[0] == "detection":
+                raise InputError(f"model.vary.{key.name}: this policy ignores findings. Add policy=on_condition.")
         evaluator = settings.evaluator
         for farm in farms:
             evaluator.check(farm, self._policy)
@@ -56,7 +59,7 @@ class FarmModel(Model[FarmSettings]):
             length = evaluator.run_length(self._farm)
             horizon = None if farms[0].project else length.horizon
             evaluator = evaluator.model_copy(update={"replications": length.replications, "horizon": horizon})
-        self._evaluator = evaluator
+        self._evaluator, self._evaluations = evaluator, dict[tuple[Any, ...], Evaluation]()
         self.max_effort = (
             1 if is_point and is_sized else min(evaluator.max_effort(farm, self._policy) for farm in farms)
         )
@@ -80,8 +83,13 @@ class FarmModel(Model[FarmSettings]):
     def evaluate(self, params: Params, seed: int, effort: int = 1) -> Evaluation:
         if self._obstacle(params):
             return Evaluation({"cost_rate": math.inf}, shortfall=_IMPOSSIBLE)
+        if (point := (*sorted(params.items()), seed, effort)) in self._evaluations:
+            return self._evaluations[point]
         settings = self.settings_at(params)
-        return evaluate(settings, settings.policy, seed, effort)
+        evaluation = evaluate(settings, settings.policy, seed, effort)
+        if all(isinstance(value, int) for value in params.values()):  # a search of whole numbers repeats its points
+            self._evaluations[point] = evaluation
+        return evaluation
 
     def preview(self, params: Params, seed: int) -> Evaluation | None:
         if self._obstacle(params):

@@ -215,7 +215,7 @@ def _prepare(run: Run) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     _draw_replications(np.uint64(run.seed % 2**64), keys, shares)
     hours = site.starting_hours(run.farm)
     tallies = np.zeros((length.replications, len(run.periods) + 1), TALLY)
-    if window := length.block_window(run.farm, run.policy):
+    if not run.periods and (window := length.block_window(run.farm, run.policy)):
         tallies["start"], tallies["end"] = window
     else:
         start = (length.warm_up + length.stagger * shares[0])[:, None]

@@ -11,7 +11,6 @@ from matplotlib.ticker import MaxNLocator
 from cbmstudy.contract import Column, KeyFigure, Outcome, Report, Section
 from cbmstudy.farm import Farm
 from cbmstudy.farm.analysis.budget import first_year_orders, simulate_years, year_count
-from cbmstudy.farm.evaluators.metrics import component_names
 from cbmstudy.farm.wording import money, money_column
 from cbmstudy.models.farm.analyses.side_runs import side_runs
 from cbmstudy.models.farm.settings import FarmSettings
@@ -53,7 +52,7 @@ def estimate_budget(settings: FarmSettings, outcome: Outcome, rivals: int = 0) -
         }
     )
     orders = first_year_orders(run, side.replications(0.03 * count, 100, 400), side.threads)
-    parts = list(zip(component_names(farm), farm.all_components, strict=True))
+    parts = farm.failing_items()
     to_order = pd.DataFrame(
         {
             "component": name,

@@ -9,7 +9,7 @@ from cbmstudy.farm.wording import amount, saving_text
 from cbmstudy.models.farm.cautions import unequal_rules_warnings
 from cbmstudy.models.farm.report import figures
 from cbmstudy.models.farm.search.baselines import interval_curve
-from cbmstudy.models.farm.search.evaluation import evaluate, handles, has_replaceable_part
+from cbmstudy.models.farm.search.evaluation import can_act, evaluate, handles, has_replaceable_part
 from cbmstudy.models.farm.search.never import is_never
 from cbmstudy.models.farm.settings import FarmSettings
 
@@ -30,14 +30,14 @@ class Rival:
 def add_savings(report: Report, settings: FarmSettings, outcome: Outcome) -> list[Rival]:
     """Add a line and the metrics for each rival, and return the rivals, cheapest first. There may be none."""
     farm, evaluator, cost = settings.farm, settings.evaluator, outcome.evaluation.metrics["cost_rate"]
-    if not has_replaceable_part(farm):
+    if not can_act(farm, settings.policy):
         return []
     rivals = []
     if settings.policy.is_preventive and handles(evaluator, farm, RunToFailure()):
         evaluation, _ = _against(settings, RunToFailure(), outcome)
         rivals.append(Rival("run_to_failure", "run to failure", RunToFailure(), evaluation))
     is_the_baseline = settings.policy.block_dates() and outcome.trials
-    if not is_the_baseline and handles(evaluator, farm, ConstantInterval()):
+    if not is_the_baseline and has_replaceable_part(farm) and handles(evaluator, farm, ConstantInterval()):
         if best := _best_interval(report, settings, outcome):
             rivals.append(best)
         else:
@@ -58,7 +58,7 @@ def add_savings(report: Report, settings: FarmSettings, outcome: Outcome) -> lis
 def add_planner(report: Report, settings: FarmSettings, outcome: Outcome) -> Rival | None:
     """Under the operations rules, price the planner at the settings that follow from the farm."""
     farm, evaluator, ours = settings.farm, settings.evaluator, outcome.evaluation
-    is_rival = evaluator.rules(farm) == "operations" and not settings.policy.derives_settings
+    is_rival = evaluator.rules(farm) == "operations" and type(settings.policy) is not Planner  # not of itself
     if not is_rival or not has_replaceable_part(farm) or not handles(evaluator, farm, Planner()):
         return None
     evaluation = evaluate(settings, Planner(), outcome.seed)

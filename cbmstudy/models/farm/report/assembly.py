@@ -17,6 +17,8 @@ from cbmstudy.models.farm.analyses.savings import Rival, add_planner, add_saving
 from cbmstudy.models.farm.analyses.side_runs import SideRuns, side_runs
 from cbmstudy.models.farm.analyses.tornado import add_tornado
 from cbmstudy.models.farm.report import assumptions, costs, figures
+from cbmstudy.models.farm.report.availability import add_downtime, add_months
+from cbmstudy.models.farm.report.damage import add_damage
 from cbmstudy.models.farm.report.first_screen import add_first_screen
 from cbmstudy.models.farm.report.logistics import add_logistics
 from cbmstudy.models.farm.settings import FarmSettings
@@ -52,8 +54,13 @@ def farm_report(settings: FarmSettings, outcome: Outcome) -> Report:
     costs.add_components(report, farm, outcome)
     costs.add_cost_split(report, farm, outcome)
     _add_availability(report, settings, outcome)
+    if policy.uses_findings(farm):
+        add_damage(report, farm, metrics, side.of(policy) if side else None)
     _add_effects_of_inputs(report, settings, outcome, rivals, side)
     costs.add_alternatives(report, farm, outcome, [*rivals, *([planner] if planner else [])])
+    add_downtime(report, metrics)
+    if side:
+        add_months(report, side, side.of(policy), metrics)
     add_logistics(report, farm, metrics, side.of(policy) if side else None)
     assumptions.add_inputs(report, farm)
     _add_search(report, settings, outcome, of_rivals)
@@ -65,7 +72,7 @@ def metric_units(farm: Farm) -> dict[str, str]:
     units = dict.fromkeys(["cost_rate", "cost_rate_se", *COST_PARTS], farm.rate_unit)
     units["cost_per_year"] = f"{farm.currency}/year"
     if farm.project:
-        units["net_present_cost"] = farm.currency
+        units |= dict.fromkeys(["net_present_cost", "net_present_value"], farm.currency)
     if has_energy(farm):
         units["lost_energy_per_year"] = "MWh/year"
     return units
@@ -73,8 +80,9 @@ def metric_units(farm: Farm) -> dict[str, str]:
 
 def _add_cost(report: Report, settings: FarmSettings, outcome: Outcome) -> None:
     farm, cost, spread = settings.farm, outcome.evaluation.metrics["cost_rate"], half_width(outcome.evaluation)
+    params = {**outcome.params, **settings.policy.named_params(farm)}
     units = {dimension.name: dimension.unit for dimension in settings.policy.search_space(farm)}
-    chosen = ", ".join(setting(name, value, units.get(name, "")) for name, value in outcome.params.items())
+    chosen = ", ".join(setting(name, value, units.get(name, "")) for name, value in params.items())
     verdict = "Nearest" if outcome.evaluation.shortfall > 0 else "Best"
     subject = f"{verdict}: {chosen}, at" if outcome.trials else f"At {chosen}:" if chosen else "Cost:"
     report.lines += [
@@ -105,16 +113,21 @@ def _add_project(report: Report, settings: FarmSettings, outcome: Outcome) -> No
             f"The net present cost of the whole project is {money(total, farm, spread)}, and the cost a year is the "
             f"level payment of that value. {basis}, the outcome has 8 chances in 10 of lying between {p10} and {p90}."
         )
+        if (value := metrics.get("net_present_value")) is not None:
+            text += f" Its net present value, the revenue less all this spending, is {money(value, farm, spread)}."
         report.sections.append(Section("The whole project", [text], figures=["net_present_cost"]))
 
 
 def _add_availability(report: Report, settings: FarmSettings, outcome: Outcome) -> None:
     metrics, floor = outcome.evaluation.metrics, settings.min_availability
-    timed = any(part.failure_duration or part.preventive_duration for part in settings.farm.all_components)
+    timed = any(part.failure_duration or part.preventive_duration for _, part in settings.farm.failing_items())
     energy = metrics.get("lost_energy_per_year")
     if "availability" in metrics and (floor or timed or energy is not None):
         lost = "" if energy is None else f"; {amount(energy, digits=3)} MWh are lost a year"
         report.lines.append(f"Availability: {metrics['availability']:.2%}{lost}")
+        if "availability_p90" in metrics:
+            report.lines.append(f"Nine years in ten reach an availability of {metrics['availability_p90']:.1%}")
+            lost = f", and {metrics['availability_p90']:.1%} or more in nine years of ten{lost}"
         decimals = 1 if metrics["availability"] < 0.99 and not floor else 2
         report.key_figures.append(
             KeyFigure("Availability", f"{metrics['availability']:.{decimals}%}", f"of the time{lost}")

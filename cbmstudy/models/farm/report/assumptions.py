@@ -8,7 +8,6 @@ from cbmstudy.contract import Column, Report, Section
 from cbmstudy.farm import Evaluator, Farm, Policy, site
 from cbmstudy.farm.analysis.inputs import uncertain_inputs
 from cbmstudy.farm.analysis.key_effects import keys_left_out
-from cbmstudy.farm.evaluators.metrics import component_names
 from cbmstudy.farm.wording import amount
 
 _IN_FORCE = {
@@ -46,6 +45,11 @@ def assumptions(farm: Farm, policy: Policy, evaluator: Evaluator, has_input_rang
         )
     if not farm.energy_price:
         lines.append("A standing turbine loses no revenue (farm.energy_price = 0).")
+    if staff := farm.technicians:
+        lines.append(
+            f"{staff.at_work:,} of the {staff.count:,} technicians are at work on any day (farm.technicians.on_duty = "
+            f"{staff.on_duty:g}){'. Rotas, leave and sickness lower that' if staff.on_duty == 1 else ''}."
+        )
     if farm.weather == [site.SYNTHETIC]:
         lines.append("The weather is synthetic, and not that of any site. Give your own with farm.weather=PATH.")
     elif weather := site.weather_of(farm):
@@ -73,10 +77,14 @@ def billing_assumptions(farm: Farm, policy: Policy, rules: str, metrics: Mapping
 
 
 def further_assumptions(farm: Farm, rules: str) -> list[str]:
-    parts, lines = farm.all_components, [_RULES[rules]]
+    parts, lines = [part for _, part in farm.failing_items()], [_RULES[rules]]
     lines.append("Parts fail independently of one another, and a new part is as good as the first. Prices do not rise.")
     if any(part.repair == "minimal" for part in parts):
         lines.append("A minimal repair leaves a part as old as it was.")
+    if farm.detection:
+        lines.append("Stages of damage are counted back from the failure. A repair removes damage and leaves the age.")
+    if not farm.equipment and rules == "operations":
+        lines.append("No cable or substation fails (the farm has no farm.equipment).")
     if farm.project:
         lines.append("Parts are worth nothing when the project ends.")
     if not farm.weather:
@@ -92,6 +100,7 @@ def further_assumptions(farm: Farm, rules: str) -> list[str]:
 
 def add_inputs(report: Report, farm: Farm) -> None:
     kinds = [name for name, kind in farm.given_types.items() for _ in kind.components]
+    kinds += ["equipment"] * len(farm.equipment)
     rows = [
         {
             "component": f"{name} ({kind})" if farm.turbine_types else name,
@@ -99,11 +108,12 @@ def add_inputs(report: Report, farm: Farm) -> None:
             "shape": None if part.rate else part.shape,
             "rate": part.rate,
             "failure_cost": part.failure_cost,
-            "preventive_cost": part.preventive_cost if part.is_replaceable else None,
+            "preventive_cost": part.preventive_cost if part.is_exchangeable else None,
             "lead_time": part.lead_time,
             "prediction_sd": part.prediction_sd,
+            "warning_time": sum(stage.lasts for stage in part.stages.values()) or None,
         }
-        for kind, name, part in zip(kinds, component_names(farm), farm.all_components, strict=True)
+        for kind, (name, part) in zip(kinds, farm.failing_items(), strict=True)
     ]
     report.tables["inputs"] = pd.DataFrame(rows).dropna(axis="columns", how="all")
     report.columns["inputs"] = {
@@ -115,6 +125,7 @@ def add_inputs(report: Report, farm: Farm) -> None:
         "preventive_cost": Column("Preventive cost", farm.currency),
         "lead_time": Column("Lead time", f"{farm.time_unit}s"),
         "prediction_sd": Column("Prediction error", percent=True, digits=2),
+        "warning_time": Column("Damage before a failure", f"{farm.time_unit}s", digits=3),
     }
     count = f"{farm.turbine_count:,} turbine{'s' if farm.turbine_count > 1 else ''}"
     text = f"The farm has {count}. The configuration, under Details, has every key."

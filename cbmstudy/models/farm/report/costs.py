@@ -6,10 +6,19 @@ import pandas as pd
 
 from cbmstudy.contract import Column, Outcome, Report, Section
 from cbmstudy.farm import Farm
-from cbmstudy.farm.evaluators.metrics import COST_PARTS, component_names
+from cbmstudy.farm.evaluators.metrics import COST_PARTS
 from cbmstudy.farm.intervals import half_width, saving
 from cbmstudy.farm.wording import amount, money_column
 from cbmstudy.models.farm.analyses.savings import Rival
+from cbmstudy.notices import listed
+
+_EVENTS = {
+    "failures": "failures",
+    "repairs": "repairs",
+    "preventive": "preventive replacements",
+    "turbine_stops": "turbine stops",
+    "visits": "visits",
+}
 
 
 def add_cost_split(report: Report, farm: Farm, outcome: Outcome) -> None:
@@ -27,11 +36,11 @@ def add_cost_split(report: Report, farm: Farm, outcome: Outcome) -> None:
             "share": Column("Share", percent=True, decimals=0),
         }
     if "visits_per_year" in metrics:
-        counts = [
-            amount(metrics[f"{name}_per_year"], digits=3)
-            for name in ("failures", "preventive", "turbine_stops", "visits")
-        ]
-        events = "A year brings {} failures, {} preventive replacements, {} turbine stops and {} visits".format(*counts)
+        events = "A year brings " + listed(
+            f"{amount(metrics[f'{name}_per_year'], digits=3)} {label}"
+            for name, label in _EVENTS.items()
+            if name != "repairs" or metrics.get("repairs_per_year")
+        )
         report.lines.append(events)
         text.append(f"{events}, on average, in the whole farm.")
     report.sections.append(Section("Where the money goes", text, ["cost_split"]))
@@ -46,7 +55,7 @@ def add_components(report: Report, farm: Farm, outcome: Outcome) -> None:
             "preventive_per_year": metrics[f"preventive_per_year.{name}"],
             "cost_per_year": metrics[f"component_cost_rate.{name}"] * farm.year,
         }
-        for name in dict.fromkeys(component_names(farm))
+        for name in dict(farm.failing_items())
         if f"component_cost_rate.{name}" in metrics
     ]
     if not rows:

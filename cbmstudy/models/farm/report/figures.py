@@ -31,13 +31,18 @@ def around_the_optimum(settings: FarmSettings, outcome: Outcome) -> dict[str, Fi
     chosen = [dimension for dimension in outcome.searched if outcome.params.get(dimension.name) is not None]
     own = {dimension.name for dimension in settings.policy.search_space(settings.farm)}
     figures = {}
-    if len(chosen) > 1 and chosen[:2] == list(outcome.searched[:2]):
+    named = settings.policy.named_params(settings.farm)
+    if len(chosen) > 1 and chosen[:2] == list(outcome.searched[:2]) and not named:
         with suppress(ValueError):  # too few trials to span a surface
             figures["cost_surface"] = _surface(settings.farm, outcome)
     for dimension in chosen:
         if dimension.name in own:
             points = _slice(settings, outcome, dimension)
-            figures[f"cost_vs_{dimension.name}"] = _slice_figure(settings.farm, outcome, dimension, points)
+            figure = figures[f"cost_vs_{dimension.name}"] = _slice_figure(settings.farm, outcome, dimension, points)
+            if dimension.name in named:
+                labels = [settings.policy.at(point).named_params(settings.farm)[dimension.name] for point, _ in points]
+                figure.axes[0].set_xticks([point[dimension.name] for point, _ in points], labels)
+                figure.axes[0].set_title(f"Cost against {dimension.name}, at the other settings as chosen")
     return figures
 
 

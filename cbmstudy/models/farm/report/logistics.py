@@ -1,4 +1,4 @@
-"""Where the time goes: downtime by cause, the use of each resource, the weather, and one simulated year."""
+"""The use of each resource, the weather, and one simulated year."""
 
 import calendar
 from collections.abc import Mapping
@@ -8,9 +8,8 @@ import pandas as pd
 from cbmstudy.contract import Column, Report, Section
 from cbmstudy.farm import Farm, site
 from cbmstudy.farm.analysis.timeline import one_year
-from cbmstudy.farm.evaluators.metrics import DOWNTIME_CAUSES
 from cbmstudy.farm.evaluators.simulation.replications import Run
-from cbmstudy.farm.wording import amount, money_column
+from cbmstudy.farm.wording import money_column
 from cbmstudy.models.farm.report.timeline_figure import timeline_figure
 
 _USE = {
@@ -22,35 +21,19 @@ _USE = {
 
 
 def add_logistics(report: Report, farm: Farm, metrics: Mapping[str, float], run: Run | None) -> None:
-    _add_downtime(report, metrics)
     if farm.resources:
         _add_resources(report, farm, metrics)
     _add_accessibility(report, farm)
-    if run and farm.rules_in_force == "operations" and (farm.resources or farm.services) and (spans := one_year(run)):
+    if (
+        run
+        and farm.rules_in_force == "operations"
+        and (farm.resources or farm.services or farm.equipment)
+        and (spans := one_year(run))
+    ):
         report.figures["timeline"] = timeline_figure(farm, spans)
         which = "The first year of one simulated project" if farm.project else "One year of a simulation"
         text = f"{which}, as an example and not a forecast. Short jobs are drawn wider than they are."
         report.sections.append(Section("One simulated year", [text], figures=["timeline"]))
-
-
-def _add_downtime(report: Report, metrics: Mapping[str, float]) -> None:
-    hours = {cause: value for cause in DOWNTIME_CAUSES if (value := metrics.get(f"downtime_hours.{cause}"))}
-    if not hours:
-        return
-    total, most = sum(hours.values()), max(hours, key=lambda cause: hours[cause])
-    report.tables["downtime"] = pd.DataFrame(
-        {"cause": DOWNTIME_CAUSES[cause], "hours_per_turbine_year": value, "share": value / total}
-        for cause, value in hours.items()
-    )
-    report.columns["downtime"] = {
-        "cause": Column("Cause"),
-        "hours_per_turbine_year": Column("Hours a year, for one turbine", decimals=0 if total > 100 else 1),
-        "share": Column("Share", percent=True, decimals=0),
-    }
-    report.units |= {f"downtime_hours.{cause}": "hours/turbine-year" for cause in DOWNTIME_CAUSES}
-    largest = f"{DOWNTIME_CAUSES[most]} ({hours[most] / total:.0%})"
-    text = f"A turbine stands for {amount(total, digits=2)} hours a year. The largest part is {largest}."
-    report.sections.append(Section("Where the time goes", [text], ["downtime"]))
 
 
 def _add_resources(report: Report, farm: Farm, metrics: Mapping[str, float]) -> None:

@@ -1,5 +1,6 @@
 """From the search's outcome to the study's answer: the last steps, and "never replace"."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from cbmstudy.contract import Dimension, Model, Outcome, Params, Report
 from cbmstudy.farm import FinishedSearch, RunToFailure
 from cbmstudy.farm.intervals import standing
-from cbmstudy.models.farm.search.evaluation import evaluate, has_replaceable_part, pricing
+from cbmstudy.models.farm.search.evaluation import can_act, evaluate, pricing
 from cbmstudy.models.farm.search.neighbours import Descent
 from cbmstudy.models.farm.search.never import is_never, may_be_never
 from cbmstudy.models.farm.search.vary import VariedKey
@@ -29,6 +30,11 @@ class Answer:
     outcome: Outcome
     varied: Sequence[str]
     never: bool = False
+
+    @property
+    def params(self) -> Params:
+        """As a result gives them: a stage, say, by its name."""
+        return {**self.outcome.params, **self.settings.policy.named_params(self.settings.farm)}
 
     @property
     def policy_params(self) -> Params:
@@ -63,7 +69,9 @@ def settle(
     unbound = {*varied, *at_zero}
     # A search that is still improving has found the right region, unless it was too short even to cover the ranges.
     is_unfinished = Answer(settings_at(params), outcome, varied).is_doubted
-    may_finish = bool(keys) and is_unfinished and len(outcome.trials) >= _COVERING_TRIALS * len(outcome.searched)
+    choices = math.prod(item.high - item.low + 1 if item.integer else math.inf for item in outcome.searched)
+    is_covered = len(outcome.trials) >= min(_COVERING_TRIALS * len(outcome.searched), choices)
+    may_finish = is_unfinished and is_covered and (bool(keys) or choices < math.inf)
     params, is_local_optimum = Descent(model, outcome.searched, outcome.seed).run(params, may_finish)
     is_free, settings = may_be_never(variables, outcome.searched), settings_at(params)
     farm, policy = settings.farm, settings.policy
@@ -86,6 +94,7 @@ def settle(
         params = {name: value if name in varied else None for name, value in params.items()}
         evaluation = evaluate(settings, settings.policy, outcome.seed, outcome.effort)
         outcome = replace(outcome, params=params, evaluation=evaluation)
+    unbound |= policy.named_params(farm).keys()  # nothing lies beyond the last of a list of names
     unbound |= {item.name for item in variables if never or is_solved}
     stale = {("on_bound", f"optimizer.bounds.{name}") for name in unbound}
     if (is_solved and not keys) or (may_finish and is_local_optimum):
@@ -105,12 +114,12 @@ def record(report: Report, answer: Answer, searched: Outcome) -> None:
     """Put the answer in place of the search's own point, in all that the study stores."""
     metrics = {**dict.fromkeys(searched.evaluation.metrics), **answer.outcome.evaluation.metrics}
     report.metrics = {**metrics, **report.metrics}
-    report.params = {**answer.outcome.params, **report.params}
+    report.params = {**answer.params, **report.params}
     if isinstance(searched.warnings, list):  # the runner prints this very list
         searched.warnings[:] = answer.outcome.warnings
     if answer.never:
         _say_never(report, "Never replace a part before it fails: no setting of this policy clearly saves anything.")
-    elif not has_replaceable_part(answer.settings.farm):
+    elif not can_act(answer.settings.farm, answer.settings.policy):
         _say_never(report, NOTHING_TO_SEARCH)
 
 

@@ -53,6 +53,11 @@ def handles(evaluator: Evaluator, farm: Farm, policy: Policy) -> bool:
     return True
 
 
+def can_act(farm: Farm, policy: Policy) -> bool:
+    """Whether the policy has anything to do before a failure."""
+    return has_replaceable_part(farm) or policy.uses_findings(farm)
+
+
 def has_replaceable_part(farm: Farm) -> bool:
     return any(component.is_replaceable for component in farm.all_components)
 

@@ -18,7 +18,7 @@ def is_never(settings: FarmSettings, policy: Policy, evaluation: Evaluation, see
     farm, evaluator = settings.farm, settings.evaluator
     if not handles(evaluator, farm, RunToFailure()):
         return False
-    if evaluation.metrics.get("preventive_per_year") == 0:
+    if evaluation.metrics.get("preventive_per_year") == 0 and not evaluation.metrics.get("repairs_per_year"):
         return True
     if not policy.is_time_based:
         return False

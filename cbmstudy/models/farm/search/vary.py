@@ -8,15 +8,15 @@ from typing import Any
 from cbmstudy.contract import Dimension, Params
 from cbmstudy.errors import InputError, suggest
 from cbmstudy.farm import Farm
-from cbmstudy.farm.spec.components import TIME_KEYS
-from cbmstudy.farm.spec.logistics import CREW, RESOURCE_TIME_KEYS, SERVICE_TIME_KEYS
+from cbmstudy.farm.spec.defaults import TIME_PATHS
+from cbmstudy.farm.spec.logistics import CREW
 from cbmstudy.farm.wording import setting
 from cbmstudy.settings import validate
 
 Path = tuple[str, ...]
 
 _MOST_KEYS = 12
-_TIMES = {*TIME_KEYS, *RESOURCE_TIME_KEYS, *SERVICE_TIME_KEYS, "inspection_interval", "life", "lasts", "pf_interval"}
+_TIMES = {path.rpartition(".")[2] for path in TIME_PATHS}
 _NAMED_GROUPS = ("components", "resources", "services", "turbine_types", "detection", "equipment", "damage")
 _HALF = 0.499  # so that the end values of a whole number are tried as often as the others
 _LOG_RATIO = 10

@@ -6,6 +6,7 @@ WOMBAT is no dependency: uv installs it into a temporary environment, or WOMBAT_
 import os
 import subprocess
 import tempfile
+from collections.abc import Callable
 from functools import partial
 
 from uv import find_uv_bin
@@ -53,7 +54,7 @@ def speed() -> None:
 
 
 def strings() -> None:
-    def job(times: int) -> partial[object]:
+    def job(times: int) -> Callable[[], object]:
         base, cable = (
             shipped_farm("dinwoodie2015"),
             {"failure_cost": 1, "failure_duration": "32 h", "resource": "jack_up"},

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 from cbmstudy.farm import AgeReplacement, ConstantInterval, Farm, Numerical, RunToFailure, Simulation
-from cbmstudy.farm.analysis.budget import first_year_orders, simulate_years
+from cbmstudy.farm.analysis.budget import first_year_orders, precise_years, simulate_years
 from cbmstudy.farm.analysis.input_range import average_over_inputs, input_spread
-from cbmstudy.farm.analysis.inputs import factors_of, inputs_of, scaled, uncertain_inputs
+from cbmstudy.farm.analysis.inputs import drawn_factors, factors_of, inputs_of, scaled, uncertain_inputs
 from cbmstudy.farm.analysis.sensitivity import effects
 from cbmstudy.farm.analysis.timeline import ON_SITE, STANDING, one_year
 
@@ -111,6 +112,48 @@ def test_a_budget_of_random_failures_is_poisson_and_undiscounted(life, lengths):
     assert years.spend.mean(axis=0) / 1500 == pytest.approx(counts, abs=4 * math.sqrt(20 / 2000))
     assert years.spend.var(axis=0) / 1500**2 == pytest.approx(counts, rel=0.15)
     assert first_year_orders(run, 400)["fuse"].mean() == pytest.approx(counts[0], abs=4 * math.sqrt(20 / 400))
+
+
+def test_each_year_s_p90_is_good_to_one_per_cent():
+    farm = Farm(turbines=100, components={"fuse": {"rate": 1, "failure_cost": 1}}, visit_cost=0, project={"life": 1461})
+    years = precise_years(Simulation().run_of(farm, RunToFailure(), 0), 1e9)
+    assert np.percentile(years.spend, 90, axis=0) == pytest.approx([stats.poisson(100).ppf(0.9)] * 4, rel=0.01)
+
+
+def test_a_budget_s_range_includes_the_uncertainty_of_rates_and_prices():
+    fuse = {"rate": 1, "failure_cost": 1, "uncertainty": {"rate": 0.3, "failure_cost": 0.2}}
+    farm = Farm(turbines=30, components={"fuse": fuse}, visit_cost=0, project={"life": "1 year"})
+    draw = np.random.default_rng(0)
+    plain = draw.poisson(30 * draw.lognormal(0, 0.3, 10**6)) * draw.lognormal(0, 0.2, 10**6)
+    years = precise_years(Simulation().run_of(farm, RunToFailure(), 0), 1e9)
+    assert np.percentile(years.spend, 90) == pytest.approx(np.percentile(plain, 90), rel=0.01)
+    assert years.spend.mean() == pytest.approx(
+        30 * math.exp(0.13 / 2), abs=4 * plain.std() / math.sqrt(len(years.spend))
+    )
+
+
+def test_drawn_lives_agree_with_the_failures_that_the_records_had():
+    # A fit of 9 failures among many young parts: the hazard up to age 1,000 is known to 1 in 3, whatever the shape.
+    shape_sd, pivot, scale_sd = 0.45, math.log(3), math.hypot(0.45 * math.log(3), 1 / 3 / 2.5)
+    known = {"scale": scale_sd, "shape": shape_sd, "correlation": -shape_sd * pivot / scale_sd}
+    blade = {"scale": 3000, "shape": 2.5, "failure_cost": 1, "monitored": False, "uncertainty": known}
+    factors = drawn_factors(Farm(turbines=1, components={"blade": blade}, visit_cost=0), 1024, 0)[:, 0]
+    hazards = 2.5 * factors["shape"] * np.log(1000 / (3000 * factors["scale"]))
+    assert (hazards.mean(), hazards.std()) == pytest.approx((-2.5 * pivot, 1 / 3), abs=4 / 3 / 32)
+
+
+def test_the_tornado_moves_lead_times_and_durations():
+    fuse = {"rate": 2, "failure_cost": 0, "lead_time": 10, "failure_duration": 2}
+    farm = Farm(turbines=9, components={"fuse": fuse}, visit_cost=0, rated_power=1, capacity_factor=1, energy_price=1)
+    run = Simulation().run_of(farm, RunToFailure(), 0)
+    found = {effect.name: effect for effect in effects(run, Simulation().evaluate(farm, RunToFailure()).metrics, 100)}
+
+    def cost(days):
+        return 9 * 24 * days / (days + 365.25 / 2)
+
+    for name, step in {"fuse lead time": 2, "fuse repair time": 0.4}.items():
+        expected = [cost(12 - step) - cost(12), cost(12 + step) - cost(12)]
+        assert found[name].changes == pytest.approx(expected, abs=4 * found[name].error)
 
 
 @pytest.mark.parametrize("rules", ["paper", "operations"])

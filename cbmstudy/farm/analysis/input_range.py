@@ -9,11 +9,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtri
-from scipy.stats import qmc
 
 from cbmstudy.contract import Evaluation
-from cbmstudy.farm.analysis.inputs import factors_of, scaled, uncertain_inputs
+from cbmstudy.farm.analysis.inputs import factors_of, scaled, spread_normals, uncertain_inputs
 from cbmstudy.farm.analysis.response_surface import ResponseSurface
 from cbmstudy.farm.evaluators.simulation.replications import Run, Totals, replicate
 from cbmstudy.farm.evaluators.simulation.summary import summarize
@@ -39,7 +37,7 @@ def input_spread(
     """
     farm, seed = runs[0].farm, runs[0].seed
     inputs = uncertain_inputs(farm)
-    normals = ndtri(qmc.Sobol(len(inputs), seed=seed % 2**32).random(draws).clip(1e-9, 1 - 1e-9))
+    normals = spread_normals(len(inputs), draws, seed)
     samples = np.zeros((len(runs), draws, replications))
     for number, factors in enumerate(factors_of(inputs, normals)):
         truth = scaled(farm, inputs, factors)

@@ -1,7 +1,7 @@
 """What each input does to the cost, one at a time, on common random numbers.
 
 The policy goes on believing the nominal inputs. So a price moves the cost in proportion to what is paid at that price,
-and only the lives and the prediction errors need simulations of their own.
+and only the lives, the times and the prediction errors need simulations of their own.
 """
 
 import math
@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cbmstudy.contract import Evaluation
-from cbmstudy.farm.analysis.inputs import COST_KEYS, Input, inputs_of, scaled
+from cbmstudy.farm.analysis.inputs import COST_KEYS, TIME_KEYS, Input, inputs_of, scaled
 from cbmstudy.farm.evaluators.simulation.replications import COMPONENT_TOTALS, Run, replicate
 from cbmstudy.farm.evaluators.simulation.summary import summarize
 
@@ -24,6 +24,9 @@ _NAMES = {
     "failure_cost": "failure cost",
     "preventive_cost": "preventive cost",
     "prediction_sd": "prediction error",
+    "lead_time": "lead time",
+    "failure_duration": "repair time",
+    "preventive_duration": "preventive work time",
 }
 _PRICES = {
     "visit_cost_rate": "cost of a visit",
@@ -34,6 +37,9 @@ _PRICES = {
     "technician_cost_rate": "technicians' pay",
     "holding_cost_rate": "cost of holding spares",
     "service_cost_rate": "cost of services",
+    "repair_cost_rate": "cost of repairing damage",
+    "detection_cost_rate": "cost of detection",
+    "fixed_cost_rate": "fixed cost",
 }
 _RESOURCE = "resource_cost_rate."
 
@@ -55,7 +61,7 @@ class Effect:
 
 def effects(run: Run, metrics: Mapping[str, float], replications: int, threads: int = 1) -> list[Effect]:
     """Widest first. `metrics` are the run's own, confirmed. The simulations share `replications` between them."""
-    inputs = _moved(run)
+    inputs = moved(run)
     simulated = [item for item in inputs if item.key not in COST_KEYS]
     each = max(2, 2 * replications // least_replications(run))
     shared = _with_replications(run, each)
@@ -77,18 +83,30 @@ def effects(run: Run, metrics: Mapping[str, float], replications: int, threads: 
         if metric.startswith(_RESOURCE)
     ]
     weight = np.sum([totals[name] / (totals[name].sum() or 1) for name in ("spent", "failures")], axis=0)
-    simulated.sort(key=lambda item: -(item.sd or DEFAULT_CHANGE / 2) * weight[list(item.places)].sum())
+    simulated.sort(
+        key=lambda item: -(item.sd or DEFAULT_CHANGE / 2) * weight[list(item.places)].sum() * _reach(run, item)
+    )
     found += [_simulated(shared, item, nominal, threads) for item in simulated[:MOST_SIMULATED]]
     return sorted((effect for effect in found if effect.swing), key=lambda effect: -effect.swing)
 
 
 def least_replications(run: Run) -> int:
     """Two for each side of each simulated input, and eight at the nominal inputs."""
-    return 4 * min(sum(item.key not in COST_KEYS for item in _moved(run)), MOST_SIMULATED) + 8
+    return 4 * min(sum(item.key not in COST_KEYS for item in moved(run)), MOST_SIMULATED) + 8
 
 
-def _moved(run: Run) -> list[Input]:
-    return [item for item in inputs_of(run.farm) if item.key != "prediction_sd" or run.policy.monitors]
+def moved(run: Run) -> list[Input]:
+    """Lead times and durations are among them under `operations`."""
+    inputs = inputs_of(run.farm, times=run.farm.rules_in_force == "operations")
+    return [item for item in inputs if item.key != "prediction_sd" or run.policy.monitors]
+
+
+def _reach(run: Run, item: Input) -> float:
+    """For ranking only: a life moves all of its component's cost, and a time about half of its share of it."""
+    if item.key not in TIME_KEYS:
+        return 1.0
+    _, part = run.farm.failing_items()[item.places[0]]
+    return item.value / sum(getattr(part, key) for key in TIME_KEYS) / 2
 
 
 def _with_replications(run: Run, replications: int) -> Run:

@@ -60,7 +60,7 @@ def build(
     travels = resources["travel_time"].any()
     needed = {events.SERVICE_FALLS_DUE: truth.services, events.DAMAGE_SHOWS: finds, events.WORK_BEGINS: travels}
     needed[events.TEAM_RETURNS] = resources["travel_time"][~resources["trips"]].any()
-    unused = [kind for kind, is_needed in needed.items() if not is_needed]
+    unused = [int(kind) for kind, is_needed in needed.items() if not is_needed]
     slots = events.first_slots(len(turbines), len(jobs), len(resources), unused)
     parameters = np.array(rule.parameters, float).ravel()
     parameters.flags.writeable = False

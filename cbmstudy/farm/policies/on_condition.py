@@ -102,7 +102,8 @@ class OnCondition(Policy):
         return Rule(decide, numbers, findings_only=True)
 
     def instructions(self, farm: Farm) -> list[str]:
-        first, details = self.first_stages(farm), {}
+        first = self.first_stages(farm)
+        details: dict[str, None] = {}
         for number, (name, part) in zip(self.decision_rule(farm).parameters, farm.named_components(), strict=True):
             if name in first and part.stages:
                 actions = [

@@ -188,3 +188,17 @@ def test_dinwoodie_s_farm(shared_data, variant):
     )
     assert 100 * metrics["availability"] == pytest.approx(time, abs=points)
     assert 100 * metrics["energy_availability"] == pytest.approx(energy, abs=points)
+
+
+@pytest.mark.parametrize(
+    ("keys", "replications", "cause"),
+    [
+        ({"services": {"oil": {"interval": 1e-4}}}, None, "farm.services.oil.interval: .* every 0.0024 hours"),
+        ({}, 1_000_000, "evaluator.replications: "),
+        ({"project": {"life": 1e11}}, None, "farm.project.life: "),
+    ],
+)
+def test_a_run_that_is_too_long_is_blamed_on_its_cause(keys, replications, cause):
+    farm = farm_of(WEAR, turbines=200, **{"project": {"life": "20 years"}, **keys})
+    with pytest.raises(InputError, match=cause):
+        Simulation(replications=replications).check(farm, RunToFailure())

@@ -1,5 +1,6 @@
 """`evaluator=simulation`."""
 
+import math
 from dataclasses import replace
 from typing import Literal
 
@@ -17,6 +18,7 @@ from cbmstudy.farm.spec import Farm
 from cbmstudy.farm.spec.quantities import Time, TimeOrZero
 
 _MOST_EFFORT = 256
+_DOUBTFUL_HOURS = 20  # nothing is done to every turbine more often than daily
 _CONFIRMATION_STEPS = 2e9  # under `operations`: some ten seconds
 
 
@@ -54,14 +56,32 @@ class Simulation(Evaluator):
                 )
         length = self.run_length(farm)
         if (steps := length.steps(farm, policy)) > MAX_STEPS:
-            key = "farm.project.life" if farm.project else "evaluator.horizon"
-            remedy = "Lower it, the warm-up or the replications, or inspect less often."
-            if (dates := policy.block_dates()) and dates[0] > length.horizon and not farm.project:
-                key, remedy = "policy.t_ci", "A run covers whole intervals: shorten it, or use policy=run_to_failure."
+            key, remedy = self._cause_of_size(farm, policy, length)
             raise InputError(
                 f"{key}: one evaluation would take {steps:.1e} steps (parts x inspections or jobs x replications), "
                 f"and the limit is {MAX_STEPS:.0e}. {remedy}"
             )
+
+    def _cause_of_size(self, farm: Farm, policy: Policy, length: RunLength) -> tuple[str, str]:
+        """The key that makes a run too long, and the remedy."""
+        usual = Simulation().run_length(farm)
+        if replace(length, replications=usual.replications).steps(farm, policy) <= MAX_STEPS:
+            return "evaluator.replications", "Lower it."
+        if (dates := policy.block_dates()) and dates[0] > length.horizon and not farm.project:
+            return "policy.t_ci", "A run covers whole intervals: shorten it, or use policy=run_to_failure."
+        times = {f"farm.services.{name}.interval": item.interval for name, item in farm.services.items()}
+        times |= {f"{key}.{'rate' if part.rate else 'scale'}": part.mean_life for key, part in farm.keyed_components()}
+        for name, method in farm.detection.items() if policy.uses_findings(farm) else ():
+            times[f"farm.detection.{name}.interval"] = method.interval or math.inf
+        times |= {"farm.inspection_interval": farm.inspection_interval} if policy.monitors else {}
+        if times[key := min(times, key=times.__getitem__)] < _DOUBTFUL_HOURS * farm.hour:
+            every = f"{times[key] / farm.hour:.3g} hours"
+            return (
+                key,
+                f"It means once every {every} on each turbine. Check its unit: a plain time is in {farm.time_unit}s.",
+            )
+        key = "farm.project.life" if farm.project else "evaluator.horizon"
+        return key, "Lower it, the warm-up or the replications, or inspect less often."
 
     def max_effort(self, farm: Farm, policy: Policy) -> int:
         length = self.run_length(farm)

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -67,9 +67,27 @@ class Run:
     plain: bool = False
     #: The times that divide a project into periods, each counted apart and not discounted.
     periods: tuple[float, ...] = ()
+    #: Draws of the inputs, among which the replications are shared out: a row for each draw and a column for each of
+    #: `farm.failing_items()`, with factors on the parts' true figures, under their names.
+    factors: np.ndarray | None = None
 
 
-Task = Callable[[np.ndarray, np.ndarray, np.ndarray, np.ndarray], tuple[np.ndarray, ...]]
+class Chunk(NamedTuple):
+    """Consecutive replications, which one thread runs."""
+
+    keys: np.ndarray
+    hours: np.ndarray
+    tallies: np.ndarray
+    years: np.ndarray = np.zeros((0, 0))
+    factors: np.ndarray | None = None
+
+    def set_inputs(self, parts: np.ndarray, nominal: np.ndarray) -> None:
+        if self.factors is not None:
+            for name in self.factors.dtype.names or ():
+                parts[name] = nominal[name] * self.factors[name][nominal["component"]]
+
+
+Task = Callable[[Chunk], tuple[np.ndarray, ...]]
 
 
 def replicate(run: Run, threads: int, singly: bool = False) -> Totals:
@@ -80,19 +98,22 @@ def replicate(run: Run, threads: int, singly: bool = False) -> Totals:
     count = _whole_years(run)
     years = np.zeros((min(len(keys), _MOST_YEARS[1] // max(count, 1)), count))
 
-    def work(chunk: slice) -> tuple[np.ndarray, ...]:
-        own = tallies[chunk].copy()  # threads that write to neighbouring rows would share a cache line
-        totals = task(keys[chunk], hours[chunk], own, years[chunk])
-        tallies[chunk] = own
+    def work(number: int) -> tuple[np.ndarray, ...]:
+        rows = slice(edges[number], edges[number + 1])
+        own = tallies[rows].copy()  # threads that write to neighbouring rows would share a cache line
+        factors = None if run.factors is None else run.factors[number % len(run.factors)]
+        totals = task(Chunk(keys[rows], hours[rows], own, years[rows], factors))
+        tallies[rows] = own
         return totals
 
     steps = run.length.steps(run.farm, run.policy)
     tasks = max(min(_LEAST_TASKS, steps / _LEAST_STEPS_PER_TASK), steps / _STEPS_PER_TASK)
-    tasks = len(keys) if singly else min(len(keys), 2 * math.ceil(tasks / 2))
+    step = 2 if run.factors is None else len(run.factors)
+    tasks = len(keys) if singly else min(len(keys), step * math.ceil(tasks / step))
     edges = [len(keys) * number // tasks for number in range(tasks + 1)]
     pool = ThreadPoolExecutor(threads)
     try:
-        components, resources, jobs = zip(*pool.map(work, map(slice, edges[:-1], edges[1:])), strict=True)
+        components, resources, jobs = zip(*pool.map(work, range(tasks)), strict=True)
     except TooManyEvents:
         raise InputError(
             f"One replication passed the limit of {_MOST_EVENTS:.0e} events. Shorten the run, or look for a life, an "
@@ -128,7 +149,7 @@ def replacement_history(farm: Farm, policy: Policy, horizon: float, seed: int, p
     run = Run(farm, policy, RunLength(0.0, 0.0, horizon, 1), seed, plain=plain)
     keys, hours, tallies = _prepare(run)
     history = np.zeros(most, REPLACEMENT)
-    (_engine_task if _needs_engine(run) else _paper_task)(run, history)(keys, hours, tallies, np.zeros((0, 0)))
+    (_engine_task if _needs_engine(run) else _paper_task)(run, history)(Chunk(keys, hours, tallies))
     return history[: tallies["logged"][0, 0]]
 
 
@@ -151,8 +172,10 @@ def _engine_task(run: Run, history: np.ndarray | None = None) -> Task:
         blank = blank._replace(rules=blank.rules._replace(discount=0.0))
     local, count = threading.local(), len(run.farm.failing_items())
 
-    def task(keys: np.ndarray, hours: np.ndarray, tallies: np.ndarray, years: np.ndarray) -> tuple[np.ndarray, ...]:
+    def task(chunk: Chunk) -> tuple[np.ndarray, ...]:
+        keys, hours, tallies, years, _ = chunk
         sim = local.sim = getattr(local, "sim", None) or copy_of(blank)
+        chunk.set_inputs(sim.parts, blank.parts)
         sim.use[:], sim.task_use[:], sim.jobs["orders"] = 0, 0, 0
         with naming(run.policy, sim):
             if not sim.run["paper"]:
@@ -176,8 +199,9 @@ def _paper_task(run: Run, history: np.ndarray | None = None) -> Task:
     kernel, arguments = _paper_kernel(run)
     log, count = np.zeros(0, REPLACEMENT) if history is None else history, len(run.farm.all_components)
 
-    def task(keys: np.ndarray, _: np.ndarray, tallies: np.ndarray, __: np.ndarray) -> tuple[np.ndarray, ...]:
-        own = parts.copy()
+    def task(chunk: Chunk) -> tuple[np.ndarray, ...]:
+        own, keys, tallies = parts.copy(), chunk.keys, chunk.tallies
+        chunk.set_inputs(own, parts)
         for period in range(tallies.shape[1]):  # these kernels count one window, so each period is a run of its own
             column = tallies[:, period].copy()
             with naming(run.policy):

@@ -35,7 +35,7 @@ def add_input_range(
     evaluations = [outcome.evaluation, *(rival.evaluation for rival in rivals)]
     nominal = [evaluation.metrics["cost_rate"] for evaluation in evaluations]
     if settings.average_over_inputs:
-        report.assumptions.append("Costs are averages over the uncertain inputs. A budget is at their nominal values.")
+        report.assumptions.append("Costs are averages over the uncertain inputs.")
         nominal = [
             side.simulation.evaluate(farm, run.policy, side.seed, outcome.effort).metrics["cost_rate"] for run in runs
         ]

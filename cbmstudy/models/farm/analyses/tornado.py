@@ -7,8 +7,15 @@ from matplotlib.figure import Figure
 
 from cbmstudy.contract import Column, Report, Section
 from cbmstudy.farm import Farm
-from cbmstudy.farm.analysis.inputs import COST_KEYS, inputs_of
-from cbmstudy.farm.analysis.sensitivity import DEFAULT_CHANGE, MOST_SIMULATED, Effect, effects, least_replications
+from cbmstudy.farm.analysis.inputs import COST_KEYS
+from cbmstudy.farm.analysis.sensitivity import (
+    DEFAULT_CHANGE,
+    MOST_SIMULATED,
+    Effect,
+    effects,
+    least_replications,
+    moved,
+)
 from cbmstudy.farm.evaluators.simulation.replications import Run
 from cbmstudy.farm.wording import money, money_column
 from cbmstudy.models.farm.analyses.side_runs import SideRuns
@@ -57,19 +64,16 @@ def add_tornado(report: Report, side: SideRuns, run: Run, metrics: Mapping[str, 
     report.lines.append(f"Estimate most worth improving: {first.name}")
     report.details["most_worth_improving"] = first.name
     report.overview.append(verdict)
-    report.sections.append(Section("What matters most", [verdict, _method(farm, found)], figures=["tornado"]))
+    report.sections.append(Section("What matters most", [verdict, _method(run, found)], figures=["tornado"]))
 
 
-def _method(farm: Farm, found: Sequence[Effect]) -> str:
+def _method(run: Run, found: Sequence[Effect]) -> str:
     extent = f"by ±{DEFAULT_CHANGE:.0%}"
     if any(effect.is_stated for effect in found):
         extent = f"over its stated 95% range, or else {extent}"
-    text = (
-        f"Each input is moved alone, {extent}, on the same random numbers, while the policy stays as it is. "
-        "Lead times and durations are not moved."
-    )
-    if sum(item.key not in COST_KEYS for item in inputs_of(farm)) > MOST_SIMULATED:
-        text += f" Of the lives and prediction errors, only the {MOST_SIMULATED} of the weightiest components are."
+    text = f"Each input is moved alone, {extent}, on the same random numbers, while the policy stays as it is."
+    if sum(item.key not in COST_KEYS for item in moved(run)) > MOST_SIMULATED:
+        text += f" Of the lives, times and prediction errors, only the {MOST_SIMULATED} weightiest are."
     return text
 
 

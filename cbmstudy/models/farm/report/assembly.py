@@ -48,7 +48,7 @@ def farm_report(settings: FarmSettings, outcome: Outcome) -> Report:
     planner = add_planner(report, settings, outcome)
     of_rivals = list(report.figures)
     side = side_runs(settings, outcome, len(rivals))
-    if budget := estimate_budget(settings, outcome, len(rivals)):
+    if budget := estimate_budget(settings, outcome):
         add_budget(report, budget)
     _add_project(report, settings, outcome)
     costs.add_components(report, farm, outcome)

@@ -59,7 +59,7 @@ def past_years(fit: FleetFit, seed: int) -> History:
     if fit.records.history is None or fit.end is None:
         return History(pd.DataFrame(columns=COLUMNS), None, ("the file has no dates of jobs",))
     after, first = (
-        (fit.end - pd.Timedelta(seconds=1)).normalize() + pd.Timedelta(days=1),
+        fit.end.normalize() + pd.Timedelta(days=1),
         fit.records.history.turbines["since"].min(),
     )
     rows, skipped, farm = [], [], None
@@ -75,9 +75,7 @@ def past_years(fit: FleetFit, seed: int) -> History:
             skipped.append(f"the records before {start:%Y-%m-%d} are too few for a fit")
             continue
         dates = fit.jobs["date"]
-        jobs = fit.jobs[
-            (dates >= start) & ((dates < end) | (back == 1)) & fit.jobs["turbine"].isin(earlier.whole.turbines)
-        ]
+        jobs = fit.jobs[(dates >= start) & (dates < end) & fit.jobs["turbine"].isin(earlier.whole.turbines)]
         last, farm = end - pd.Timedelta(days=1), practice.farm
         row = {
             "year": (start + (end - start) / 2).year,
@@ -120,7 +118,8 @@ def add_history(report: Report, history: History) -> None:
     }
     checked = f"Checked on your last {counted(len(table), 'year')}"
     if misses:
-        text = f"{checked}, the outcome fell outside the forecast's 80% range: {'; '.join(misses)}. {_verdict(table, shown[-1])}"
+        text = f"{checked}, the outcome fell outside the forecast's 80% range: {'; '.join(misses)}. "
+        text += _verdict(table, shown[-1])
         report.warnings.append(Notice(text, "history_outside_range", "model.data"))
     else:
         report.overview.append(f"{checked}, the {listed(shown)} fell within the forecast's 80% range each time.")

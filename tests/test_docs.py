@@ -6,6 +6,7 @@ A page quotes a block's output, anywhere before its next `sh` block, as the line
 
 import os
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -74,3 +75,8 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.+)$", file.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_api_reference_is_that_of_the_docstrings():
+    maker = runpy.run_path(str(ROOT / "docs" / "api.py"))
+    assert maker["PAGE"].read_text("utf-8") == maker["page"](), "Run python docs/api.py"

@@ -35,7 +35,14 @@ MAY_IMPORT = {
 }
 MATHEMATICS = {"farm", "reliability", "tables", "weather"}
 FRAMEWORKS = {"hydra", "omegaconf", "optuna", "mlflow", "matplotlib"}
-PUBLIC = {"cbmstudy", "cbmstudy.farm", "cbmstudy.reliability", "cbmstudy.tables", "cbmstudy.testing"}
+PUBLIC = {
+    "cbmstudy",
+    "cbmstudy.farm",
+    "cbmstudy.reliability",
+    "cbmstudy.tables",
+    "cbmstudy.weather",
+    "cbmstudy.testing",
+}
 
 
 def imports(folder):

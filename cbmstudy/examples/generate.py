@@ -108,11 +108,27 @@ def today(random: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
     return pd.concat(measured), pd.DataFrame(predicted, columns=columns)
 
 
+def findings(random: np.random.Generator) -> pd.DataFrame:
+    """The open alarms of `farm=alarms`, and each blade's category at the autumn's inspection by drone."""
+    rows: list[tuple[object, ...]] = [
+        ("T07", "Gearbox", "2026-11-23", "yellow", None),
+        ("T12", "Generator", "2026-11-30", "red", None),
+        ("T21", "Gearbox", "2026-11-02", "yellow", None),
+    ]
+    damaged = {("T03", "B"): 3, ("T18", "A"): 4}
+    for turbine in (f"T{number:02}" for number in range(1, 31)):
+        categories = {blade: damaged.get((turbine, blade), random.integers(1, 3)) for blade in "ABC"}
+        rows += [(turbine, f"Blade {blade}", "2026-10-14", "", category) for blade, category in categories.items()]
+    table = pd.DataFrame(rows, columns=["Turbine", "Component", "Date", "CMS alarm", "Blade category"])
+    return table.astype({"Blade category": "Int64"})
+
+
 def main(folder: Path = FOLDER) -> None:
     random = np.random.default_rng(2011)
     tables = {"lifetimes": lifetimes(random), "histories": histories(random)}
     tables["inspections"], tables["predictions"] = today(random)
     tables["work_orders"] = work_orders(random)
+    tables["findings"] = findings(random)
     for name, table in tables.items():
         (folder / f"{name}.csv").write_bytes((_HEADING + table.to_csv(index=False, lineterminator="\n")).encode())
 

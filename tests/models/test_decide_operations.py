@@ -12,7 +12,7 @@ import cbmstudy
 from cbmstudy import InputError
 from cbmstudy.farm import Farm, Planner
 from cbmstudy.farm.orders.parts import PartState, Prediction, known_parts
-from cbmstudy.models.decide.parts import read_parts
+from cbmstudy.models.decide.listing import read_parts
 from cbmstudy.models.decide.settings import DecideSettings
 from tests.models.test_decide_model import PUBLISHED, WORKED, decide
 
@@ -196,8 +196,7 @@ def test_a_released_result_keeps_the_paper_s_rules():
     params = {"d1": 0.1585, "d2": 3.4145e-6}
     released = decide(WORKED, result_file(params, farm))
     assert released.metrics["work_cost"] == 166_000 and released.config["farm"]["rules"] == "paper"
-    said = ["The operations rules apply, the same for every policy (farm.rules = operations)."]
-    assert decide(WORKED, result_file(params, farm, assumptions=said)).metrics["work_cost"] == 0
+    assert decide(WORKED, result_file(params, farm, partial=False)).metrics["work_cost"] == 0
 
 
 def test_a_next_visit_that_a_failure_would_probably_precede_says_so():

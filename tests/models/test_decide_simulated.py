@@ -46,7 +46,7 @@ def read(simulation, ages, dates, lives):
 def run_until(blank, end):
     sim, tally = copy_of(blank), np.zeros((1, 1), TALLY)
     tally["end"] = end
-    simulate(sim, np.array([7], np.uint64), np.zeros(1), tally)
+    simulate(sim, np.array([7], np.uint64), np.zeros(1), tally, np.zeros((0, 0)))
     return sim
 
 

@@ -11,9 +11,9 @@ from cbmstudy.farm.core.state import NOWHERE
 from cbmstudy.farm.engine import snapshot
 from cbmstudy.farm.engine.build import build
 from cbmstudy.farm.engine.policy_errors import naming
-from cbmstudy.farm.engine.state import CLOSED, FAILURE, PLACED, PREVENTIVE, STRANDED
+from cbmstudy.farm.engine.state import CLOSED, FAILURE, NONE, PLACED, PREVENTIVE, REPAIR, STRANDED
 from cbmstudy.farm.orders.moment import Moment, in_one_visit
-from cbmstudy.farm.orders.parts import KnownPart
+from cbmstudy.farm.orders.parts import NO_REPAIR, KnownPart
 from cbmstudy.farm.orders.sizing import farm_for, rows_of
 from cbmstudy.farm.policies.base import Policy
 from cbmstudy.farm.spec import Farm, Project
@@ -59,6 +59,13 @@ class EngineRunner:
                 part["believed_sd"], part["believed_early_sd"] = forecasts.sd, forecasts.early_sd
                 sim.tasks["error_persistence"][part["component"]] = forecasts.persistence
         self._has_predictions = counts > 0
+        self._findings = np.array([part.state.finding for part in parts])
+        self._found_at = -np.array([part.state.found_ago for part in parts], float)
+        self._stops = np.array([part.stops_turbine for part in parts])
+
+    def repairs(self) -> np.ndarray:
+        repair = self._sim.jobs["repair"][self._numbers]
+        return np.where(repair == NONE, NO_REPAIR, self._sim.tasks["stage"][self._sim.jobs["task"][repair]])
 
     def memory(self) -> np.ndarray:
         return self._sim.memory[self._cells]
@@ -89,10 +96,11 @@ class EngineRunner:
             sim.predictions[..., span + 1 : self._inspection + 2] = sim.predictions[..., span : self._inspection + 1]
             self._inspection += 1
         self._moves = bool(sim.run["monitors"])
-        dates = self._ask(moment, self._inspection)[self._numbers]
-        status = sim.status[self._cells[0]]
-        self.wakes_at = float(np.where(status["limit"] < 1, moment.time, status["ask_at"]).min())
-        has_job = (sim.jobs["state"][self._numbers] != CLOSED) & ~moment.hidden
+        dates, repair = self._ask(moment, self._inspection), sim.jobs["repair"][self._numbers]
+        numbers = np.where(repair == NONE, self._numbers, repair)
+        dates, status = dates[numbers], sim.status[self._cells[0][self._cells[0] < sim.run["turbines"]]]
+        self.wakes_at = float(np.where(status["limit"] < 1, moment.time, status["ask_at"]).min(initial=math.inf))
+        has_job = (sim.jobs["state"][numbers] != CLOSED) & ~moment.hidden
         if sim.run["paper"]:
             ordered = has_job & np.isnan(moment.booked)
             visit = in_one_visit(moment, ordered, self._lead_times)
@@ -109,6 +117,10 @@ class EngineRunner:
         parts["fails_at"], parts["installed"][cells] = math.inf, now - moment.age
         first = np.where(self._has_predictions, self._first + self._inspection - self._today, 0)
         parts["first_inspection"][cells], parts["early_until"][cells] = first, first + self._early
+        is_found = (self._findings != NONE) & (self._found_at <= moment.time) & np.logical_not(moment.mended)
+        sim.damage["finding"], sim.damage["found_at"], sim.damage["shows"] = NONE, math.inf, math.inf
+        found = cells[0][is_found], cells[1][is_found]
+        sim.damage["finding"][found], sim.damage["found_at"][found] = self._findings[is_found], self._found_at[is_found]
 
         # A part that is not listed is shown as one whose job is stranded: it has no risk, and cannot be ordered.
         hidden = parts["risk_from"] != NOWHERE
@@ -126,11 +138,19 @@ class EngineRunner:
         sim, numbers, failed = self._sim, self._numbers[booked], moment.failed[booked]
         rows, columns = self._cells[0][booked], self._cells[1][booked]
         jobs, dates = sim.jobs, np.maximum(moment.booked[booked], now)
+        stages = np.broadcast_to(moment.repair, booked.shape)[booked]
+        for index in np.flatnonzero(stages != NO_REPAIR):
+            own = jobs[numbers[index]]
+            stage = sim.stages[sim.tasks["first_stage"][own["task"]] + stages[index]]
+            numbers[index] = own["repair"] = own["first_repair"] + stage["repair"]
         jobs["state"][numbers] = np.where(dates < math.inf, PLACED, STRANDED)
-        jobs["kind"][numbers] = np.where(failed, FAILURE, PREVENTIVE)
+        jobs["kind"][numbers] = np.select([failed, stages != NO_REPAIR], [FAILURE, REPAIR], PREVENTIVE)
+        jobs["begun"][numbers] = True  # what is booked stands: no other job can take its place
         jobs["since"][numbers] = jobs["ordered"][numbers] = now - self._interval
         jobs["arrival"][numbers] = jobs["ready"][numbers] = jobs["visit_at"][numbers] = dates
         sim.parts["risk_from"][rows, columns] = NOWHERE
-        sim.status["outages"][rows[failed]], sim.status["stopped"][rows[failed]] = 1, now
+        for row in rows[failed & self._stops[booked]]:
+            served = (sim.status["first_served"][row] + np.arange(sim.status["serves"][row])) % sim.run["turbines"]
+            sim.status["outages"][[row, *served]], sim.status["stopped"][[row, *served]] = 1, now
         coming = numbers[dates < math.inf]
         sim.placed[: len(coming)], sim.run["placed"] = coming, len(coming)

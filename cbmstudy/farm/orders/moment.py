@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from cbmstudy.farm.orders.parts import KnownPart
+from cbmstudy.farm.orders.parts import NO_REPAIR, KnownPart
 from cbmstudy.farm.policies.base import Policy
 from cbmstudy.farm.risk import failure_risk, weibull_hazard
 from cbmstudy.farm.spec import Farm
@@ -16,13 +16,16 @@ from cbmstudy.farm.spec import Farm
 @dataclass(frozen=True)
 class Moment:
     """An entry for each listed part. `booked` is the time of its open job's visit, or NaN. A `hidden` part is
-    unknown to the policy. A part that has `failed` and has no job is reported now."""
+    unknown to the policy. A part that has `failed` and has no job is reported now. `repair` is the stage that
+    a booked job repairs, and a part that is `mended` has had its job since today, so its finding is gone."""
 
     time: float
     age: np.ndarray
     failed: np.ndarray
     booked: np.ndarray
     hidden: np.ndarray
+    repair: np.ndarray | int = NO_REPAIR
+    mended: np.ndarray | bool = False
 
 
 class PolicyRunner(Protocol):
@@ -31,6 +34,9 @@ class PolicyRunner(Protocol):
 
     def ask(self, moment: Moment) -> np.ndarray:
         """Return the time of each open job's visit: NaN for a part without one, and infinity if none can come."""
+
+    def repairs(self) -> np.ndarray:
+        """After `ask`: the stage that each part's open job repairs, or NO_REPAIR."""
 
     def memory(self) -> np.ndarray:
         """The policy's own numbers, with a row for each listed part."""
@@ -67,6 +73,9 @@ class PaperRunner:
             risk[part.row, part.column] = risk_of(part, moment.age[index], self._lead_times[index])
         self._policy.array_decision()(risk, age, failed, np.array(self._policy.parameters()), replace)
         return in_one_visit(moment, is_open & (replace[self._cells] | moment.failed), self._lead_times)
+
+    def repairs(self) -> np.ndarray:
+        return np.full(len(self._parts), NO_REPAIR)
 
     def memory(self) -> np.ndarray:
         return np.zeros((len(self._parts), 0))

@@ -1,5 +1,6 @@
 """What is known of a real part today, and what that says of its life."""
 
+import datetime
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,10 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cbmstudy.farm.orders.dates import own_visit
+from cbmstudy.farm.orders.evidence import CLEAN, Evidence, Look, evidence_of, life_given
 from cbmstudy.farm.remaining_life import LifeDistribution, deviation_of_mean, life_distribution
 from cbmstudy.farm.spec import Farm
 from cbmstudy.farm.spec.components import Component, TurbineType
+from cbmstudy.farm.spec.damage import Repair
+from cbmstudy.farm.spec.logistics import CREW
 
+NO_REPAIR = -1
 _CLEARLY_WIDER = 1.25
 
 
@@ -27,7 +33,10 @@ class PartState:
     """A part today. `turbine_type` may be left out in a uniform farm, and `prediction_sd` to use the farm's.
 
     `predicted_life` is the latest prediction, or None, and `earlier` has those before it, oldest first. A part that
-    is `on_order` has its visit in `due_in`; None takes it as ordered today.
+    is `on_order` has its visit in `due_in`; None takes it as ordered today. That job is an exchange, or the
+    repair of the stage `repair_on_order`. `looks` are the alarms and inspections since it was fitted or mended, oldest
+    first. `place` counts from 0 among a component's `count`, or among the units of a kind of equipment, and `label`
+    then names the part. The `turbine` of equipment is only a name to list it under.
     """
 
     turbine: str
@@ -41,6 +50,25 @@ class PartState:
     error_persistence: float | None = None
     on_order: bool = False
     due_in: float | None = None
+    looks: tuple[Look, ...] = ()
+    repair_on_order: int = NO_REPAIR
+    place: int = 0
+    label: str = ""
+    is_age_known: bool = True
+
+    @property
+    def name(self) -> str:
+        return self.label or self.component
+
+    @property
+    def finding(self) -> int:
+        """The latest stage that has been found in a working part, or CLEAN."""
+        return CLEAN if self.failed else max((look.stage for look in self.looks), default=CLEAN)
+
+    @property
+    def found_ago(self) -> float:
+        """Since that stage was first found."""
+        return max((look.ago for look in self.looks if look.stage == self.finding), default=0.0)
 
 
 @dataclass(frozen=True)
@@ -64,30 +92,70 @@ class Forecasts:
 
 @dataclass(frozen=True)
 class KnownPart:
-    """A part with its component. `row` counts the listed turbines, and `column` the components of its type."""
+    """A part with its component. `row` counts the listed turbines, and `column` the parts of its type.
+
+    Equipment has no `kind`. `repair` is the stage whose repair is the part's job, if it has such a job.
+    """
 
     state: PartState
     component: Component
-    kind: TurbineType
+    kind: TurbineType | None
     type_name: str
     row: int
     column: int
     forecasts: Forecasts | None
+    evidence: Evidence | None = None
+    repair: int = NO_REPAIR
+
+    @property
+    def mending(self) -> Repair | None:
+        return None if self.repair == NO_REPAIR else list(self.component.stages.values())[self.repair].repair
+
+    @property
+    def resource(self) -> str:
+        return (self.mending or self.component).resource or CREW
+
+    @property
+    def duration(self) -> float:
+        """Of its job."""
+        if self.mending:
+            return self.mending.duration
+        return self.component.failure_duration if self.state.failed else self.component.preventive_duration
+
+    @property
+    def stops_turbine(self) -> bool:
+        """Whether it has failed so that its turbine stands, or the turbines that it serves."""
+        return self.state.failed and not self.component.output_when_failed
 
     def life(self) -> LifeDistribution:
+        """A finding overrules the predictions: they may not have seen that damage."""
+        state, component = self.state, self.component
+        if self.evidence and (state.finding != CLEAN or not self.forecasts):
+            return life_given(self.evidence, component, state.age if state.is_age_known else None)
         prediction, sd = self.forecasts.combined() if self.forecasts else (0.0, math.inf)
-        return life_distribution(self.component.scale, self.component.shape, prediction, sd, self.state.age)
+        life = life_distribution(component.scale, component.shape, prediction, sd, state.age)
+        return life_given(self.evidence, life, state.age) if self.evidence else life
 
 
-def known_parts(farm: Farm, states: Sequence[PartState]) -> list[KnownPart]:
-    types, rows, parts = farm.types, dict[str, int](), []
+def known_parts(farm: Farm, states: Sequence[PartState], today: datetime.date | None = None) -> list[KnownPart]:
+    types, equipment, rows, parts = farm.types, farm.all_equipment, dict[object, int](), []
+    columns = {name: {part: column for column, part in enumerate(kind.parts)} for name, kind in types.items()}
     for state in states:
-        name = state.turbine_type or next(iter(types))
-        kind, row = types[name], rows.setdefault(state.turbine, len(rows))
-        component, column = kind.components[state.component], list(kind.components).index(state.component)
+        if state.component in equipment:
+            row = rows.setdefault((state.component, state.place), len(rows))
+            part = KnownPart(state, equipment[state.component], None, "", row, 0, None)
+        else:
+            name, row = state.turbine_type or next(iter(types)), rows.setdefault(state.turbine, len(rows))
+            component, column = types[name].components[state.component], columns[name][state.component, state.place]
+            evidence = None if state.failed else evidence_of(farm, state.component, component, state.looks)
+            forecasts = _forecasts(state, component)
+            part = KnownPart(state, component, types[name], name, row, column, forecasts, evidence)
+        if state.on_order:
+            part = replace(part, repair=state.repair_on_order)
         if state.on_order and state.due_in is None:
-            state = replace(state, due_in=farm.response_time(component))
-        parts.append(KnownPart(state, component, kind, name, row, column, _forecasts(state, component)))
+            due_in = own_visit(farm, part.mending or part.component, today or datetime.date.today())
+            part = replace(part, state=replace(state, due_in=due_in))
+        parts.append(part)
     return parts
 
 

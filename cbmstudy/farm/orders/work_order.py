@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from cbmstudy.farm.orders.damage_outlook import SAFE_RISK, DamageOutlook, damage_outlook
 from cbmstudy.farm.orders.engine_runner import EngineRunner
 from cbmstudy.farm.orders.moment import Moment, PaperRunner, PolicyRunner
 from cbmstudy.farm.orders.outlook import look_ahead, most_questions
@@ -15,19 +16,22 @@ from cbmstudy.farm.orders.parts import KnownPart, PartState, known_parts
 from cbmstudy.farm.orders.prospects import prospects_of
 from cbmstudy.farm.orders.reasons import reasons
 from cbmstudy.farm.orders.sizing import farm_for
-from cbmstudy.farm.orders.visits import Visit, group_visits
+from cbmstudy.farm.orders.visits import Visit, group_visits, standstills
 from cbmstudy.farm.policies.base import OrderedPart, Policy
 from cbmstudy.farm.risk import turbine_risk
 from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.components import Component
 
-#: "abandon" is for a failure whose part cannot come before the project ends.
-Action = Literal["failure", "preventive", "on order", "abandon", "keep"]
+#: "abandon" is for a failure whose part cannot come before the project ends, or that is not worth repairing.
+Action = Literal["failure", "preventive", "repair", "on order", "abandon", "keep"]
+NEW_WORK = ("failure", "preventive", "repair")
 
 
 @dataclass(frozen=True)
 class PartWork:
     """`risk` is None for a part that has failed, is on order or fails at random. `remaining_life` has the 5%, 50% and
-    95% points. `visit_in` is the time to its job; for a kept part, to the one that it is likely to get."""
+    95% points. `visit_in` is the time to its job; for a kept part, to the one that it is likely to get.
+    `resource` is that job's, and `damage` is for a part in which some has been found."""
 
     part: PartState
     risk: float | None
@@ -36,6 +40,9 @@ class PartWork:
     reason: str
     remaining_life: tuple[float, ...] | None
     visit_in: float | None
+    resource: str
+    component: Component
+    damage: DamageOutlook | None
 
 
 @dataclass(frozen=True)
@@ -71,19 +78,28 @@ class WorkOrder:
         return sum(work.cost for work in self.parts) + sum(self.turbine_costs.values()) + self.visit_cost
 
 
-def plan_work(farm: Farm, policy: Policy, parts: Sequence[PartState], today: datetime.date | None = None) -> WorkOrder:
+def plan_work(
+    farm: Farm,
+    policy: Policy,
+    parts: Sequence[PartState],
+    today: datetime.date | None = None,
+    safe_risk: float = SAFE_RISK,
+) -> WorkOrder:
     """Decide what to order. Each part names a component of the farm, once; parts left out count as riskless.
 
-    Today is time 0, so the project's `life` is what is left of it. The date sets the season.
+    Today is time 0, so the project's `life` is what is left of it. The date sets the season and the campaigns.
+    A damaged part's latest safe date is when its chance to have failed reaches `safe_risk`.
     """
-    known = known_parts(farm, parts)
+    today = today or datetime.date.today()
+    known = known_parts(farm, parts, today)
     if any(part.component.is_monitored and not (part.forecasts or _has_job(part)) for part in known):
         policy.check(farm)
-    runner = _runner(farm, policy, known, today or datetime.date.today())
+    runner = _runner(farm, policy, known, today)
     booked = np.array([part.state.due_in if part.state.on_order else math.nan for part in known], float)
     ages, failed = np.array([part.age for part in parts], float), np.array([part.failed for part in parts])
-    moment = Moment(0.0, ages, failed, booked, np.zeros(len(parts), bool))
+    moment = Moment(0.0, ages, failed, booked, np.zeros(len(parts), bool), np.array([part.repair for part in known]))
     dates = runner.ask(moment)
+    known = _with_repairs(known, runner.repairs())
     visits = group_visits(farm, known, dates)
     prospects = prospects_of(farm, known, np.isnan(dates), policy.reads_predictions == "combined")
     risks, lives = prospects.risks, prospects.remaining_lives
@@ -98,16 +114,25 @@ def plan_work(farm: Farm, policy: Policy, parts: Sequence[PartState], today: dat
     why = reasons(farm, policy, known, visits, ordered)
     outlook = look_ahead(farm, runner, known, moment, dates, policy.monitors)
 
-    work = []
+    work, stands = [], standstills(farm, known, dates + [part.duration for part in known])
+    coming = _with_repairs(known, outlook.repair)
     for index, part in enumerate(known):
         action, cost = _action(part, dates[index])
         date = outlook.visit[index] if action == "keep" else dates[index]
         visit_in = float(date) if np.isfinite(date) else None
-        work.append(PartWork(parts[index], risks[index], action, cost, why[index], lives[index], visit_in))
-    sound = [replace(part, state=replace(part.state, failed=False, on_order=False)) for part in known]
+        job = coming[index] if action == "keep" else part
+        damage = damage_outlook(farm, job, today, visit_in, float(stands[index]), safe_risk)
+        prospect = lives[index], visit_in, job.resource, part.component, damage
+        work.append(PartWork(parts[index], risks[index], action, cost, why[index], *prospect))
+    sound = [replace(part, state=replace(part.state, failed=False, on_order=False)) for part in coming]
     later = [(float(outlook.ordered[visit.new].min()), visit) for visit in group_visits(farm, sound, outlook.visit)]
     totals = {turbine: turbine_risk(np.array(own)) for turbine, own in by_turbine.items()}
     return WorkOrder(tuple(work), totals, visits, later, outlook.within, prospects.first_failure)
+
+
+def _with_repairs(parts: Sequence[KnownPart], repairs: np.ndarray) -> list[KnownPart]:
+    pairs = zip(parts, repairs.tolist(), strict=True)
+    return [part if part.repair == stage else replace(part, repair=stage) for part, stage in pairs]
 
 
 def _has_job(part: KnownPart) -> bool:
@@ -130,4 +155,6 @@ def _action(part: KnownPart, date: float) -> tuple[Action, float]:
         return "on order", 0.0
     if part.state.failed:
         return ("failure", part.component.failure_cost) if date < math.inf else ("abandon", 0.0)
+    if part.mending:
+        return "repair", part.mending.cost
     return ("keep", 0.0) if math.isnan(date) else ("preventive", part.component.preventive_cost)

@@ -1,37 +1,91 @@
-"""When the visit for a part on order is."""
+"""Which job is on order for a part, and when its visit is."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from cbmstudy.farm import Farm
+from cbmstudy.farm.orders.dates import own_visit
+from cbmstudy.farm.orders.parts import NO_REPAIR, PartState
+from cbmstudy.models.decide.names import specs_of
 from cbmstudy.models.decide.status import ISO_DATE
+from cbmstudy.notices import Notice
 from cbmstudy.tables import Table
 from cbmstudy.tables.cells import MISSING, fold, list_rows
 
 _ROLES = ("due_date", "due_in", "order_date")
 
 
-def days_to_visits(
-    table: Table, ordered: np.ndarray, today: datetime.date, response_days: np.ndarray, dates: np.ndarray
-) -> np.ndarray:
-    """From today, for each row that is on order; NaN where the table does not say. `dates` are the rows' own."""
-    days = np.full(len(table), np.nan)
-    for source in _sources(table, ordered, today, response_days[ordered], dates[ordered]) if ordered.any() else ():
-        days[ordered] = np.where(np.isnan(days[ordered]), source, days[ordered])
-    if (days < 0).any():
-        table.warnings.append(
-            f"{table.path.name}: The visit for a part on order is overdue in {list_rows(table.rows[days < 0])}, and "
-            "counts as today's. Give its new date or, if the work is done, the new part's age."
-        )
+class Order(NamedTuple):
+    """When it was placed, if the table says so, and the `job` that its status names: repair, exchange or none."""
+
+    time: float | None
+    job: str
+
+
+#: By turbine, component and place.
+Orders = dict[tuple[str, str, int], Order]
+
+
+def job_named(table: Table, row: int) -> str:
+    own = table.draft().select(np.arange(len(table)) == row)
+    text = " ".join(fold(own.text(role, allow_missing=True)[0]) for role in ("status", "on_order") if table.has(role))
+    return "exchange" if "exchange" in text or "replacement" in text else "repair" if "repair" in text else ""
+
+
+def with_orders(
+    states: Sequence[PartState], orders: Orders, table: Table, farm: Farm, today: datetime.date
+) -> list[PartState]:
+    """Settle which job is on order for a part with a finding, and the visit that follows from an order's date."""
+    specs, settled = specs_of(farm), []
+    for part in states:
+        if order := orders.get((part.turbine, part.component, part.place)):
+            spec, name = specs[str(part.turbine_type), part.component], f"{part.turbine} {part.name}"
+            repair = list(spec.stages.values())[part.finding].repair if part.finding >= 0 else None
+            if part.finding >= 0 and order.job == "repair" and not repair:
+                text = "A repair is on order, but the stage that was found has none. It counts as not on order."
+                table.warnings.append(Notice(text, "repair_outgrown", about=name))
+                settled.append(replace(part, on_order=False, due_in=None))
+                continue
+            repair = None if order.job == "exchange" else repair
+            if part.finding >= 0 and not order.job and any(stage.repair for stage in spec.stages.values()):
+                text = (
+                    f"Took the job on order as {'the repair of the stage that was found' if repair else 'an exchange'}"
+                    f". If it is not, write '{'exchange' if repair else 'repair'} on order' as the status."
+                )
+                table.warnings.append(Notice(text, "job_on_order_assumed", about=name))
+            due_in = part.due_in
+            if due_in is None and order.time is not None:
+                due_in = own_visit(farm, repair or spec, today, order.time)
+            if due_in is not None and due_in < 0:
+                text = (
+                    "The visit for a part on order is overdue, and counts as today's. Give its new date or, if the "
+                    "work is done, the new part's age."
+                )
+                table.warnings.append(Notice(text, "visit_overdue", about=name))
+                due_in = 0.0
+            part = replace(part, due_in=due_in, repair_on_order=part.finding if repair else NO_REPAIR)
+        settled.append(part)
+    return settled
+
+
+def read_bookings(table: Table, ordered: np.ndarray, today: datetime.date, dates: np.ndarray) -> np.ndarray:
+    """Days from today to each row's visit, and to its order; at most one is not NaN. `dates` are the rows' own."""
+    days = np.full((2, len(table)), np.nan)
+    for source, is_visit in _sources(table, ordered, today, dates[ordered]) if ordered.any() else ():
+        given = np.array([np.where(is_visit, source, np.nan), np.where(is_visit, np.nan, source)])
+        days[:, ordered] = np.where(np.isnan(days[:, ordered]).all(axis=0), given, days[:, ordered])
     for role in filter(table.has, _ROLES):
         if (stray := ~ordered & _is_filled(table, role)).any():
             table.warnings.append(
                 f"{table.path.name}: Column {table.header(role)!r} is filled in {list_rows(table.rows[stray])}, "
                 "but the status is not On order, so the part may be ordered again."
             )
-    return np.maximum(days, 0)
+    return days
 
 
 def _is_filled(table: Table, column: str) -> np.ndarray:
@@ -39,20 +93,20 @@ def _is_filled(table: Table, column: str) -> np.ndarray:
 
 
 def _sources(
-    table: Table, ordered: np.ndarray, today: datetime.date, response_days: np.ndarray, dates: np.ndarray
-) -> Iterator[np.ndarray]:
-    """The clearest first. A date that could be the order's or the visit's is the visit's if it is still to come."""
+    table: Table, ordered: np.ndarray, today: datetime.date, dates: np.ndarray
+) -> Iterator[tuple[np.ndarray, np.ndarray | bool]]:
+    """Days, and whether they are to the visit, the clearest first. A date that could be either is if it is to come."""
     rows = table.select(ordered)
 
     def from_today(times: np.ndarray) -> np.ndarray:
         return (times.astype("datetime64[D]") - np.datetime64(today, "D")) / np.timedelta64(1, "D")
 
     if table.has("due_date"):
-        yield from_today(rows.timestamps("due_date", allow_missing=True))
+        yield from_today(rows.timestamps("due_date", allow_missing=True)), True
     if table.has("due_in"):
-        yield rows.durations("due_in", "days", allow_missing=True)
+        yield rows.durations("due_in", "days", allow_missing=True), True
     if table.has("order_date"):
-        yield from_today(rows.timestamps("order_date", allow_missing=True)) + response_days
+        yield from_today(rows.timestamps("order_date", allow_missing=True)), False
     unnamed = []
     if table.has("status"):
         written = pd.Series(rows.text("status", allow_missing=True)).str.extract(f"({ISO_DATE.pattern})")[0]
@@ -69,5 +123,5 @@ def _sources(
                 f"{table.path.name}: Took a date in {table.header(column)!r} as the visit's if it is after today, "
                 "and otherwise as the order's."
             )
-        yield np.where(days > 0, days, days + response_days)
-    yield np.where(from_today(dates) > 0, from_today(dates), np.nan)
+        yield days, days > 0
+    yield np.where(from_today(dates) > 0, from_today(dates), np.nan), True

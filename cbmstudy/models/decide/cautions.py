@@ -8,18 +8,20 @@ from cbmstudy.farm import Farm, Policy
 from cbmstudy.farm.analysis.key_effects import keys_left_out, keys_without_effect
 from cbmstudy.farm.orders.work_order import PartWork, WorkOrder
 from cbmstudy.models.decide.timeline import Timeline
-from cbmstudy.models.decide.wording import money
-from cbmstudy.notices import listed
+from cbmstudy.models.decide.wording import money, too_late
+from cbmstudy.notices import Notice, listed
 from cbmstudy.settings import flatten
 
 
 def _named(items: list[PartWork]) -> str:
-    return listed([f"{item.part.turbine} {item.part.component}" for item in items])
+    return listed([f"{item.part.turbine} {item.part.name}" for item in items])
 
 
-def basis_line(farm: Farm, chosen: dict[str, Any], timeline: Timeline) -> str:
+def basis_line(farm: Farm, policy: Policy, chosen: dict[str, Any], timeline: Timeline) -> str:
     numbers = {key: value for key, value in flatten(chosen).items() if type(value) in (int, float)}
     values = "".join(f", {key} = {value:.5g}" for key, value in numbers.items())
+    if policy.uses_findings(farm) and not policy.monitors and (text := policy.settings_text(farm)):
+        values = f", {text}"
     return (
         f"Today is {timeline.on(0)} (model.date). Policy {chosen['name']}{values}; farm.rules = {farm.rules_in_force}."
     )
@@ -38,17 +40,30 @@ def warnings(farm: Farm, order: WorkOrder) -> list[str]:
         )
     found += _close_visits(farm, order)
     if abandoned := [item for item in order.parts if item.action == "abandon"]:
-        found.append(f"{_named(abandoned)}: a part cannot come before the project ends, so the turbine stays down.")
+        found.append(f"{_named(abandoned)}: {too_late(farm)}, so the failure stays.")
+    found += _estimated_visits(farm, order)
     at_risk = [
         item
         for item in order.parts
-        if item.action == "on order" and item.remaining_life and item.remaining_life[1] < (item.visit_in or 0.0)
+        if item.action == "on order"
+        and not item.damage
+        and item.remaining_life
+        and item.remaining_life[1] < (item.visit_in or 0.0)
     ]
     if at_risk:
         found.append(
             f"{_named(at_risk)}: more likely than not to fail before the booked visit. Try to bring it forward."
         )
     return found
+
+
+def _estimated_visits(farm: Farm, order: WorkOrder) -> Iterator[Notice]:
+    for visit in order.visits:
+        resource, jobs = farm.all_resources[visit.resource], len(visit.new) + len(visit.on_order)
+        if resource.call_after and jobs < resource.call_after and not (resource.permanent or visit.on_order):
+            date = "is the latest" if resource.has_deadline else "is only an estimate, from the usual wait"
+            text = f"It is called once {resource.call_after} jobs are open, and has {jobs}. Its date {date}."
+            yield Notice(text, "waits_for_jobs", f"farm.resources.{visit.resource}.call_after", visit.resource)
 
 
 def _close_visits(farm: Farm, order: WorkOrder) -> Iterator[str]:
@@ -67,20 +82,22 @@ def _close_visits(farm: Farm, order: WorkOrder) -> Iterator[str]:
 
 
 def assumptions(farm: Farm, policy: Policy, order: WorkOrder) -> list[str]:
-    lines, types = [], farm.types
+    lines = []
     if undated := [item for item in order.parts if item.action == "on order" and item.part.due_in is None]:
         lines.append(f"On order with no date, and so taken as ordered today: {_named(undated)}.")
-    new = [item.part for item in order.parts if item.action in ("failure", "preventive")]
-    stocks = {part.component: types[str(part.turbine_type)].components[part.component].stock for part in new}
+    new = [item for item in order.parts if item.action in ("failure", "preventive")]
+    stocks = {item.part.component: item.component.stock for item in new}
     if stocked := [f"{stock} {name}" for name, stock in stocks.items() if stock]:
         lines.append(f"The stock is on the shelf: {listed(stocked)}. If some is gone, lower the component's stock.")
-    several = [item.part for item in order.parts if item.part.earlier and item.part.error_persistence is None]
-    if any(not types[str(part.turbine_type)].components[part.component].error_persistence for part in several):
+    several = [item for item in order.parts if item.part.earlier and item.part.error_persistence is None]
+    if any(not item.component.error_persistence for item in several):
         lines.append(
             "A part's predictions err independently, so their mean is much surer than one. Real errors persist: "
             "set farm.error_persistence."
         )
-    if not policy.monitors:
+    if not policy.monitors and not (
+        policy.uses_findings(farm) and not any(item.part.predicted_life for item in order.parts)
+    ):
         lines.append("This policy takes no notice of predictions or risks.")
     return lines
 

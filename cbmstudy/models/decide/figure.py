@@ -14,6 +14,7 @@ _MOST_SHOWN = 30
 _STYLES = {
     "keep": ("o", "C0", "part kept"),
     "preventive": ("o", "C1", "part replaced"),
+    "repair": ("s", "C4", "part repaired"),
     "failure": ("X", "C3", "failed"),
     "on order": ("o", "C2", "on order"),
 }
@@ -53,7 +54,7 @@ def life_figure(order: WorkOrder, unit: str) -> Figure | None:
             axes.errorbar(middle, rows, xerr=[middle - low, high - middle], fmt=marker, color=colour, label=label)
     if visits := [(item.visit_in, row) for row, (_, item) in enumerate(shown) if item.visit_in is not None]:
         axes.plot(*zip(*visits, strict=True), "|", color="black", markersize=12, markeredgewidth=1.5, label="its visit")
-    axes.set_yticks(range(len(shown)), [f"{item.part.turbine[:20]} {item.part.component[:20]}" for _, item in shown])
+    axes.set_yticks(range(len(shown)), [f"{item.part.turbine[:20]} {item.part.name[:20]}" for _, item in shown])
     axes.set(xlim=(0, None), ylim=(len(shown) - 0.4, -0.6), title="The parts with the least life left")
     axes.set_xlabel(f"Remaining life, with its 90% interval ({unit}s)")
     figure.legend(loc="outside lower center", ncols=4)

@@ -21,6 +21,7 @@ class History:
     rows: list[np.ndarray]
     age: np.ndarray
     days: np.ndarray
+    from_farm: np.ndarray
 
 
 def read_dates(table: Table, is_needed: bool) -> np.ndarray:
@@ -39,8 +40,21 @@ def latest_date(dates: np.ndarray) -> datetime.date | None:
     return known.max().astype("datetime64[D]").item() if len(known) else None
 
 
-def read_history(table: Table, farm: Farm, part: np.ndarray, dates: np.ndarray, today: datetime.date) -> History:
-    """`part` numbers the parts from 0. A row without a date, in a table that has dates, is today's."""
+def read_history(
+    table: Table,
+    farm: Farm,
+    part: np.ndarray,
+    dates: np.ndarray,
+    today: datetime.date,
+    farm_age: np.ndarray,
+    is_needed: bool,
+    has_findings: bool,
+) -> History:
+    """`part` numbers the parts from 0. A row without a date, in a table that has dates, is today's.
+
+    `farm_age` is today's by the farm file, or NaN. It serves where the table has no ages, and beside findings where it
+    has none for the part. A column of ages `is_needed` if no other source gives any that is wanted.
+    """
     days, day = (dates - np.datetime64(today, "us")) / _DAY, 24 * farm.hour
     is_dated = not np.isnan(days).all()
     if table.has("age"):
@@ -51,17 +65,23 @@ def read_history(table: Table, farm: Farm, part: np.ndarray, dates: np.ndarray, 
         age = (np.nan_to_num(days) - fitted) * day
         table.require(~(age < 0), "installed", "is after the row's date, or after today. Correct it.")
         table.notes.append(f"{table.path.name}: Took the ages as calendar time since installation.")
+    elif has_findings or not is_needed:
+        age = np.full(len(table), np.nan)
     else:
         raise InputError(
             f"{table.path}: no age column. Name one age, operating hours, installed or the like, or pass "
             "model.columns.age=NAME. If the first row does not hold the column names, pass model.header_row=ROW."
         )
+    may_fill = has_findings or not (table.has("age") or table.has("installed"))
+    from_farm = (np.bincount(part, ~np.isnan(age))[part] == 0) & ~np.isnan(farm_age) & may_fill
+    age = np.where(from_farm, farm_age + np.nan_to_num(days) * day, age)
+    age[from_farm & (age < 0)] = np.nan
     when = np.where(np.isnan(days), np.inf, days)
     order = np.lexsort((np.where(np.isnan(age), np.inf, age), when, part))
     rows, age, replaced = np.split(order, np.cumsum(np.bincount(part))[:-1]), age.copy(), np.zeros(len(table), bool)
     for number, own in enumerate(rows if is_dated else ()):
         aged = own[~np.isnan(age[own])]
-        if len(own) == 1 or not len(aged):
+        if len(own) == 1 or not len(aged) or from_farm[own[0]]:
             continue
         if len(drops := np.flatnonzero(np.diff(age[aged]) < 0)):
             replaced[own[: np.flatnonzero(own == aged[drops[-1] + 1])[0]]] = True
@@ -78,8 +98,10 @@ def read_history(table: Table, farm: Farm, part: np.ndarray, dates: np.ndarray, 
             "part that has been replaced since, and were left out."
         )
     repeated = pd.DataFrame({"part": part, "age": age, "when": when}).duplicated().to_numpy()
-    table.require(~repeated, "turbine", "lists a component twice at one age. Keep one row for each inspection.")
-    return History(rows, np.where(replaced, np.nan, age), days)
+    table.require(
+        ~repeated | has_findings, "turbine", "lists a component twice at one age. Keep one row for each inspection."
+    )
+    return History(rows, np.where(replaced, np.nan, age), days, from_farm)
 
 
 def check_repeats(table: Table, part: np.ndarray, history: History, uses_history: bool) -> None:

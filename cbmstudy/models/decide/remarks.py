@@ -6,24 +6,37 @@ import numpy as np
 
 from cbmstudy.farm import Farm
 from cbmstudy.farm.orders.parts import PartState
-from cbmstudy.notices import counted, listed
+from cbmstudy.models.decide.names import specs_of
+from cbmstudy.notices import Notice, counted, listed
+from cbmstudy.reliability.part_names import place_label
 from cbmstudy.tables import Table
 from cbmstudy.tables.cells import list_rows
 
 
-def on_gaps(table: Table, farm: Farm, parts: Sequence[PartState]) -> None:
-    types, known = farm.types, {(part.turbine, part.component) for part in parts}
-    turbines = {part.turbine: types[str(part.turbine_type)] for part in parts}
+def on_gaps(table: Table, farm: Farm, parts: Sequence[PartState], is_of_findings: bool) -> None:
+    """A table that `is_of_findings` alone need not list the sound parts."""
+    types, known = farm.types, {(part.turbine, part.component, part.place) for part in parts}
+    turbines = {part.turbine: types[part.turbine_type] for part in parts if part.turbine_type}
     if len(turbines) != farm.turbine_count:
         count = counted(len(turbines), "turbine")
         table.notes.append(f"{table.path.name}: It lists {count}, and the farm has {farm.turbine_count:,}.")
     absent = [
-        f"{turbine} {name}"
+        f"{turbine} {place_label(name, place, kind.components[name].count)}"
         for turbine, kind in turbines.items()
-        for name, component in kind.components.items()
-        if component.is_replaceable and (turbine, name) not in known
+        for name, place in kind.parts
+        if kind.components[name].is_replaceable and (turbine, name, place) not in known
     ]
-    if absent:
+    specs = specs_of(farm)
+    ageless = [part for part in parts if not (part.is_age_known or part.failed or part.on_order)]
+    if ageless := [part for part in ageless if specs[str(part.turbine_type), part.component].is_replaceable]:
+        text = (
+            "Neither the table nor the farm gives an age. Risks then rest on the findings and the mean life, and a "
+            "policy that goes by age sees a new part. Add a column named age, or ages and turbine_names to the farm."
+        )
+        table.warnings.append(Notice(text, "age_unknown", about=[f"{part.turbine} {part.name}" for part in ageless]))
+    if absent and is_of_findings:
+        table.notes.append(f"With no finding and no age, these are left out: {listed(absent, 4)}.")
+    elif absent:
         table.warnings.append(
             f"No row for {listed(absent)}. They are not ordered, and their risk counts as 0, so the turbine's is "
             "understated."

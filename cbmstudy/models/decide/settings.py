@@ -10,18 +10,19 @@ from pydantic import Field, field_validator
 from cbmstudy import registry
 from cbmstudy.errors import InputError
 from cbmstudy.farm import Farm, Policy
+from cbmstudy.farm.orders.damage_outlook import SAFE_RISK
 from cbmstudy.farm.policies.thresholds import Threshold
 from cbmstudy.farm.spec.quantities import as_date
 from cbmstudy.models.decide.study import Study, read_study, under_rules, with_overrides
 from cbmstudy.models.farm.settings import with_plain_times
-from cbmstudy.settings import validate
-from cbmstudy.tables import TableSettings
+from cbmstudy.reliability.findings.settings import FindingSettings
+from cbmstudy.settings import Probability, flatten, validate
 
 _DEFAULT_POLICY = "two_threshold"
 _PUBLISHED = {"d1": 0.1585, "d2": 3.4145e-6}
 
 
-class DecideSettings(TableSettings):
+class DecideSettings(FindingSettings):
     #: Both are validated once the keys from every source are in them.
     farm: dict[str, Any]
     policy: dict[str, Any]
@@ -32,6 +33,7 @@ class DecideSettings(TableSettings):
     trained: tuple[str, ...] = ()
     error_mean: float = Field(0, gt=-1, lt=1)
     date: datetime.date | None = None
+    safe_risk: Probability = SAFE_RISK
 
     @field_validator("farm", mode="before")
     @classmethod
@@ -74,6 +76,11 @@ def choose_basis(settings: DecideSettings, overridden: Sequence[str]) -> Basis:
         name = name if "policy" in overridden else study.policy_name or _DEFAULT_POLICY
         given = _merged(study, name, given, overridden)
         warnings += study.warnings
+    elif keys.get("detection") and not given and name == _DEFAULT_POLICY and "policy" not in overridden:
+        name = "on_condition"
+        assumptions.append(
+            "With no policy chosen, each finding is acted on at once. Pass model.result=FILE for a study's."
+        )
     elif settings.data is None and not given and name == _DEFAULT_POLICY:
         given = dict(_PUBLISHED)
         assumptions.append("The thresholds are those of Tian et al. (2011). Pass model.result=FILE for your own.")
@@ -123,7 +130,11 @@ def _policy(name: str, values: dict[str, Any], farm: Farm) -> Policy:
         values = with_plain_times("policy", values, kind.time_keys, farm.time_unit)
     except ValueError as error:
         raise InputError(str(error)) from None
-    policy = validate(kind, values, "policy")
+    # A result names a variable of each component as "act_at.gearbox". One that is given directly replaces it.
+    dotted = {key: values.pop(key) for key in list(values) if "." in key}
+    policy, given = validate(kind, values, "policy"), flatten(values)
+    if dotted := {key: value for key, value in dotted.items() if given.get(key) is None}:
+        policy = policy.at(dotted)
     if missing := policy.missing_settings(farm):
         raise InputError(
             f"The policy needs {' and '.join(missing)}. Pass {' '.join(f'policy.{key}=VALUE' for key in missing)}, "

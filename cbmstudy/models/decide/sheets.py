@@ -7,7 +7,6 @@ import pandas as pd
 from cbmstudy.contract import Column, Report
 from cbmstudy.farm import Farm
 from cbmstudy.farm.orders.work_order import PartWork, WorkOrder
-from cbmstudy.farm.spec.logistics import CREW
 from cbmstudy.models.decide import wording
 from cbmstudy.models.decide.timeline import Timeline
 
@@ -24,6 +23,7 @@ def costs(order: WorkOrder, farm: Farm) -> dict[str, float]:
     items = {
         "failed parts": sum(item.cost for item in order.parts if item.action == "failure"),
         "preventive parts": sum(item.cost for item in order.parts if item.action == "preventive"),
+        **({"repairs": sum(item.cost for item in order.parts if item.action == "repair")} if farm.detection else {}),
         "turbine stops": sum(order.turbine_costs.values()),
         **{f"{name} visit": 0.0 for name in farm.all_resources},
     }
@@ -36,11 +36,8 @@ def add_tables(report: Report, order: WorkOrder, farm: Farm, timeline: Timeline)
     """Also puts the rows of parts and visits among the details."""
     ranked = sorted(order.parts, key=urgency)
     place = {turbine: number for number, turbine in enumerate(dict.fromkeys(item.part.turbine for item in ranked))}
-    items, types = sorted(ranked, key=lambda item: place[item.part.turbine]), farm.types
-    rows = []
-    for item in items:
-        resource = types[str(item.part.turbine_type)].components[item.part.component].resource or CREW
-        rows.append(_row(item, order, resource, wording.reason(item, order, farm, timeline), timeline))
+    items = sorted(ranked, key=lambda item: place[item.part.turbine])
+    rows = [_row(item, order, wording.reason(item, order, farm, timeline), timeline) for item in items]
     unit, cost = f"{farm.time_unit}s", Column("Cost", farm.currency)
     every = pd.DataFrame(rows).replace({"action": _ACTIONS})
     shown = every[["turbine", "component", "action", "reason", "resource", "date", "age", "cost"]].assign(
@@ -80,20 +77,20 @@ def add_tables(report: Report, order: WorkOrder, farm: Farm, timeline: Timeline)
     report.details |= {"parts": rows, "visits": visits, "next_visits": later}
 
 
-def _row(item: PartWork, order: WorkOrder, resource: str, reason: str, timeline: Timeline) -> dict[str, Any]:
+def _row(item: PartWork, order: WorkOrder, reason: str, timeline: Timeline) -> dict[str, Any]:
     part = item.part
     is_predicted = part.predicted_life is not None and not part.failed
     return {
         "turbine": part.turbine,
-        "component": part.component,
+        "component": part.name,
         "action": item.action,
-        "age": part.age if item.remaining_life else part.age or None,
+        "age": part.age if item.remaining_life and part.is_age_known else part.age or None,
         "predicted_life": part.predicted_life if is_predicted else None,
         "risk": item.risk,
         "turbine_risk": order.turbine_risks[part.turbine],
         "cost": item.cost,
         "reason": reason,
-        "resource": resource,
+        "resource": item.resource,
         "date": None if item.visit_in is None else timeline.date(item.visit_in).isoformat(),
         **dict(zip(_LIVES, item.remaining_life or (None,) * 3, strict=True)),
         "predictions": len(part.earlier) + 1 if is_predicted else 0,

@@ -15,13 +15,13 @@ _ORDERED = re.compile(
 )
 _FAILED = {"failed", "failure", "fail", "broken", "faulty", "fault", "defective", "down", "breakdown"}
 _FILLERS = {"and", "but", "part", "parts", "spare", "replacement", "repair", "already", "is", "due", "for", "eta"}
-_FILLERS |= {"ok", "working", "running", "preventive", "planned", "until", "on", "expected"}
+_FILLERS |= {"ok", "working", "running", "preventive", "planned", "until", "on", "expected", "exchange"}
 ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _YES, _NO = {"1", "1.0", "true", "yes", "y", "x", "open"}, {"0", "0.0", "false", "no", "n", "not ordered", "closed"}
 
 
-def read_status(table: Table) -> tuple[np.ndarray, np.ndarray]:
-    """Return which rows are failed, and which are on order."""
+def read_status(table: Table, of_findings: np.ndarray | bool = False) -> tuple[np.ndarray, np.ndarray]:
+    """Return which rows are failed, and which are on order. Where it is `of_findings`, the status says neither."""
     failed, ordered = np.zeros((2, len(table)), bool)
     if table.has("status"):
         codes, texts = pd.factorize(table.text("status", allow_missing=True))
@@ -29,8 +29,8 @@ def read_status(table: Table) -> tuple[np.ndarray, np.ndarray]:
         ordered = np.array([words is not None for words in others])[codes]
         failed = np.array([bool(words and words & _FAILED) for words in others])[codes]
         try:
-            if not ordered.all():
-                failed[~ordered] = table.select(~ordered).failed("status", allow_missing=True)
+            if (rest := ~(ordered | of_findings)).any():
+                failed[rest] = table.select(rest).failed("status", allow_missing=True)
         except InputError as error:
             known = str(error).replace("Failed, Suspended or Preventive", "Working, Failed or On order")
             raise InputError(known) from None

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from cbmstudy.errors import InputError
 from cbmstudy.farm import Farm, Policy
+from cbmstudy.farm.orders.damage_outlook import SAFE_RISK
 from cbmstudy.farm.orders.parts import PartState
 from cbmstudy.farm.orders.work_order import WorkOrder, plan_work
 
@@ -39,9 +40,12 @@ class TodaysWork:
     order: WorkOrder
     timeline: Timeline
     assumptions: list[str]
+    safe_risk: float
 
 
-def todays_work(farm: Farm, policy: Policy, parts: Sequence[PartState], today: datetime.date) -> TodaysWork:
+def todays_work(
+    farm: Farm, policy: Policy, parts: Sequence[PartState], today: datetime.date, safe_risk: float = SAFE_RISK
+) -> TodaysWork:
     timeline = Timeline(today, 24 * farm.hour)
     project, elapsed, said = farm.project, 0.0, []
     if project:
@@ -57,8 +61,12 @@ def todays_work(farm: Farm, policy: Policy, parts: Sequence[PartState], today: d
         origin = f"from {start}" if project.start else "from today (farm.project.start gives another date)"
         said.append(f"The project's life counts {origin}, so it ends on {timeline.on(left)}.")
     types = farm.types
-    of_type = (types[part.turbine_type or next(iter(types))].components[part.component] for part in parts)
-    ages = [part.age for part, component in zip(parts, of_type, strict=True) if component.is_replaceable]
+    ages = [
+        part.age
+        for part in parts
+        if part.component not in farm.equipment
+        and types[part.turbine_type or next(iter(types))].components[part.component].is_replaceable
+    ]
     is_dated = project or dict(policy).get("first_block") is not None
     moved = policy.from_today(farm, elapsed, max(ages, default=0.0))
     if blocks := moved.block_dates():
@@ -67,4 +75,4 @@ def todays_work(farm: Farm, policy: Policy, parts: Sequence[PartState], today: d
             f"The next block replacement is due on {timeline.on(blocks[1])}, counted from {source}. "
             "policy.first_block changes that."
         )
-    return TodaysWork(farm, policy, plan_work(farm, moved, parts, today), timeline, said)
+    return TodaysWork(farm, policy, plan_work(farm, moved, parts, today, safe_risk), timeline, said, safe_risk)

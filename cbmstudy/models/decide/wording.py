@@ -31,6 +31,10 @@ def chance(risk: float | None) -> str | None:
     return "over 99%" if risk > 0.99 else f"{significant(100 * risk, 2)}%"
 
 
+def metric_name(item: PartWork) -> str:
+    return item.part.label.replace(" ", "_") or item.part.component
+
+
 def life_text(item: PartWork) -> str | None:
     if not item.remaining_life:
         return None
@@ -41,11 +45,15 @@ def life_text(item: PartWork) -> str | None:
 def headline(order: WorkOrder, jobs: dict[str, list[PartWork]], farm: Farm) -> str:
     only_crew = list(farm.all_resources) == [CREW]
     if order.send_crew:
-        where = " and ".join(jobs) if len(jobs) < 3 else f"{len(jobs):,} turbines"
+        turbines = [name for name, own in jobs.items() if any(item.part.turbine_type != "" for item in own)]
+        places = turbines if len(turbines) < 3 else [f"{len(turbines):,} turbines"]
+        is_shared = any(item.part.turbine_type == "" for own in jobs.values() for item in own)
+        where = listed([*places, *(["shared equipment"] if is_shared else [])])
         calls_crew = only_crew and any(not visit.on_order for visit in order.visits)
-        parts = counted(sum(map(len, jobs.values())), "part")
+        verbs = Counter("repair" if item.action == "repair" else "replace" for own in jobs.values() for item in own)
+        work = " and ".join(f"{verb} {counted(verbs[verb], 'part')}" for verb in ("replace", "repair") if verbs[verb])
         lead = "Send a crew" if calls_crew else "Order today"
-        return f"{lead}: replace {parts} on {where}, for {money(order.cost, farm)}."
+        return f"{lead}: {work} on {where}, for {money(order.cost, farm)}."
     if waiting := sum(item.action == "on order" for item in order.parts):
         return f"Order nothing more today. {counted(waiting, 'part')} {'is' if waiting == 1 else 'are'} on order."
     riskiest = max(order.turbine_risks, key=order.turbine_risks.__getitem__)
@@ -58,7 +66,7 @@ def content(order: WorkOrder, jobs: Sequence[int]) -> str:
     """Such as "T1 (rotor, gearbox), T4 (generator)"."""
     turbines: dict[str, list[str]] = {}
     for index in sorted(jobs):
-        turbines.setdefault(order.parts[index].part.turbine, []).append(order.parts[index].part.component)
+        turbines.setdefault(order.parts[index].part.turbine, []).append(order.parts[index].part.name)
     return listed([f"{name} ({', '.join(parts)})" for name, parts in turbines.items()], _MOST_TURBINES_NAMED)
 
 
@@ -77,7 +85,7 @@ def next_visit_label(order: WorkOrder) -> str:
     return "Next visit, at the latest" if is_overtaken else "Likely next visit"
 
 
-def next_visit_lines(order: WorkOrder, timeline: Timeline, monitors: bool) -> list[str]:
+def next_visit_lines(order: WorkOrder, timeline: Timeline, monitors: bool, finds: bool) -> list[str]:
     if order.later:
         ordered, visit = order.later[0]
         time, failure = visit.time, order.first_failure.get(visit.resource, math.inf)
@@ -89,7 +97,7 @@ def next_visit_lines(order: WorkOrder, timeline: Timeline, monitors: bool) -> li
         time, failure = order.within, min(order.first_failure.values(), default=math.inf)
         lines = [f"No part that is kept comes due before {timeline.about(time)}."]
     if failure < time:
-        cause = "new predictions or a failure" if monitors else "a failure"
+        cause = "new predictions or a failure" if monitors else "new findings or a failure" if finds else "a failure"
         lines.append(
             f"Expect {cause} to bring a visit sooner: left alone, some kept part is as likely as not to fail by "
             f"{timeline.about(failure)}."
@@ -102,6 +110,7 @@ def tally(order: WorkOrder) -> str:
     labels = {
         "failure": "failed and to be replaced",
         "preventive": "to be replaced before failing",
+        "repair": "to be repaired",
         "on order": "already on order",
         "abandon": "failed too late to repair",
         "keep": "kept",
@@ -110,15 +119,24 @@ def tally(order: WorkOrder) -> str:
     return f"Of {counted(len(order.parts), 'part')}: {counts}."
 
 
+def too_late(farm: Farm) -> str:
+    """Why a failure is left as it is."""
+    if farm.project and farm.project.retire:
+        return "its repair cannot come, or would not pay, before the project ends"
+    return "its part cannot come before the project ends"
+
+
 def reason(item: PartWork, order: WorkOrder, farm: Farm, timeline: Timeline) -> str:
     if item.action == "abandon":
-        return "failed; its part cannot come before the project ends"
+        return f"failed; {too_late(farm)}"
     if item.action == "on order":
         return "failed; on order" if item.part.failed else "on order"
     if item.action != "keep":
         return item.reason
     if item.remaining_life is None:
         return "kept; it fails at random"
+    if item.damage and item.visit_in is None:
+        return f"watched at {item.damage.stage}"
     until, median = order.within if item.visit_in is None else item.visit_in, item.remaining_life[1]
     if median < until:
         return f"kept; likely to fail about {timeline.about(median)}, before it is due"

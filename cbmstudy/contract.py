@@ -89,6 +89,7 @@ class Outcome:
 
     For a report that takes long: `publish(report)` saves an interim one at once, marked as partial, which stays if
     the study is interrupted; `progress(done, total)`, in any unit of equal work, shows the time left.
+    `log_stage(name, metrics)` puts a finished stage under the study's run in MLflow.
     """
 
     params: Params
@@ -103,6 +104,7 @@ class Outcome:
     overridden: Sequence[str] = ()
     publish: Callable[[Report], None] = field(default=lambda report: None, compare=False, repr=False)
     progress: Callable[[float, float], None] = field(default=lambda done, total: None, compare=False, repr=False)
+    log_stage: Callable[[str, Mapping[str, float]], None] = field(default=lambda *_: None, compare=False, repr=False)
 
 
 @dataclass(frozen=True)

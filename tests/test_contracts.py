@@ -12,6 +12,7 @@ SMALL = ("farm=zuo2024", "evaluator.horizon=20000", "evaluator.replications=4")
 OVERRIDES = {
     "farm": SMALL,
     "compare": (*SMALL, "model.prediction_sd=[]", "model.policies=[age,two_threshold]"),
+    "plan": ("evaluator.replications=16", "model.where.Site=Highfield", "model.start=2022-01-01"),
     "simulation": SMALL,
     "numerical": ("farm=zuo2024", "policy=age"),
     "state_grid": ("farm=zuo2024", "optimizer=grid"),

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cbmstudy.examples import FOLDER
+from cbmstudy.examples import FOLDER, fleet
 
 LIVES = {"rotor": (3000, 3.0), "main_bearing": (3750, 2.0), "gearbox": (2400, 3.0), "generator": (3300, 2.0)}
 PITCH_FAULTS_A_YEAR = 0.4
@@ -123,12 +123,27 @@ def findings(random: np.random.Generator) -> pd.DataFrame:
     return table.astype({"Blade category": "Int64"})
 
 
+def two_sites(random: np.random.Generator) -> pd.DataFrame:
+    """An export with costs and downtime. Alarms catch some gearboxes and generators, and no main bearing."""
+    parts = {
+        "Gearbox": fleet.Part(3.5, 13, 340_000, caught=0.15, warning=60),
+        "Generator": fleet.Part(2, 17, 120_000, caught=0.3, warning=60),
+        "Main bearing": fleet.Part(2.5, 22, 190_000),
+    }
+    sites = [
+        fleet.Site("Highfield", 16, "A-2.0", "2010-04-01", parts),
+        fleet.Site("Lowmoor", 24, "A-2.0", "2014-01-01", parts),
+    ]
+    return fleet.work_orders(random, sites, "2014-01-01", "2025-12-31")
+
+
 def main(folder: Path = FOLDER) -> None:
     random = np.random.default_rng(2011)
     tables = {"lifetimes": lifetimes(random), "histories": histories(random)}
     tables["inspections"], tables["predictions"] = today(random)
     tables["work_orders"] = work_orders(random)
     tables["findings"] = findings(random)
+    tables["fleet"] = two_sites(np.random.default_rng(2025))
     for name, table in tables.items():
         (folder / f"{name}.csv").write_bytes((_HEADING + table.to_csv(index=False, lineterminator="\n")).encode())
 

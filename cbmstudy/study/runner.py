@@ -58,6 +58,7 @@ def run_study(request: Request, progress: bool) -> Result:
         outcome = Optimization(settings, store, request.folder, shown, tracker.log_trial).run("", model)
         if outcome.trials:
             shown.say("Writing the report")
+        outcome = replace(outcome, log_stage=tracker.log_stage)
         publication = Publication(blank, outcome, uri and how_to_browse(uri, request.folder))
         with figure_style():
             report = _report(model, publication, request, shown)

@@ -51,13 +51,17 @@ def write_json(path: Path, value: Any) -> None:
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:
+    write_atomically(path, csv_text(table))
+
+
+def csv_text(table: pd.DataFrame) -> str:
     safe = table.copy()
     for position, dtype in enumerate(table.dtypes):
         if dtype.kind not in "biufmM":
             safe.isetitem(position, table.iloc[:, position].astype(object).map(_as_text))
     text = safe.rename(columns=_as_text).to_csv(index=False, lineterminator="\n")
     # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
-    write_atomically(path, text if text.isascii() else "\ufeff" + text)
+    return text if text.isascii() else "\ufeff" + text
 
 
 def _as_text(cell: Any) -> Any:

@@ -85,6 +85,9 @@ class Tracker:
         name, tags = f"{search or 'trial'} {trial.number:03d}", {"state": "pruned" if trial.pruned else "complete"}
         self._write("trial", name=name, params=params, metrics=trial.metrics, tags=tags)
 
+    def log_stage(self, name: str, metrics: Mapping[str, float]) -> None:
+        self._write("trial", name=name, params={}, metrics=finite(metrics), tags={"state": "complete", "stage": name})
+
     def finish(self, result: Result, files: Sequence[str]) -> Receipt:
         """Log the result and wait until all is stored."""
         numbers = {f"best_{name}": value for name, value in result.params.items() if isinstance(value, int | float)}

@@ -12,6 +12,7 @@ template: |
     cbmstudy optimizer=none policy.d1=0.2 policy.d2=1e-6 evaluate one point
     cbmstudy policy=constant_interval evaluator=numerical
     cbmstudy model=compare                               rank all policies
+    cbmstudy model=plan model.data=export.xlsx           a budget and today's orders, from work orders
     cbmstudy model=weibull model.data=gearboxes.xlsx     fit lives, from a table of them or from work orders
     cbmstudy model=decide model.data=today.csv model.result=RUN
                                                          make today's work order from a study's folder

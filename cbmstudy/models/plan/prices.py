@@ -1,0 +1,164 @@
+"""The prices that nobody gave, the values at which they would change the advice, and the input that matters most."""
+
+import copy
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from cbmstudy.farm import Component
+from cbmstudy.farm.analysis.exchange_value import Exchanges, exchanges_of
+from cbmstudy.farm.wording import money
+from cbmstudy.models.plan.sites import Site
+from cbmstudy.notices import listed
+from cbmstudy.reliability import FleetFit, component_key
+from cbmstudy.reliability import farm_entries as entries
+from cbmstudy.yaml_file import as_yaml
+
+PRICES_FILE = "prices.yaml"
+_PAYS = 0.01  # exchanges by age pay where they save this share of the component's cost
+_HALVINGS = 10
+_FURTHER_YEARS = 5
+
+
+@dataclass(frozen=True)
+class BreakEven:
+    """At this `site`, exchanges of the `component` by age begin to pay where the `key` passes the `value`, which is
+    None if they never do."""
+
+    site: str
+    component: str
+    key: str
+    value: float | None
+    unit: str
+
+
+@dataclass(frozen=True)
+class Question:
+    """An input, a value that it may well have, and how far that would move the yearly saving of exchanges by age."""
+
+    subject: str
+    what_if: str
+    stake: float
+
+
+def _wearing(site: Site) -> Iterator[tuple[str, Component, Exchanges]]:
+    for kind in site.farm.types.values():
+        for name, part in kind.components.items():
+            if not (part.rate or part.stages or part.is_monitored) and part.repair == "replace":
+                yield name, part, exchanges_of(site.farm, kind, part)
+
+
+def _pays(parts: Exchanges) -> bool:
+    untouched, best = parts.costs()
+    return best < (1 - _PAYS) * untouched
+
+
+def _boundary(pays_at: Callable[[float], bool], paying: float, not_paying: float) -> float | None:
+    if not pays_at(paying):
+        return None
+    for _ in range(_HALVINGS):
+        middle = (paying + not_paying) / 2
+        paying, not_paying = (middle, not_paying) if pays_at(middle) else (paying, middle)
+    return paying
+
+
+def _break_even(site: Site, name: str, part: Component, parts: Exchanges) -> BreakEven | None:
+    farm, day = site.farm, 24 * site.farm.hour
+    if (name, "failure_cost") in site.missing:
+        priced = replace(parts, failure_cost=100, revenue=0)
+        share = _boundary(lambda cost: _pays(replace(priced, planned_cost=cost)), 0, 100)
+        return BreakEven(site.name, name, "preventive_cost", share, "% of a failure's cost")
+    if (name, "preventive_cost") in site.missing:
+        besides = (farm.turbine_cost or 0) + farm.resource_of(part).visit_cost(farm.hour, part.preventive_duration)
+        most = parts.failure_cost + parts.revenue * parts.failure_stop
+        cost = _boundary(lambda cost: _pays(replace(parts, planned_cost=cost + besides)), 0, most)
+        return BreakEven(site.name, name, "preventive_cost", cost, farm.currency)
+    if not farm.energy_price and part.is_replaceable and parts.failure_stop and not _pays(parts):
+        most = 2 * parts.failure_cost / parts.failure_stop
+        revenue = _boundary(lambda revenue: _pays(replace(parts, revenue=revenue)), most, 0)
+        return BreakEven(site.name, name, "energy_price", revenue and revenue * day, f"{farm.currency} a turbine-day")
+    return None
+
+
+def break_evens(site: Site) -> list[BreakEven]:
+    """For each component that wears out, and whose advice a missing price could change."""
+    return [found for item in _wearing(site) if (found := _break_even(site, *item))]
+
+
+def most_worth_finding_out(sites: Sequence[Site]) -> Question | None:
+    stakes: dict[tuple[str, str], float] = {}
+    for site in sites:
+        for name, part, parts in _wearing(site):
+            now = parts.saving()
+            for subject, what_if, other in _what_ifs(site, name, part, parts) if part.failure_cost else ():
+                stakes[subject, what_if] = stakes.get((subject, what_if), 0.0) + (other.saving() - now) * site.farm.year
+    questions = (Question(*key, stake) for key, stake in stakes.items() if stake)
+    return max(questions, key=lambda question: abs(question.stake), default=None)
+
+
+def _what_ifs(site: Site, name: str, part: Component, parts: Exchanges) -> Iterator[tuple[str, str, Exchanges]]:
+    if not part.is_replaceable:
+        yield (
+            f"the cost of a planned {name} exchange",
+            "were half a failure's",
+            replace(parts, planned_cost=parts.failure_cost / 2),
+        )
+        return
+    if site.is_life_assumed:
+        longer = replace(parts, horizon=parts.horizon + _FURTHER_YEARS * site.farm.year)
+        yield "how long the turbines will run", f"were {_FURTHER_YEARS} years longer", longer
+    if not site.farm.energy_price and parts.failure_stop:
+        lossy = replace(parts, revenue=0.1 * parts.failure_cost / parts.failure_stop)
+        yield "the energy price", "added a tenth to each failure's cost", lossy
+    for end, sign in (("top", 1.96), ("bottom", -1.96)) if (spread := part.uncertainty) else ():
+        what_if = f"were at the {end} of its 95% range"
+        shape, scale = math.exp(sign * spread.shape), math.exp(sign * spread.scale * spread.correlation)
+        yield (
+            f"how fast the {name} wears out",
+            what_if,
+            replace(parts, shape=parts.shape * shape, scale=parts.scale * scale),
+        )
+        planned, failure = (math.exp(sign * sd) for sd in (spread.preventive_cost, spread.failure_cost))
+        yield (
+            f"the cost of a planned {name} exchange",
+            what_if,
+            replace(parts, planned_cost=parts.planned_cost * planned),
+        )
+        yield f"the cost of a {name} failure", what_if, replace(parts, failure_cost=parts.failure_cost * failure)
+
+
+def break_even_sentences(site: Site, found: Sequence[BreakEven]) -> list[str]:
+    sentences, energy = [], []
+    for item in found:
+        if item.key == "energy_price":
+            energy += [f"{money(item.value, site.farm)} for {item.component}"] if item.value else []
+        elif item.value is None:
+            sentences.append(f"Exchanging a {item.component} by age would not pay at any price.")
+        else:
+            price = money(item.value, site.farm) if item.unit == site.farm.currency else f"{item.value:.0f}{item.unit}"
+            sentences.append(f"Exchanging a {item.component} by age would pay if a planned one cost under {price}.")
+    if energy:
+        sentences.append(
+            "No energy price is given. Exchanges by age would begin to pay if a stopped turbine lost this much a day: "
+            f"{listed(energy)}."
+        )
+    return list(dict.fromkeys(sentences))
+
+
+def prices_file(fit: FleetFit, missing: Sequence[tuple[str, str]]) -> str:
+    """The user's own farm file, with a null for each price that is missing."""
+    values = copy.deepcopy(fit.extended.base)
+    for name, key in missing:
+        own = [part for *_, part in entries.find(values, component_key(name))] if name else [values]
+        for part in own or [
+            holder.setdefault("components", {}).setdefault(name, {}) for holder in entries.holders(values).values()
+        ]:
+            part[key] = None
+    heading = (
+        f"# Replace each null that you can, and run the plan again with model.extend={PRICES_FILE}.\n"
+        "# failure_cost and preventive_cost are those of one job. energy_price is for each MWh, and needs\n"
+        "# rated_power, in MW, and capacity_factor, from 0 to 1.\n"
+    )
+    if not values.get("detection"):
+        heading += "# To plan from alarms, add each component's `damage` stages and `detection`, as farm=alarms has.\n"
+    return heading + as_yaml(values, resolved=False)

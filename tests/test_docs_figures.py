@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from benchmarks import iea26
 from benchmarks.farms import shipped_farm
 from cbmstudy.farm import ConstantInterval, Numerical, Opportunistic, Planner, RunToFailure, Simulation, TwoThreshold
 from tests.support import ROOT
@@ -56,6 +57,14 @@ def test_the_best_constant_interval_and_the_saving_against_it():
     )
     assert round(best, 2) == cost and best < min(sooner, later)
     assert figure(rows, "saving") == round(100 * (1 - figure(rows, "d2 = 4e-7") / cost), 1)
+
+
+def test_our_figures_for_iea_task_26(shared_data):
+    (block,) = (block for block in page("docs/method.md").split("\n\n") if block.startswith("| | NOWIcob"))
+    ours = {line.split("|")[1].strip(): numbers(line.split("|")[4]) for line in block.splitlines()[2:]}
+    now = iea26.figures(iea26.farm(shared_data / "iea26"), 16)
+    assert ours["time availability, %"] == pytest.approx([now["availability"]], abs=0.05 + 4 * now["availability_se"])
+    assert ours["balance of plant"] == pytest.approx([now["balance of plant"]], rel=0.2)
 
 
 def planner_on_tian():

@@ -1,21 +1,17 @@
-"""The planner's cost over seeds, on other farms, and where its assumptions are wrong."""
+"""The planner's cost on Tian's farm, and where its assumptions are wrong."""
 
 from pathlib import Path
 
-import numpy as np
-
-from benchmarks.farms import TRUTH_SEED, random_farm, shipped_farm
+from benchmarks.farms import TRUTH_SEED, shipped_farm
 from cbmstudy.api import compose_request
 from cbmstudy.farm import Farm, Planner, Policy, Simulation
-from cbmstudy.farm.intervals import saving
 from cbmstudy.models.farm.model import FarmModel
 from cbmstudy.study.progress import Progress
 from cbmstudy.study.request import validate_request
 from cbmstudy.study.search.optimization import Optimization
 from cbmstudy.study.storage.store import open_store
 
-_SEEDS = 20
-_RANDOM_FARMS = range(1000, 1020)  # none of these had a part in choosing the planner's starting values
+_TRIALS = 40
 
 
 def searched(farm: Farm, policy: str, *overrides: str) -> Policy:
@@ -27,38 +23,13 @@ def searched(farm: Farm, policy: str, *overrides: str) -> Policy:
     return model.settings.policy.at(outcome.params)
 
 
-def over_seeds() -> None:
+def on_tian() -> None:
     for persistence in (0, 0.7, 1):
         farm = shipped_farm("tian2011", error_persistence=persistence)
-        policies = [Planner(), *(searched(farm, "planner", f"seed={seed}") for seed in range(_SEEDS))]
-        costs = [Simulation().evaluate(farm, policy, TRUTH_SEED, 12).metrics["cost_rate"] for policy in policies]
-        unsearched, *costs = costs
-        print(f"Persistence {persistence}: unsearched {unsearched:.1f}; searched {min(costs):.1f} to {max(costs):.1f}")
-
-
-def against_opportunistic(shipped: tuple[str, ...] = ("zuo2024", "mixed80", "onshore")) -> None:
-    farms = {name: shipped_farm(name) for name in shipped}
-    shares = {}
-    for name, farm in (farms | {f"random {seed}": random_farm(seed) for seed in _RANDOM_FARMS}).items():
-        # A random farm gets lighter searches, or the twenty would take half an hour.
-        quarter = max(3, Simulation().run_length(farm).replications // 4)
-        lighter = () if name in farms else (f"evaluator.replications={quarter}", "optimizer.leaders=2")
-        trials = () if name in farms else ("optimizer.trials=20",)
-        rival_trials = () if name in farms else ("optimizer.trials=60",)
-        policies = (
-            searched(farm, "opportunistic", *lighter, *rival_trials),
-            searched(farm, "planner", *lighter, *trials),
-            Planner(),
-        )
-        effort = 3 if name in farms else 1
-        rival, best, unsearched = (Simulation().evaluate(farm, policy, TRUTH_SEED, effort) for policy in policies)
-        saved = shares[name] = saving(best, rival)
-        print(
-            f"{name:12} saves {saved.share:6.1%} ± {100 * saved.share_half_width:.1f} against opportunistic; "
-            f"unsearched {saving(unsearched, rival).share:6.1%}"
-        )
-    random = [saved.share for name, saved in shares.items() if name not in farms]
-    print(f"Random farms: from {min(random):.1%} to {max(random):.1%}, with a median of {np.median(random):.1%}")
+        policies = Planner(), searched(farm, "planner", f"optimizer.trials={_TRIALS}")
+        unsearched, best = (Simulation().evaluate(farm, policy, TRUTH_SEED, 12) for policy in policies)
+        costs = f"unsearched {unsearched.metrics['cost_rate']:.1f}; searched {best.metrics['cost_rate']:.1f}"
+        print(f"Persistence {persistence}: {costs}, each ± {1.96 * best.standard_error:.1f}")
 
 
 def when_it_is_wrong() -> None:
@@ -83,7 +54,7 @@ def when_it_is_wrong() -> None:
     print(f"{'True persistence:':34}" + "".join(f"{name:>15}" for name in truths))
     for believed in ("0", "0.7"):
         for name in ("planner", "opportunistic", "two_threshold"):
-            policy = searched(truths[believed], name)
+            policy = Planner() if name == "planner" else searched(truths[believed], name)
             costs = [Simulation().evaluate(truths[believed], policy, TRUTH_SEED, 4, truth) for truth in truths.values()]
             print(
                 f"{name + ', believing ' + believed:34}"
@@ -92,6 +63,5 @@ def when_it_is_wrong() -> None:
 
 
 def main() -> None:
+    on_tian()
     when_it_is_wrong()
-    over_seeds()
-    against_opportunistic()

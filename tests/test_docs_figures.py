@@ -68,7 +68,7 @@ def test_our_figures_for_iea_task_26(shared_data):
 
 
 def planner_on_tian():
-    """By persistence: the unsearched cost, and the lowest and highest after a search."""
+    """By persistence: the unsearched cost, and that after a search."""
     rows = table("docs/policies.md", "`error_persistence`")
     return {float(persistence): numbers(" ".join(costs)) for persistence, *costs in rows}
 
@@ -81,9 +81,9 @@ def test_the_unsearched_planner():
 
 
 def test_the_readme_repeats_the_manual_s_figures():
-    rows, (_, lowest, highest) = computed("tian2011"), planner_on_tian()[0]
+    rows, (_, searched) = computed("tian2011"), planner_on_tian()[0]
     planner, *others = (numbers(cost)[0] for _, cost in table("README.md", "policy"))
-    assert lowest - 0.5 <= planner <= highest + 0.5
+    assert planner == round(searched)
     sources = ("opportunistic", "d2 = 4e-7", "best constant interval", "run to failure")
     assert others == pytest.approx([figure(rows, words) for words in sources], abs=0.5)
 

@@ -1,9 +1,10 @@
 # A variable that is null is searched, from a starting value that follows from the farm.
 name: planner
-risk_limit: null  # a part is due when its expected loss from failing, per day, passes this
+risk_limit: null  # the expected loss from failing, per day, at which a visit is typically due
 visit_value: null  # what putting the next visit off by a day is worth
-visit_horizon: null  # the time over which that worth levels off
-stop_value: null  # the same two for a turbine's next stop
-stop_horizon: null
-seasons: true  # act ahead of a rough season
+visit_horizon: null  # a third of the time for which visits are planned
+stop_value: null  # what putting a turbine's next stop off by a day is worth
+stop_horizon: null  # the usual time between a turbine's stops
+seasons: true  # allow for the weather of each season
 charters: true  # fill a charter that is paid for anyway
+weighs_fees: true  # do without monitoring or detection that costs more than it saves

@@ -50,10 +50,12 @@ def test_a_half_finished_study_resumes_to_the_released_trials():
     assert journal.count('"figures"') == 8  # the stored trials did not run again
 
 
-def test_a_planners_journal_opens_with_its_trials():
+def test_a_planners_journal_keeps_its_trials_and_searches_afresh():
     shutil.copytree(STORED / "studies", "studies")
     result = cbmstudy.run(*STUDY, "policy=planner", "study.name=planner", "optimizer.trials=4", config_dir=STORED)
-    assert len(pd.read_csv(result.folder / "trials.csv")) >= 4
+    # The planner has changed since, so none of the stored costs may count.
+    assert len(pd.read_csv(result.folder / "trials.csv")) == 4 and "the search began again" in " ".join(result.warnings)
+    assert Path("studies/planner.journal").read_text().count('"figures"') == 8
     assert Path("studies/planner.journal").read_text().startswith((STORED / "studies/planner.journal").read_text())
 
 

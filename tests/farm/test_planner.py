@@ -8,13 +8,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
+from benchmarks import planner_exact
 from benchmarks.farms import random_farm, shipped_farm
-from cbmstudy.farm import Farm, Opportunistic, Planner, RunToFailure, Simulation
+from benchmarks.planner_farms import varied_farm
+from benchmarks.planner_properties import costs, excess, on_better_farms
+from cbmstudy.farm import Farm, OnCondition, Opportunistic, Planner, RunToFailure, Simulation
 from cbmstudy.farm.engine.state import LOG_BEGIN, LOG_FAILURE, LOG_ORDER, PREVENTIVE
 from cbmstudy.farm.evaluators.simulation.replications import event_log
-from cbmstudy.farm.policies.planner import layout, tables
 from cbmstudy.farm.remaining_life import deviation_of_mean, life_distribution
-from tests.farm.engine import reference
+from tests.farm.engine import reference_parts
 
 
 def saving(farm, policy, rival, **run):
@@ -79,8 +81,8 @@ def _first(run, what):
 def _persistent_error(seed):
     key = seed
     for _ in range(5):  # the replication, its first turbine, part and life
-        key = reference.draw(key, 0)
-    return stats.norm.ppf(reference.uniform(reference.draw(key, 1)))
+        key = reference_parts.draw(key, 0)
+    return stats.norm.ppf(reference_parts.uniform(reference_parts.draw(key, 1)))
 
 
 @pytest.mark.parametrize(("sd", "persistence", "count"), [(0.12, 0, 100), (0.12, 0.7, 50), (0.35, 1, 5)])
@@ -95,22 +97,64 @@ def test_stated_chances_are_calibrated_on_generated_lives(sd, persistence, count
     assert stats.kstest(chances, "uniform").pvalue > 0.01
 
 
-def test_the_failures_that_it_expects_are_those_that_the_simulation_gives():
-    part = {"scale": 3000, "shape": 3, "failure_cost": 4e4, "preventive_cost": 2e4, "prediction_sd": 0.15}
-    keys = {"turbines": 1, "lead_time": 0, "inspection_interval": 5, "visit_cost": 0, "error_persistence": 1}
-    farm = Farm(rules="operations", components={"part": part}, **keys)
-    metrics = Simulation().evaluate(farm, Planner(risk_limit=20), 1, 4).metrics
-    lives = (metrics["failures_per_year"] + metrics["preventive_per_year"]) * 64 * 500 * 2679 / 365.25
-    simulated = metrics["failures_per_year"] / (metrics["failures_per_year"] + metrics["preventive_per_year"])
+@pytest.mark.parametrize("size", [(1, 1, 30), (1, 2, 100), (2, 1, 100)])
+def test_on_a_small_farm_it_is_within_two_percent_of_the_exact_optimum(size):
+    share, error = planner_exact.gap(planner_exact.small_farm(*size), 2)
+    assert -4 * error < share < 0.02
 
-    component = farm.all_components[0]
-    stated = tables.due_table(component, 2e4, 20).reshape(layout.DEVIATIONS, -1, layout.CELL)[
-        -1, :, layout.FAILURE_CHANCE
-    ]
-    grid = tables.table_range(component)[0] * (np.arange(1, layout.PREDICTIONS + 1) / layout.PREDICTIONS) ** 2
-    draw = np.random.default_rng(0)
-    expected = np.interp(3000 * draw.weibull(3, 10**6) * draw.normal(1, 0.15, 10**6), grid, stated).mean()
-    assert simulated == pytest.approx(expected, abs=4 * (expected / lives) ** 0.5)
+
+@pytest.mark.parametrize("seed", [29, 44, 61, 84, 91])
+def test_on_a_varied_farm_it_beats_doing_nothing_and_gains_by_what_is_better(seed):
+    keys = varied_farm(seed)
+    farm = Farm(**keys)
+    ours = costs(farm, Planner(), 0.05)
+    rivals = [RunToFailure(), *([OnCondition()] if farm.detection else [])]
+    found = [excess(ours, costs(farm, rival, 0.05), type(rival).__name__) for rival in rivals]
+    assert not [item for item in (*found, *on_better_farms(keys, ours, 0.05)) if item.is_too_much]
+
+
+JACK_UP = {"count": 1, "mobilisation_time": 45, "mobilisation_cost": 4e5, "charter": 20, "day_rate": 1e5}
+GEARBOX = {"scale": 5000, "shape": 2.5, "failure_cost": 4e5, "preventive_cost": 2e5, "lead_time": 140}
+
+
+def one_part_farm(part, resource, **keys):
+    output = {"rated_power": 3, "capacity_factor": 0.4, "energy_price": 80}
+    components = {"gearbox": {**GEARBOX, "resource": "lift", **part}}
+    return Farm(**{"turbines": 15, **output, **keys}, resources={"lift": resource}, components=components)
+
+
+def test_a_failure_with_a_spare_waits_for_the_parts_that_can_share_its_charter():
+    def cost(stock):
+        part = {"age": 3500, "prediction_sd": 0.15, "preventive_duration": 1.5, "stock": stock}
+        return costs(one_part_farm(part, JACK_UP, error_persistence=1, project={"life": 2500}), Planner(), 0.3)
+
+    assert not excess(cost(1), cost(0), "no spare").is_too_much
+
+
+def test_it_does_without_monitoring_that_costs_more_than_it_saves():
+    def fee(yearly):
+        farm = one_part_farm({"prediction_sd": 0.1}, {"mobilisation_cost": 5e4}, monitoring_cost=yearly)
+        return Simulation(replications=2).evaluate(farm, Planner()).metrics["monitoring_cost_rate"]
+
+    assert fee(1000) > 0 == fee(100_000)
+
+
+@pytest.mark.parametrize(("cost", "repairs"), [(2e4, True), (3e5, False)])
+def test_it_repairs_only_where_that_pays_and_matches_acting_on_the_better_stage(cost, repairs):
+    damage = {"yellow": {"lasts": 300, "repair": {"cost": cost, "lead_time": 14}}, "red": {"lasts": 400}}
+    detection = {"vibration": {"finds": {"gearbox": [0.7, 0.9]}}}
+    farm = one_part_farm({"damage": damage}, {"mobilisation_cost": 5e4}, detection=detection, visit_cost=1000)
+    assert (Simulation(replications=2).evaluate(farm, Planner()).metrics["repairs_per_year"] > 0) == repairs
+    for stage in damage:
+        saved, error = saving(farm, Planner(), OnCondition(act_at={"gearbox": stage}), replications=8)
+        assert saved > -3 * error
+
+
+def test_with_campaigns_and_several_blades_it_replaces_them_before_they_fail():
+    part = {"count": 3, "prediction_sd": 0.03, "lead_time": 30}
+    farm = one_part_farm(part, {"mobilisation_cost": 1e5, "campaigns": ["05-01", "09-01"]}, project={"life": 7000})
+    metrics = Simulation(replications=10).evaluate(farm, Planner()).metrics
+    assert metrics["failures_per_year"] < 0.1 * metrics["preventive_per_year"]
 
 
 def test_a_life_s_distribution_is_bayes_s_rule():
@@ -134,8 +178,10 @@ def test_it_buys_no_part_that_would_outlast_the_project():
 
 
 def test_it_fills_a_paid_charter_and_keeps_planned_work_out_of_winter():
-    farm = shipped_farm("offshore")
-    saved, error = saving(farm, Planner(), Planner(charters=False), replications=24)
+    whole = shipped_farm("offshore")
+    lifted = {name: part for name, part in whole.components.items() if part.resource == "jack_up"}
+    farm = whole.model_copy(update={"components": lifted, "services": {}})
+    saved, error = saving(farm, Planner(), Planner(charters=False), replications=80)
     assert saved > 3 * error
 
     def winter_share(policy):

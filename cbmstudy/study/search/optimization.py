@@ -21,6 +21,11 @@ from cbmstudy.study.search.space import Space
 from cbmstudy.study.seeds import derive_seed
 from cbmstudy.study.storage.store import Store
 
+_SEARCHED_AFRESH = (
+    "The stored trials were priced by an earlier version, which decided otherwise. They are kept, but not used: the "
+    "search began again."
+)
+
 
 def stage_seeds(seed: int) -> dict[str, int]:
     return {stage: derive_seed(seed, stage) for stage in ("search", "selection", "confirmation")}
@@ -53,6 +58,10 @@ class Optimization:
         else:
             if trials is not None:
                 optimizer = optimizer.model_copy(update={"trials": max(1, min(trials, optimizer.trials))})
+            # A part of the model, such as a policy, has a `revision` if a release has changed what it gives.
+            revisions = (getattr(getattr(model.settings, group, None), "revision", 0) for group in model.groups)
+            if (revision := max(revisions, default=0)) and name != (name := self.store.search_at(name, revision)):
+                warnings.append(Notice(_SEARCHED_AFRESH, "searched_afresh", "study.name"))
             search = Search(model, space, Plan(space, optimizer, self.settings.seed), self.store, name)
             tried = search.run(seeds["search"], progress, lambda trial: self._track(name, model, space, trial))
             params, doubt = self._choose(model, space, tried, search.samples(), progress)

@@ -23,6 +23,7 @@ from cbmstudy.study.storage.postgres import PostgresLocks, postgres_storage
 from cbmstudy.study.uris import check_driver, with_driver
 
 FORMAT_VERSION = 2
+_REVISION = "revision"
 _HEADER = "cbmstudy"
 
 
@@ -41,6 +42,14 @@ class Store:
         storage: Any = self.storage if heeds_constraints else FeasibleFirst(self.storage)
         with self.locks.held("create"):
             return optuna.create_study(study_name=name, storage=storage, load_if_exists=True)
+
+    def search_at(self, search: str, revision: int) -> str:
+        """The name under which to search. Trials that another `revision` of the method priced are left as they are."""
+        study = self.study(search)
+        with self.locks.held("create"):
+            if not study.get_trials(deepcopy=False):
+                study.set_user_attr(_REVISION, revision)
+        return search if study.user_attrs.get(_REVISION, 0) == revision else f"{search} revision {revision}".strip()
 
     def reopen(self, study: optuna.Study, number: int) -> optuna.Trial:
         """Take over a trial that is still running."""

@@ -1,107 +1,107 @@
-"""When the planner calls a visit: as a part comes due, or as a failure brings the resource anyway."""
+"""When the planner makes a plan: as a part comes due, as a failure needs a resource, and when the last plan said."""
 
 import math
 
-import numpy as np
-
 from cbmstudy.farm.engine.view import FarmView
-from cbmstudy.farm.jit import cached, inlined, internal
+from cbmstudy.farm.jit import cached, inlined
 from cbmstudy.farm.policies.planner import layout as at
-from cbmstudy.farm.policies.planner.grouping import plan_visit
-from cbmstudy.farm.policies.planner.outlook import failures_spared, look, of_component, of_resource, time_to_due
+from cbmstudy.farm.policies.planner.booking import book_visits
+from cbmstudy.farm.policies.planner.outlook import has_job, is_calling, look, state_of
+from cbmstudy.farm.policies.planner.repairs import consider_repair
+from cbmstudy.farm.policies.planner.schedule import find_visits, lay_out_dates
+from cbmstudy.farm.policies.planner.stops import gather
+from cbmstudy.farm.spec.components import MAX_COMPONENTS
 
-_MOST_VISITS_AT_ONCE = 8
+_LARGE_FARM = 100  # turbines: a larger one is gone through only once between two inspections
+_NEAR_END = 1.5  # horizons
 
 
 @cached
 def decide(view: FarmView) -> None:
-    has_news = False
     for turbine in view.asked:
-        next_look = math.inf
+        _review(view, turbine)
+    again = math.inf
+    for number in range(at.header(view).resources):
+        diary = at.diary(view, number)
+        if at.resource(view, number).is_planned and (diary.is_called or diary.next_plan <= view.time):
+            _plan(view, number)
+        again = min(again, diary.next_plan if at.resource(view, number).is_planned else math.inf)
+    for turbine in view.asked:
         for part in range(view.parts(turbine)):
-            component, known = view.component(turbine, part), view.memory(turbine, part)
-            of_visits = view.farm_memory[at.RESOURCE_MEMORY * component.resource :]
-            if view.has_job(turbine, part):
-                if view.failed_at(turbine, part) == view.time and view.job_date(turbine, part) < math.inf:
-                    of_visits[at.HAS_FAILURE], has_news = 1.0, True
-                    of_visits[at.FAILURE_VISIT] = _date_of_failure_s_visit(view, turbine, part)
-            elif component.replaceable:
-                if known[at.NEXT_LOOK] <= view.time:
-                    look(view, turbine, part)
-                    if known[at.NEXT_LOOK] <= view.time:
-                        of_visits[at.IS_CALLED], has_news = 1.0, True
-                next_look = min(next_look, known[at.NEXT_LOOK])
-        view.ask_at(turbine, next_look)
-    for resource in range(int(view.parameters[at.RESOURCES]) if has_news else 0):
-        _plan(view, resource)
+            component = at.component(view, state_of(view, turbine, part))
+            if (component.is_planned or component.repair) and not has_job(view, turbine, part):
+                again = min(again, at.part(view, turbine, part).next_look)
+        view.ask_at(turbine, again)  # the first turbine also wakes the planner for its next plan
+        again = math.inf
 
 
 @inlined
-def _date_of_failure_s_visit(view: FarmView, turbine: int, part: int) -> float:
-    if view.parameters[at.IS_PAPER]:
-        return view.time + of_resource(view, view.component(turbine, part).resource, at.MOBILISATION)
-    return view.job_date(turbine, part)
+def _review(view: FarmView, turbine: int) -> None:
+    for part in range(view.parts(turbine)):
+        known, state = at.part(view, turbine, part), state_of(view, turbine, part)
+        component = at.component(view, state)
+        near, diary = at.near(view, component.resource, turbine), at.diary(view, component.resource)
+        if has_job(view, turbine, part):
+            if view.failed_at(turbine, part) == view.time:
+                near.date, diary.is_called = -math.inf, True
+        elif component.is_planned or component.repair:
+            if (
+                known.component != state and state != component.sound
+            ):  # a new finding cannot wait for the next inspection
+                known.next_look, known.planned_age, diary.planned_at = view.time, 0.0, 0
+            if known.next_look <= view.time:
+                look(view, turbine, part)
+                if component.repair:
+                    consider_repair(view, turbine, part)
+                resource, age = at.resource(view, component.resource), view.age(turbine, part)
+                near.date = min(near.date, view.time + known.due_age - age - known.drift)
+                if component.is_planned and is_calling(known, resource, age) and not has_job(view, turbine, part):
+                    is_news = not known.planned_age or known.due_age < known.planned_age - resource.patience
+                    diary.is_called |= is_news or not resource.visit_cost
 
 
 @inlined
-def _plan(view: FarmView, resource: int) -> None:
-    of_visits = view.farm_memory[at.RESOURCE_MEMORY * resource :]
-    is_shared = of_resource(view, resource, at.VISIT_VALUE) > 0
-    if of_visits[at.HAS_FAILURE] and of_resource(view, resource, at.STOP_HORIZON):
-        # The whole farm is gone through once between two inspections, which is as often as there is news of it.
-        whole_farm = is_shared and of_visits[at.PLANNED_AT] != view.inspection + 1
-        plan_visit(view, resource, of_visits[at.FAILURE_VISIT], whole_farm)
-        of_visits[at.PLANNED_AT] = view.inspection + 1
-    for _ in range(_MOST_VISITS_AT_ONCE if of_visits[at.IS_CALLED] else 0):
-        date = _date_of_next_visit(view, resource)
-        if date == math.inf:
-            break
-        plan_visit(view, resource, date, np.bool_(is_shared))
-    of_visits[at.HAS_FAILURE] = of_visits[at.IS_CALLED] = 0.0
+def _plan(view: FarmView, number: int) -> None:
+    plan, resource, diary = at.plan(view), at.resource(view, number), at.diary(view, number)
+    is_whole = resource.visit_cost > 0 and (view.turbines <= _LARGE_FARM or diary.planned_at != view.inspection + 1)
+    plan.members = plan.stops = plan.items = 0
+    plan.ends = view.time_left <= resource.notice + _NEAR_END * resource.horizon
+    plan.horizon = view.time + (view.time_left if plan.ends else resource.notice + resource.horizon)
+    room = at.header(view).room - MAX_COMPONENTS
+    for index in range(view.turbines if is_whole else len(view.asked)):
+        turbine = index if is_whole else view.asked[index]
+        if at.near(view, number, turbine).date < plan.horizon and max(plan.members, plan.items, plan.stops) <= room:
+            gather(view, number, turbine)
+    again = math.inf
+    if plan.stops:
+        _share_out_spares(view)
+        lay_out_dates(view, number)
+        find_visits(view, number)
+        again = book_visits(view, number, is_whole or not resource.visit_cost)
+    diary.is_called = False
+    if is_whole:
+        diary.planned_at, diary.next_plan = view.inspection + 1, max(again, view.time + 1e-9 * resource.patience)
+    elif not resource.visit_cost:
+        diary.next_plan = math.inf
 
 
 @inlined
-def _date_of_next_visit(view: FarmView, resource: int) -> float:
-    """For the first part that is due too soon to wait for another inspection; infinity if there is none."""
-    first, last_to_come = math.inf, 0.0
-    for turbine in view.asked:
-        for part in range(view.parts(turbine)):
-            date, is_late = _date_called(view, turbine, part, resource)
-            first, last_to_come = min(first, date), max(last_to_come, date if is_late else 0.0)
-    if first == math.inf or view.parameters[at.IS_PAPER]:
-        return first
-    # A visit that is needed soon after in any case may be worth the risk of waiting for.
-    later = view.next_visit(resource, first)
-    later = min(later, last_to_come) if last_to_come > first else later
-    if not first < later < view.time + min(view.time_left, 2 * of_resource(view, resource, at.LOOK_AHEAD)):
-        return first
-    loss = 0.0
-    for turbine in view.asked:
-        for part in range(view.parts(turbine)):
-            date, _ = _date_called(view, turbine, part, resource)
-            if date < later:
-                extra = of_component(view, view.component(turbine, part), at.EXTRA_COST)
-                loss += failures_spared(view, turbine, part, date - view.time, later - date) * extra
-    return later if loss < of_resource(view, resource, at.VISIT_COST) else first
-
-
-@internal
-def _date_called(view: FarmView, turbine: int, part: int, resource: int) -> tuple[float, bool]:
-    """The date for which this part calls a visit, if any; and whether that is later than it is due."""
-    component = view.component(turbine, part)
-    if component.resource != resource or not component.replaceable or view.has_job(turbine, part):
-        return math.inf, False
-    if view.memory(turbine, part)[at.NEXT_LOOK] > view.time:
-        return math.inf, False
-    due, mobilisation = time_to_due(view, turbine, part), of_resource(view, resource, at.MOBILISATION)
-    if due > of_resource(view, resource, at.LOOK_AHEAD):
-        return math.inf, False
-    if view.parameters[at.IS_PAPER]:
-        return view.time + mobilisation, False
-    lead_time = view.lead_time(turbine, part)
-    response = max(lead_time + of_resource(view, resource, at.WAIT), mobilisation)
-    date, booked = view.time + max(due, response), view.next_visit(resource, view.time + lead_time)
-    early = (date - booked) * of_component(view, component, at.RISK_LIMIT)
-    if booked <= date and early < of_resource(view, resource, at.VISIT_COST):
-        return booked, False
-    return (date, response > due) if date < view.time + view.time_left else (math.inf, False)
+def _share_out_spares(view: FarmView) -> None:
+    """The parts that are due first may count on the spares on the shelf, or else on the next one to come."""
+    plan = at.plan(view)
+    for index in range(plan.stops):
+        stop = at.stop(view, index)
+        for place in range(stop.first, stop.last):
+            member = at.member(view, place)
+            if at.component(view, member.component).is_stocked:
+                sound = at.component(view, member.component).sound
+                left, rival = max(view.spares(stop.turbine, member.part), 1), 0
+                while left and rival < plan.members:
+                    other = at.member(view, rival)
+                    left -= at.component(view, other.component).sound == sound and (other.due, rival) < (
+                        member.due,
+                        place,
+                    )
+                    rival += 1
+                if left:
+                    member.has_spare, member.lead_time = True, view.lead_time(stop.turbine, member.part)

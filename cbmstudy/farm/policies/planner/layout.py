@@ -1,53 +1,178 @@
-"""Where the planner's figures lie in `view.parameters` and in its memory. Python writes them, and numba reads them."""
+"""The planner's records, which lie in `view.parameters` and in its memory. Python writes the first, and numba all."""
+
+from typing import Any
 
 import numpy as np
+from numba import types
+from numba.extending import intrinsic
 
-# The parameters: a header, a row for each resource, a row for each component, and then the tables.
-RESOURCES, FIRST_COMPONENT, IS_PAPER, HEADER = np.arange(4)
-(
-    VISIT_VALUE,
-    VISIT_HORIZON,
-    STOP_VALUE,
-    STOP_HORIZON,
-    LOOK_AHEAD,  # a part that is due within this calls a visit
-    NEXT_CHANCE,  # a part that is due within this of a visit cannot wait for another
-    WAIT,
-    MOBILISATION,
-    VISIT_COST,
-    CHARTER,  # the time after its arrival for which the resource is there anyway
-    CAPACITY,  # the working time that a charter pays for
-    HIRE,  # what each unit of that would cost at another visit
-    SEASON_TABLE,  # how much earlier to act, by the season in which a part is due; 0 for none
-    MOST_ADVANCE,
-    RESOURCE_ROW,
-) = np.arange(15)
-(
-    LIFE_PRICE,  # of each unit of life that is thrown away
-    RISK_LIMIT,
-    EXTRA_COST,  # of a failure, above a preventive replacement
-    PLANNED_COST,
-    FAILURE_COST,
-    SET_UP_COST,  # its share of a stop and a visit
-    USUAL_LIFE,  # in service
-    DUE_AGE,  # without a prediction
-    LIFE_SD,
-    TABLE,
-    HIGHEST,  # the table's last prediction, or its last age if the part is unmonitored
-    WIDEST,  # the table's last deviation
-    BEST_EARLINESS,  # how long before it is due a part is best replaced at a free stop, in e-foldings of its risk
-    COMPONENT_ROW,
-) = np.arange(14)
+from cbmstudy.farm.core.state import record
+from cbmstudy.farm.engine.view import FarmView
+from cbmstudy.farm.jit import inlined
 
-# A monitored part's table has a cell for each deviation and prediction, both evenly spaced in their square roots.
-DEVIATIONS, PREDICTIONS, AGES, SEASONS = 12, 40, 96, 73
-DUE, SERVICE, FAILURE_CHANCE, MEAN_LIFE, CELL = np.arange(5)  # lives are shares of the prediction
+_intrinsic: Any = intrinsic
+DEVIATIONS, PREDICTIONS, SEASONS, MOMENTS, MOST_DATES = 12, 32, 73, 192, 28
 
-# A part's memory, as ages: when it is due, when it is expected to leave service, and when to fail.
-NEXT_LOOK, LOOKED_AT, DUE_AT, LEAVES_AT, FAILS_AT, SPREAD, RISK_COST, PART_MEMORY = np.arange(8)
 
-# The farm's memory: a row for each resource; for each part of one turbine; for each span of time; for each turbine.
-IS_CALLED, HAS_FAILURE, FAILURE_VISIT, PLANNED_AT, RESOURCE_MEMORY = np.arange(5)
-NEEDED_IN, WASTE, EARLINESS, NEW_LIFE, PART_ROW = np.arange(5)
-SPAN_COST, SPAN_FIRST, SPAN_NEXT, SPAN_WORK, SPAN_ROW = np.arange(5)
-SPANS, MOST_PARTS = 48, 50
-TURBINE_SPAN, TURBINE_CUT, TURBINE_ROW = np.arange(3)
+def _by_date(fields: np.dtype, names: str) -> np.dtype:
+    """The record, and under each of `names` a number for each date of the plan."""
+    return np.dtype([*fields.descr, *((name, float, (MOST_DATES,)) for name in names.split())], align=True)
+
+
+# The parameters. A field that is named after a kind of record says where the first of them lies.
+HEADER = record(integers="resources is_paper uses_findings resource component diary near date member stop item room")
+# A visit is booked `patience` early rather than after the next inspection, and a part may come `stay` after it.
+# `notice` is the longest time that any of its parts takes to bring it, and `advance` how long before a part is due
+# the season may call for it. `share` is what one job bears of a visit that is too far off to plan, and `full` the
+# share of the hire that it bears. `capacity` is the time on site that a call pays for.
+RESOURCE = record(
+    integers="season moment steps holds is_planned has_seasons has_campaigns",
+    floats="visit_cost share full hire capacity notice patience advance horizon wait mobilisation stay chance_rate",
+)
+# `pace` is the time on site for each unit of working time, and `delay` a job's mean wait once the resource is there.
+SEASON = record(floats="pace delay")
+# A component has one record for a `sound` part, and from `stages` on one for each stage of damage that is found.
+# `planned`, `failure` and `unplanned` are as in MOMENT, where there is no project. A failure within `response` before
+# its own planned job costs `relief` less. `limit` is the failure rate at which the part is due.
+COMPONENT = record(
+    integers="resource is_planned is_stocked point points cell moment sound stages repair",
+    floats="lead_time response work usual_hire planned failure unplanned life_price relief limit spare_price "
+    "visit_price stop_cost stop_price stop_share stop_horizon repair_cost repair_work revenue "
+    "step highest widest settled",
+)
+# The repair that suits a stage. Its POINTs are those of the time until the damage has grown past it.
+REPAIR = record(integers="resource stage renews point", floats="cost visit_cost lead_time response step")
+# Present values at a time in the project, each with that of the new part's future: of a planned replacement, of a
+# failure before one, and of a failure where none is planned. `chances` counts the visits that failures bring.
+MOMENT = record(floats="worth planned failure unplanned limit chances")
+# A distribution of life is a run of POINTs, `step` apart from the age `origin`. `tail` is the integral of the survival
+# from there on, and `hazard` the highest failure rate so far, both in steps. A CELL has these for one prediction.
+POINT = record(floats="survival tail hazard")
+CELL = record(floats="origin step")
+
+# A part's memory: its distribution of life, the age at which it is due, and that age as the latest plan had it.
+PART = record(integers="component point", floats="origin step due_age planned_age drift looked_at next_look")
+
+# The farm's memory. A resource's DIARY has when to plan next, and the work that is booked for the visit on `booked`.
+PLAN = record(integers="dates members stops items", floats="horizon ends")
+DIARY = record(integers="is_called planned_at", floats="next_plan booked work")
+NEAR = record(floats="date")  # for each resource and turbine, the earliest that a part of it may be due
+# A date on which the resource could come. The rows are for the next visit on each later date: the cost of the stops
+# that fall between the two, and the work that they bring to each.
+DATE = _by_date(
+    record(
+        integers="is_booked next",
+        floats="time worth cost share hire overtime capacity delay chance value crowding later",
+    ),
+    "between here there",
+)
+# A part that it may pay to replace, at best on `due`. `rest` is the cost of the stops for it and those due later.
+MEMBER = record(
+    integers="part component point points group_end is_chosen has_spare",
+    floats="place step pace scale tail due best never lead_time rest",
+)
+# A turbine's members. It stands in any case for a visit from `free_from` to `free_until`.
+STOP = record(integers="turbine first last is_chosen", floats="free_from free_until")
+# Members that share a stop, or else the `failed` part, with the cost if that is done on each date.
+ITEM = _by_date(record(integers="stop first last failed is_open is_taken", floats="earliest never work gain"), "costs")
+
+
+def size_of(kind: np.dtype) -> int:
+    return kind.itemsize // 8
+
+
+_MEMBER_NUMBERS = np.dtype([("numbers", np.int64, (size_of(MEMBER),))], align=True)
+
+
+@_intrinsic
+def _record_at(_: Any, numbers: Any, start: Any, index: Any, kind: Any) -> Any:
+    """The record of that `index`, among those of a `kind` that lie in the array from `start`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(numbers)(context, builder, arguments[0])
+        size = context.get_constant(types.int64, kind.dtype.size // 8)
+        offset = builder.add(arguments[1], builder.mul(arguments[2], size))
+        return builder.bitcast(builder.gep(array.data, [offset]), context.get_value_type(kind.dtype))
+
+    return kind.dtype(numbers, types.int64, types.int64, kind), generate
+
+
+def _table(kind: np.dtype) -> Any:
+    """A reader of records whose index is worked out from a time, and so is checked."""
+    size = size_of(kind)
+
+    @inlined
+    def read(view: FarmView, start: int, index: int) -> Any:
+        if np.uint64(index) >= np.uint64(len(view.parameters)) or start + (index + 1) * size > len(view.parameters):
+            raise IndexError("The planner read beyond its tables.")
+        return _record_at(view.parameters, start, index, kind)
+
+    return read
+
+
+season, repair, moment, point, cell = map(_table, (SEASON, REPAIR, MOMENT, POINT, CELL))
+
+
+@inlined
+def header(view: FarmView) -> Any:
+    return _record_at(view.parameters, 0, 0, HEADER)
+
+
+@inlined
+def plan(view: FarmView) -> Any:
+    return _record_at(view.farm_memory, 0, 0, PLAN)
+
+
+@inlined
+def part(view: FarmView, turbine: int, number: int) -> Any:
+    return _record_at(view.memory(turbine, number), 0, 0, PART)
+
+
+@inlined
+def resource(view: FarmView, number: int) -> Any:
+    return _record_at(view.parameters, header(view).resource, number, RESOURCE)
+
+
+@inlined
+def component(view: FarmView, number: int) -> Any:
+    return _record_at(view.parameters, header(view).component, number, COMPONENT)
+
+
+@inlined
+def diary(view: FarmView, number: int) -> Any:
+    return _record_at(view.farm_memory, header(view).diary, number, DIARY)
+
+
+@inlined
+def near(view: FarmView, number: int, turbine: int) -> Any:
+    return _record_at(view.farm_memory, header(view).near, number * view.turbines + turbine, NEAR)
+
+
+@inlined
+def date(view: FarmView, number: int) -> Any:
+    return _record_at(view.farm_memory, header(view).date, number, DATE)
+
+
+@inlined
+def member(view: FarmView, number: int) -> Any:
+    return _record_at(view.farm_memory, header(view).member, number, MEMBER)
+
+
+@inlined
+def stop(view: FarmView, number: int) -> Any:
+    return _record_at(view.farm_memory, header(view).stop, number, STOP)
+
+
+@inlined
+def item(view: FarmView, number: int) -> Any:
+    return _record_at(view.farm_memory, header(view).item, number, ITEM)
+
+
+@inlined
+def swap_members(view: FarmView, first: int, second: int) -> None:
+    one, other = (
+        _record_at(view.farm_memory, header(view).member, first, _MEMBER_NUMBERS).numbers,
+        _record_at(view.farm_memory, header(view).member, second, _MEMBER_NUMBERS).numbers,
+    )
+    for field in range(len(one)):
+        one[field], other[field] = other[field], one[field]

@@ -1,4 +1,4 @@
-"""The planner's outlook on one part: when it is due, and what replacing it sooner throws away."""
+"""The planner's outlook on one part: its distribution of life, and when it is due."""
 
 import math
 from typing import Any
@@ -8,156 +8,105 @@ from cbmstudy.farm.jit import inlined, internal
 from cbmstudy.farm.policies.planner import layout as at
 
 _DRIFTS = 3.0  # a part sleeps until later predictions could, at this many deviations, have made it due
-_NEVER_DUE = 1e6  # lives
-_SQRT_HALF = math.sqrt(0.5)
-
-
-@inlined
-def of_resource(view: FarmView, resource: int, field: int) -> float:
-    return view.parameters[at.HEADER + at.RESOURCE_ROW * resource + field]
-
-
-@inlined
-def of_component(view: FarmView, component: Any, field: int) -> float:
-    return view.parameters[int(view.parameters[at.FIRST_COMPONENT]) + at.COMPONENT_ROW * component.number + field]
 
 
 @internal
 def look(view: FarmView, turbine: int, part: int) -> None:
     """Bring the part's memory up to date with all its predictions, and set when to look again."""
-    known, component = view.memory(turbine, part), view.component(turbine, part)
-    if known[at.LOOKED_AT] == view.inspection + 1 and known[at.NEXT_LOOK] > view.time:
-        return
-    known[at.LOOKED_AT] = view.inspection + 1
-    known[at.DUE_AT] = known[at.LEAVES_AT] = of_component(view, component, at.DUE_AGE)
-    known[at.FAILS_AT], known[at.SPREAD] = component.mean_life, of_component(view, component, at.LIFE_SD)
-    known[at.RISK_COST], drift = 0.0, 0.0
-    count = view.predictions(turbine, part)
+    known, age = at.part(view, turbine, part), view.age(turbine, part)
+    known.component = state_of(view, turbine, part)
+    component = at.component(view, known.component)
+    resource, is_damaged = at.resource(view, component.resource), known.component != component.sound
+    known.point, known.step, known.drift, known.looked_at = component.point, component.step, 0.0, view.time
+    known.origin = age - (view.time - view.found_at(turbine, part)) if is_damaged else 0.0
+    count = view.predictions(turbine, part) if component.cell else 0
     if count:
         prediction, deviation = view.combined_prediction(turbine, part)
-        _read_table(view, component, max(prediction, 1e-6 * component.scale), deviation, known)
+        _read_cells(view, component, prediction, deviation, known)
         # The estimate can still move by as much of its error as later predictions can remove.
-        settled = component.prediction_sd**2 * component.error_persistence
-        drift = known[at.FAILS_AT] * math.sqrt(max(deviation**2 - settled, 0.0))
-    slack = known[at.DUE_AT] - view.age(turbine, part) - of_resource(view, component.resource, at.LOOK_AHEAD)
-    slack -= of_resource(view, component.resource, at.MOST_ADVANCE)
-    sleep = max(slack - _DRIFTS * drift, min(slack / 2, known[at.FAILS_AT] / 4))
-    known[at.NEXT_LOOK] = view.time + (max(sleep, 0.0) if count or not component.monitored else 0.0)
+        known.drift = max(prediction, age) * math.sqrt(max(deviation**2 - component.settled, 0.0))
+    # A part that has outlived its table goes on at the failure rate near the table's end.
+    known.origin = max(known.origin, age - 0.9 * component.points * known.step)
+    known.due_age = due_age(view, component, known.point, component.points, known.origin, known.step, age)
+
+    slack = known.due_age - age - resource.notice - resource.patience - resource.advance
+    longest = min(max(known.origin + component.points * known.step / 2, age), view.time_left) / 4
+    if slack > 0:
+        sleep = max(slack - _DRIFTS * known.drift, min(slack / 2, longest)) if slack < math.inf else longest
+    else:  # the plans see to it from here on
+        sleep = component.points * known.step / 8 if resource.visit_cost else (age - known.due_age) / 4
+    is_blind = component.cell and not count
+    known.next_look = view.time + (0.0 if is_damaged or is_blind else max(sleep, 0.0))
 
 
 @inlined
-def _read_table(view: FarmView, component: Any, prediction: float, deviation: float, known: Any) -> None:
-    row = math.sqrt(min(deviation / of_component(view, component, at.WIDEST), 1.0)) * at.DEVIATIONS - 1
-    column = math.sqrt(min(prediction / of_component(view, component, at.HIGHEST), 1.0)) * at.PREDICTIONS - 1
-    first_row, first_column = min(max(int(row), 0), at.DEVIATIONS - 2), min(max(int(column), 0), at.PREDICTIONS - 2)
-    down, across = max(row - first_row, 0.0), max(column - first_column, 0.0)
-    cell = int(of_component(view, component, at.TABLE)) + at.CELL * (first_row * at.PREDICTIONS + first_column)
-    life = min(prediction, of_component(view, component, at.HIGHEST))
-    known[at.DUE_AT] = life * _between(view, cell + at.DUE, down, across)
-    known[at.LEAVES_AT] = life * _between(view, cell + at.SERVICE, down, across)
-    known[at.FAILS_AT] = life * _between(view, cell + at.MEAN_LIFE, down, across)
-    known[at.SPREAD] = min(known[at.SPREAD], known[at.FAILS_AT] * deviation)
-    chance = _between(view, cell + at.FAILURE_CHANCE, down, across)
-    known[at.RISK_COST] = chance * of_component(view, component, at.EXTRA_COST)
+def state_of(view: FarmView, turbine: int, part: int) -> int:
+    """The record of its component, or of the stage of damage that was last found."""
+    number = view.component(turbine, part).number
+    stages = at.component(view, number).stages
+    return stages + view.finding(turbine, part) if stages and view.finding(turbine, part) >= 0 else number
 
 
 @inlined
-def _between(view: FarmView, cell: int, down: float, across: float) -> float:
-    table, below = view.parameters, cell + at.CELL * at.PREDICTIONS
-    upper = table[cell] + across * (table[cell + at.CELL] - table[cell])
-    return upper + down * (table[below] + across * (table[below + at.CELL] - table[below]) - upper)
+def has_job(view: FarmView, turbine: int, part: int) -> bool:
+    """A repair that the damage is known to have outgrown does not count."""
+    if not view.has_job(turbine, part):
+        return False
+    return not (at.header(view).uses_findings and 0 <= view.open_repair(turbine, part) < view.finding(turbine, part))
+
+
+@inlined
+def is_calling(known: Any, resource: Any, age: float) -> bool:
+    """Whether the part is due too soon to be left until another inspection."""
+    return known.due_age - age <= resource.notice + resource.patience + resource.advance
+
+
+@inlined
+def _read_cells(view: FarmView, component: Any, prediction: float, deviation: float, known: Any) -> None:
+    """The nearest cell gives the distribution's shape, and the four around give its place and its width."""
+    rows = min(deviation / component.widest, 1.0) * at.DEVIATIONS**2
+    columns = min(max(prediction / component.highest * at.PREDICTIONS**2, 1.0), at.PREDICTIONS**2)
+    row, column = min(max(int(math.sqrt(rows)), 1), at.DEVIATIONS - 1), min(int(math.sqrt(columns)), at.PREDICTIONS - 1)
+    down, across = (rows - row * row) / (2 * row + 1), (columns - column * column) / (2 * column + 1)
+    first = (row - 1) * at.PREDICTIONS + column - 1
+    origin = step = 0.0
+    for offset, weight in ((0, 1 - down), (at.PREDICTIONS, down)):
+        left, right = at.cell(view, component.cell, first + offset), at.cell(view, component.cell, first + offset + 1)
+        origin += weight * (left.origin + across * (right.origin - left.origin))
+        step += weight * (left.step + across * (right.step - left.step))
+    nearest = first + at.PREDICTIONS * (down > 0.5) + (across > 0.5)
+    known.origin, known.step = origin, max(step, 1e-9 * component.highest)
+    known.point = component.point + (1 + nearest) * component.points * _POINT_SIZE
+
+
+_POINT_SIZE = at.size_of(at.POINT)
 
 
 @internal
-def time_to_due(view: FarmView, turbine: int, part: int) -> float:
-    """Earlier ahead of a rough season; infinity if the project ends too soon for a replacement to pay."""
-    known, component = view.memory(turbine, part), view.component(turbine, part)
-    time = known[at.DUE_AT] - view.age(turbine, part)
-    if time >= view.time_left:
+def due_age(view: FarmView, component: Any, point: int, points: int, origin: float, step: float, age: float) -> float:
+    """Where its failure rate passes the limit. Before that, it would not pay to replace it even at a free visit."""
+    low, high = 0, points - 1
+    if _excess(view, component, point, origin - age, step, high) < 0:
         return math.inf
-    if _end_is_near(view, turbine, part):
-        planned = of_component(view, component, at.PLANNED_COST) + of_component(view, component, at.SET_UP_COST)
-        if _loss_before_the_end(view, turbine, part, max(time, 0.0)) < planned:
-            return math.inf
-    table = int(of_resource(view, component.resource, at.SEASON_TABLE))
-    if table:
-        time -= view.parameters[table + int(view.season(view.time + max(time, 0.0)) * at.SEASONS)]
-    return time
+    while high - low > 1:
+        middle = (low + high) >> 1
+        is_due = _excess(view, component, point, origin - age, step, middle) >= 0
+        low, high = low if is_due else middle, middle if is_due else high
+    below = _excess(view, component, point, origin - age, step, low)
+    above = _excess(view, component, point, origin - age, step, high)
+    due = origin + step * (low + (below / (below - above) if below < 0 else 0.0))
+    return due if due - age < view.time_left else math.inf
 
 
 @inlined
-def _end_is_near(view: FarmView, turbine: int, part: int) -> bool:
-    known = view.memory(turbine, part)
-    return view.time_left < max(known[at.FAILS_AT] - view.age(turbine, part), 0.0) + 4 * known[at.SPREAD]
+def _excess(view: FarmView, component: Any, point: int, start: float, step: float, index: int) -> float:
+    limit = component.limit
+    if component.moment:
+        time = view.time + max(start + index * step, 0.0)
+        limit = at.moment(view, component.moment, int(place_in_project(view, time))).limit
+    return at.point(view, point, index).hazard - limit * step
 
 
 @inlined
-def _loss_before_the_end(view: FarmView, turbine: int, part: int, ahead: float) -> float:
-    """The expected cost of the failures that a new part, fitted `ahead` from now, would spare the project."""
-    left = max(view.time_left - ahead - view.lead_time(turbine, part), 0.0)
-    return failures_spared(view, turbine, part, ahead, left) * of_component(
-        view, view.component(turbine, part), at.FAILURE_COST
-    )
-
-
-@internal
-def failures_spared(view: FarmView, turbine: int, part: int, ahead: float, length: float) -> float:
-    """Those within `length` that a new part, fitted `ahead` from now, would avoid."""
-    known, component, age = view.memory(turbine, part), view.component(turbine, part), view.age(turbine, part) + ahead
-    if component.monitored:
-        now, end = (age - known[at.FAILS_AT]) / known[at.SPREAD], (age + length - known[at.FAILS_AT]) / known[at.SPREAD]
-        return 1 - math.erfc(end * _SQRT_HALF) / math.erfc(now * _SQRT_HALF) if now < 20 else 1.0
-    old = ((age + length) / component.scale) ** component.shape - (age / component.scale) ** component.shape
-    new = (length / component.scale) ** component.shape
-    return old - new if component.minimal_repair else -math.expm1(-max(old - new, 0.0))
-
-
-@inlined
-def share_thrown_away(view: FarmView, life: float, ahead: float) -> float:
-    """Life that is thrown away costs less where the new part will see the project out."""
-    return min(max(view.time_left - ahead, 0.0) / life, 1.0) ** 2
-
-
-@internal
-def prospects(view: FarmView, turbine: int, part: int, ahead: float) -> tuple[float, float, float]:
-    """At `ahead` from now: how much longer the part could stay, and the cost of replacing it then all the same.
-
-    That cost is the life thrown away less the failures avoided, and is negative where it pays to replace the part. It
-    is given twice: against the best later stop, and against leaving the part until it is due.
-    """
-    known, component = view.memory(turbine, part), view.component(turbine, part)
-    age, left = view.age(turbine, part) + ahead, view.time_left - ahead
-    due = max(time_to_due(view, turbine, part) - ahead, 0.0)
-    stays, later = due, 0.0
-    if component.monitored:
-        stays = min(max(known[at.LEAVES_AT] - age, min(due, known[at.SPREAD]) / 2), due)
-        waste = of_component(view, component, at.LIFE_PRICE) * stays
-        waste *= share_thrown_away(view, of_component(view, component, at.USUAL_LIFE), ahead)
-        if known[at.DUE_AT] > _NEVER_DUE * known[at.FAILS_AT]:  # it runs to failure, unless a stop comes just before
-            stays, waste = math.inf, waste - known[at.RISK_COST]
-        elif known[at.RISK_COST] > 0 and due < math.inf:
-            waste -= _risk_avoided(view, component, known[at.RISK_COST], due)
-            # If it stays, it need not run until it is due: a later stop may come nearer to its best age.
-            rising = known[at.RISK_COST] / of_component(view, component, at.RISK_LIMIT)
-            early = due - of_resource(view, component.resource, at.STOP_HORIZON) / 3
-            early = min(max(early, 0.0), rising * of_component(view, component, at.BEST_EARLINESS))
-            later = _risk_avoided(view, component, known[at.RISK_COST], early)
-            later = max(later - early * of_component(view, component, at.LIFE_PRICE), 0.0)
-    else:
-        place = min(age / of_component(view, component, at.HIGHEST), 1.0) * (at.AGES - 1)
-        cell = min(int(place), at.AGES - 2)
-        table = view.parameters[int(of_component(view, component, at.TABLE)) + cell :]
-        waste = table[0] + (place - cell) * (table[1] - table[0])
-    if left < math.inf and (due == math.inf or not component.monitored) and _end_is_near(view, turbine, part):
-        # It need not be replaced at all, so the whole part is at stake.
-        whole = of_component(view, component, at.PLANNED_COST) - _loss_before_the_end(view, turbine, part, ahead)
-        waste = whole if component.monitored else max(waste, whole)
-        return due, waste, waste
-    return stays, waste + later, waste
-
-
-@inlined
-def _risk_avoided(view: FarmView, component: Any, risk_cost: float, early: float) -> float:
-    """The risk rises about exponentially up to its limit, so this much of it lies in the last `early` before that."""
-    rise = early * of_component(view, component, at.RISK_LIMIT) / risk_cost
-    return risk_cost * (1 - 1 / (1 + rise * (1 + rise / 2 * (1 + rise / 3))))
+def place_in_project(view: FarmView, time: float) -> float:
+    return min(max(time / (view.time + view.time_left), 0.0), 1 - 1e-12) * (at.MOMENTS - 1)

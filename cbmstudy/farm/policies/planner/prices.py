@@ -1,153 +1,265 @@
-"""What things cost the planner, and the settings that follow from a farm."""
+"""The prices of what lies beyond a plan: a new part's future, and its share of later stops and visits.
+
+They depend on each other, so they are worked out in a few rounds, once for a farm.
+"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
+from scipy.stats import poisson
 
 from cbmstudy.farm import site
 from cbmstudy.farm.core.state import discount_of
-from cbmstudy.farm.remaining_life import deviation_of_mean
-from cbmstudy.farm.site import working_share
+from cbmstudy.farm.policies.planner.findings import Outcomes, Remedy, Warnings, outcomes
+from cbmstudy.farm.policies.planner.parts import Part, turnover
+from cbmstudy.farm.policies.planner.renewal import Bill, Future, LongRun, future, long_run
+from cbmstudy.farm.policies.planner.sharing import Demand, Sharing, sharing
 from cbmstudy.farm.spec import Farm
-from cbmstudy.farm.spec.components import Component, TurbineType
+from cbmstudy.farm.spec.damage import Repair
 from cbmstudy.farm.spec.logistics import CREW
 
-VARIABLES = ("risk_limit", "visit_value", "visit_horizon", "stop_value", "stop_horizon")
-# The starting values as multiples of the lot-size estimates below: near the best over the shipped farms and
-# ten random ones.
-STARTS = {"risk_limit": 1.0, "visit_value": 2.1, "visit_horizon": 0.9, "stop_value": 0.75, "stop_horizon": 0.75}
+# Of what parts lose by waiting for a visit, the share that one more, at a random time, spares them. Two thirds is
+# the value for evenly spaced visits.
+_GAIN = 0.6
+_UNFILLED = 0.25  # of a charter that a failure calls, where planned ones are full
+_PROHIBITIVE = 1e3
+_ROUNDS, _WINDOWS, _SPANS, _HALVINGS = 4, 60, 12, 5
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class PartPrices:
-    """The costs of one replacement, with lost revenue and the resource's time, but without the stop and the visit."""
+    """`failure` is with the time that the turbine stands, the hire, and the `visit` that it brings. A planned
+    replacement bears `stop_share` of a stop, and loses `stop_loss` and `visit_loss` by missing its best age."""
 
-    component: Component
-    kind: TurbineType
-    resource: str
-    planned: float
-    failure: float
-    visit: float
-    usual_life: float  # in service
-    life_price: float
+    part: Part
+    bill: Bill = field(init=False)
+    usual: LongRun = field(init=False)
+    rates: np.ndarray = field(init=False)  # of its lives, for each span of the project
+    rate: float = 0.0
+    failures: float = 1.0  # in a life
+    standing: float = 0.0
+    failure: float = 0.0
+    visit: float = 0.0
+    alone: float = 1.0  # the share of its failures that call a visit of their own
+    usable: float = 1.0
+    spare_price: float = 0.0
+    stop_share: float = 0.0
+    stop_loss: float = 0.0
+    visit_loss: float = 0.0
+    stop_cycle: float = math.inf
+    parts_per_stop: float = 1.0
+    damage: Outcomes | None = None
 
 
-@dataclass(frozen=True)
 class ResourcePrices:
-    """`settings` are the planner's variables for this resource; `spend` is what its parts cost per unit of time."""
+    """For one resource and the components that need it. `share` is a stop's of a visit, `gap` the usual time between
+    visits, and `full` the share of the hire that a charter does not cover."""
 
-    settings: dict[str, float]
-    visit: float
-    stops_per_visit: float
-    work_per_visit: float
-    spend: float
+    def __init__(self, farm: Farm, name: str, parts: list[Part], charters: bool) -> None:
+        self.farm, self.name, self.resource = farm, name, farm.all_resources[name]
+        self.parts = [PartPrices(part) for part in parts if part.resource == name]
+        self.planned = [prices for prices in self.parts if prices.part.is_planned]
+        self.stay = self.resource.stay if charters else 0.0
+        self.visit_cost = self.resource.visit_cost(farm.hour) if charters else self.resource.call_cost
+        self.fee = 0.0
+        if not self.resource.has_deadline:  # it comes for so many jobs, whatever their dates, and each bears its share
+            self.visit_cost, self.stay, self.fee = 0.0, 0.0, self.resource.call_cost / (self.resource.call_after or 1)
+        self.pace = 1 / site.working_share(farm, name) / self.resource.teams
+        self.notice = max((prices.part.response for prices in self.parts), default=0.0)
+        self.share, self.gap, self.work, self.full = 0.0, farm.inspection_interval, 0.0, 0.0 if self.stay else 1.0
+        self.visits = Sharing(0.0, 0.0, 0.0, 0)
+        self.times = np.linspace(0, farm.project.life if farm.project else 1, _SPANS + 1)
+        longest = max((prices.part.component.mean_life for prices in self.planned), default=farm.year)
+        self._windows = np.geomspace(min(farm.inspection_interval, longest) / 4, 4 * longest, _WINDOWS)
+        for number in range(_ROUNDS):
+            for prices in self.parts:
+                self._price_part(prices)
+            if self.planned and number < _ROUNDS - 1:
+                self._share_stops()
+                self._share_visits()
+
+    @property
+    def hire(self) -> float:
+        """What a unit of working time usually adds to the bill."""
+        return self.full * self.resource.hire_rate(self.farm.hour) * self.pace
+
+    @property
+    def own_cost(self) -> float:
+        """What a visit usually costs beyond its jobs' hire."""
+        return self.visit_cost - self.full * self.stay * self.resource.hire_rate(self.farm.hour)
+
+    @property
+    def chances(self) -> np.ndarray:
+        """For each span of the project, the rate at which failures bring a visit that other work can join."""
+        rates = sum((item.rates * item.failures * item.usable for item in self.parts), np.zeros(_SPANS))
+        return rates * (1 - 1 / max(sum(item.part.count for item in self.parts), 1))
+
+    def _price_part(self, prices: PartPrices) -> None:
+        part, component = prices.part, prices.part.component
+        self._price_failure(prices)
+        if not part.is_planned:
+            life = component.mean_life
+        else:
+            # A job bears its share of a stop and a visit, or else goes early to join them. It does some of both.
+            pairs = (prices.stop_share, prices.stop_loss), (self.share / prices.parts_per_stop, prices.visit_loss)
+            overhead = sum(max(pair) + min(pair) / 2 for pair in pairs)
+            direct = part.planned + self.fee + self.hire * component.preventive_duration
+            planned = direct + overhead if part.wears_out else _PROHIBITIVE * prices.failure
+            relief = self.relief(prices) * part.response / (part.response + part.deviation / 2)
+            is_paper = self.farm.rules_in_force == "paper"
+            idle = (component.lead_time or 0.0) - part.response if is_paper else 0.0
+            failure, retires = prices.failure, bool(self.farm.project and self.farm.project.retire)
+            if part.warnings:
+                prices.damage = self._price_damage(prices, part.warnings, direct)
+                failure, relief = prices.damage.cost, relief * (1 - prices.damage.caught)
+            prices.bill = Bill(planned, failure, relief, prices.standing, part.revenue, max(idle, 0.0), retires)
+            prices.usual = long_run(part.lives, prices.bill, self._windows, overhead)
+            life = prices.usual.life
+        is_steady = not self.farm.project or component.rate
+        prices.rates = np.full(_SPANS, part.count / life) if is_steady else turnover(part, life, self.times)
+        prices.rate = max(_busy_mean(prices.rates, 3 * self.times[-1] / life), 1e-6 / life)
+
+    def _price_damage(self, prices: PartPrices, warnings: Warnings, direct: float) -> Outcomes:
+        part, component = prices.part, prices.part.component
+        cost = direct + (part.kind.turbine_cost or 0.0) + prices.visit if component.is_exchangeable else math.inf
+        repairs = [stage.repair and self.remedy(prices, stage.repair)[0] for stage in component.stages.values()]
+        # At the usual age of damage, a part has about this much of its life behind it.
+        worn = max(1 - component.shape**-1.25, 0.0)
+        life_price = (prices.damage.cost if prices.damage else prices.failure) / component.mean_life
+        exchange = Remedy(cost, self.farm.response_time(component))
+        return outcomes(
+            warnings, prices.failure, exchange, repairs, relief=self.relief(prices), life_price=life_price, worn=worn
+        )
+
+    def remedy(self, prices: PartPrices, repair: Repair) -> tuple[Remedy, float]:
+        """A repair, and how much of its cost is that of its visit."""
+        farm, name = self.farm, repair.resource or CREW
+        resource = farm.all_resources[name]
+        visit = prices.visit if name == self.name else resource.visit_cost(farm.hour)
+        hire = 0.0 if resource.stay else resource.hire_rate(farm.hour) / site.working_share(farm, name)
+        cost = repair.cost + repair.duration * (prices.part.revenue + hire) + (prices.part.kind.turbine_cost or 0.0)
+        response = farm.response_time(prices.part.component.model_copy(update={**dict(repair), "stock": 0}))
+        return Remedy(cost + visit, response, repair.renews), visit
+
+    def relief(self, prices: PartPrices) -> float:
+        """A part that fails with its replacement on the way needs no visit of its own, and stands half as long."""
+        if self.farm.rules_in_force == "paper" and not self.farm.bill_lead_time_failures:
+            return 0.0
+        return (
+            max(prices.visit - self.share, 0.0) + prices.part.revenue * min(prices.standing, prices.part.response) / 2
+        )
+
+    def _price_failure(self, prices: PartPrices) -> None:
+        """Its visit counts for less where it is shared with another's, and where planned work gains by it."""
+        part, component, resource, visits = prices.part, prices.part.component, self.resource, self.visits
+        if self.farm.rules_in_force == "paper":
+            prices.standing = (component.lead_time or 0.0) + self.farm.inspection_interval / 2
+            shared_within = self.farm.inspection_interval
+        else:
+            # With its mean wait for a campaign, or for other jobs.
+            prices.standing = self.farm.response_time(component.model_copy(update={"stock": 0}))
+            shared_within = 2 * prices.standing - part.response - part.lead_time + resource.stay
+        others = 1 - 1 / sum(item.part.count for item in self.parts)
+        rate = others * (sum(item.rate * item.failures for item in self.parts) + visits.planned)
+        prices.alone = 1 / (1 + rate * shared_within)
+        own = (self.own_cost + _UNFILLED * (self.visit_cost - self.own_cost)) * prices.alone**2
+        gain = _GAIN * min(self.gap * sum(item.rate * item.visit_loss for item in self.planned), own)
+        # Others can join only if it waits for their parts.
+        notice = sum(item.rate * item.part.lead_time for item in self.planned) - self.stay * _total(self.planned)
+        wait = max(notice / max(_total(self.planned), 1e-300) - part.response, 0.0)
+        worth_waiting = self.visit_cost * prices.alone**2 / 2
+        prices.usable = max(1 - wait * part.revenue / worth_waiting, 0.0) if wait and own else 1.0
+        gain = max(gain - wait * part.revenue, 0.0)
+        saved = 0.0
+        if component.stock:
+            on_shelf = poisson.cdf(component.stock - 1, prices.rate * prices.failures * part.lead_time)
+            sooner = prices.standing - self.farm.response_time(component)
+            saved = on_shelf * max(sooner * part.revenue - gain, 0.0)
+            if saved:
+                prices.standing -= on_shelf * sooner
+                prices.usable *= 1 - on_shelf * min(sooner * part.revenue / max(worth_waiting, 1e-300), 1.0)
+            last = poisson.pmf(component.stock - 1, prices.rate * prices.failures * part.lead_time)
+            prices.spare_price = last * min(prices.rate * prices.failures * part.lead_time, 1.0) * saved / 2
+            gain -= on_shelf * sooner * part.revenue - saved if saved else 0.0
+        prices.visit = own - gain
+        hire = self.hire * component.failure_duration
+        prices.failure = part.repair + self.fee + hire + part.revenue * prices.standing + prices.visit
+
+    def _share_stops(self) -> None:
+        for kind in {id(prices.part.kind): prices.part.kind for prices in self.planned}.values():
+            own = [prices for prices in self.planned if prices.part.kind is kind]
+            demands = [Demand(item.usual, item.part.count / kind.count / item.usual.life) for item in own]
+            places = sum(item.part.count for item in own) / kind.count
+            stops = sharing(kind.turbine_cost or 0.0, demands, self._windows, places)
+            for prices in own:
+                prices.stop_share = (kind.turbine_cost or 0.0) * stops.planned / stops.jobs
+                prices.stop_loss = prices.usual.penalties[stops.window] * max(1 - stops.planned / stops.jobs, 0.0)
+                prices.parts_per_stop = max(stops.jobs / (stops.planned + stops.chances), 1.0)
+                prices.stop_cycle = 1 / (stops.planned + stops.chances)
+
+    def _share_visits(self) -> None:
+        demands = [Demand(item.usual, item.rate, item.usable * (1 - _repaired(item))) for item in self.planned]
+        random = sum(item.rate * item.usable for item in self.parts if not item.part.is_planned)
+        per_stop = sum(item.rate * item.parts_per_stop for item in self.planned) / _total(self.planned)
+        places = sum(item.part.count / item.parts_per_stop for item in self.planned)
+        work = sum(item.rate * item.part.component.preventive_duration for item in self.parts)
+        low, high = 0.0, 1.0
+        for _ in range(_HALVINGS if self.stay else 1):  # the fuller a charter, the more of it is the jobs' own hire
+            self.full = (low + high) / 2 if self.stay else 1.0
+            visits = sharing(self.own_cost, demands, self._windows, places, random=random, parts_per_job=per_stop)
+            self.visits, self.gap = visits, 1 / (visits.planned + visits.chances)
+            self.work = work * self.gap
+            load = (self.work * self.pace) ** 4
+            low, high = (self.full, high) if load > self.full * (load + self.stay**4) else (low, self.full)
+        self.share = self.own_cost * min(visits.planned / visits.jobs, 1.0)
+        for prices in self.planned:
+            prices.visit_loss = prices.usual.penalties[visits.window] * max(1 - visits.planned / visits.jobs, 0.0)
+            prices.failures = prices.usual.failures[visits.window] * (1 - _repaired(prices))
+
+    @cached_property
+    def futures(self) -> dict[PartPrices, Future]:
+        """For the planned parts of a farm with a project."""
+        return {prices: self._future(prices, prices.bill) for prices in self.planned}
+
+    def _future(self, prices: PartPrices, bill: Bill) -> Future:
+        part = prices.part
+        return future(part.lives, bill, prices.usual, self.times[-1], discount_of(self.farm), part.component.age)
+
+    @cached_property
+    def cost(self) -> float:
+        """An estimate of what its parts cost: over the project, or else per unit of time."""
+        total, discount = 0.0, discount_of(self.farm)
+        # A price is what one more job would add. The total needs each job's mean share of what a visit really costs.
+        visit = self.resource.visit_cost(self.farm.hour, self.work * self.pace) - self.hire * self.work
+        more = max(visit / self.own_cost, 1.0) if self.own_cost else 1.0
+        for prices in self.parts:
+            part, failure = prices.part, more * self.own_cost * prices.alone - prices.visit
+            if not part.is_planned:
+                worth = np.diff(self.times) @ np.exp(-discount * self.times[1:])
+                total += prices.rates.mean() * (prices.failure + failure) * worth
+                continue
+            planned = prices.bill.planned + (more - 1) * self.share / prices.parts_per_stop
+            bill = replace(
+                prices.bill, planned=planned, failure=prices.bill.failure + failure * (1 - _repaired(prices))
+            )
+            if self.farm.project:
+                total += part.count * self._future(prices, bill).today
+            else:
+                total += part.count * long_run(part.lives, bill, self._windows[:1]).rate
+        return total
 
 
-def hire_rate(farm: Farm, name: str, share: float) -> float:
-    """What the resource costs for each unit of a job's working time, when it can work that `share` of the time."""
-    resource = farm.all_resources[name]
-    return resource.hire_rate(farm.hour) / resource.teams / share
+def _repaired(prices: PartPrices) -> float:
+    return prices.damage.repaired if prices.damage else 0.0
 
 
-def part_prices(farm: Farm, charters: bool) -> list[PartPrices]:
-    """For each of `farm.all_components`."""
-    prices, discount = [], discount_of(farm)
-    shares = {name: working_share(farm, name) for name in farm.all_resources}
-    for kind in farm.types.values():
-        revenue = site.mean_output(farm, kind) * farm.energy_price
-        for part in kind.components.values():
-            name, resource = part.resource or CREW, farm.resource_of(part)
-            hire = hire_rate(farm, name, shares[name])
-            visit = resource.call_cost
-            if charters:  # other work can be brought forward to use about half of a charter that a failure calls
-                visit = (visit + resource.visit_cost(farm.hour)) / 2
-            standing = resource.response_time((part.lead_time or 0) / (1 + part.stock) ** 2)
-            if part.is_monitored:  # it mostly fails with its replacement on the way
-                standing /= 2
-            planned = part.preventive_cost + part.preventive_duration * (revenue + hire)
-            failure = part.failure_cost + part.failure_duration * (revenue / shares[name] + hire) + standing * revenue
-            life = _usual_life(farm, part, planned, failure + visit)
-            life_price = planned * discount / -math.expm1(-discount * life) if discount else planned / life
-            prices.append(PartPrices(part, kind, name, planned, failure, visit, life, life_price))
-    return prices
+def _total(parts: list[PartPrices]) -> float:
+    return sum(prices.rate for prices in parts)
 
 
-def _usual_life(farm: Farm, part: Component, planned: float, failure: float) -> float:
-    if part.is_monitored:
-        count = max(1.0, part.mean_life / farm.inspection_interval / 2)
-        deviation = deviation_of_mean(part.prediction_sd or 0.0, part.error_persistence or 0.0, count)
-        return part.mean_life * max(1 - 2 * deviation, 0.5)
-    return min(best_age(part, planned, failure)[0], part.mean_life) if part.is_replaceable else part.mean_life
-
-
-def best_age(part: Component, planned: float, failure: float) -> tuple[float, float]:
-    """The age at which to replace an unmonitored part, infinity for never; and its cost per unit of time."""
-    ages = part.scale * np.geomspace(0.01, 8, 300)
-    hazard = np.minimum((ages / part.scale) ** part.shape, 700)
-    if part.repair == "minimal":
-        rates = (planned + failure * hazard) / ages
-    else:
-        survival = np.exp(-hazard)
-        service = np.cumsum(np.diff(ages, prepend=0) * (survival + np.append(1, survival[:-1])) / 2)
-        rates = (failure - (failure - planned) * survival) / service
-    best = int(rates.argmin())
-    pays = part.shape > 1 and rates[best] < 0.995 * rates[-1]
-    return (float(ages[best]), float(rates[best])) if pays else (math.inf, float(rates[-1]))
-
-
-def resource_prices(farm: Farm, parts: list[PartPrices], name: str, charters: bool) -> ResourcePrices | None:
-    """As for a lot size: the visits' cost is weighed against stopping turbines early. None if it has no such work."""
-    own = [part for part in parts if part.resource == name and part.component.is_replaceable]
-    if not own:
-        return None
-    resource = farm.all_resources[name]
-    visit = resource.call_cost
-    stops = earliness = stop_cost = life_price = work = 0.0  # the whole farm's, per unit of time
-    for kind in {id(part.kind): part.kind for part in own}.values():
-        of_kind = [part for part in own if part.kind is kind]
-        cycle = _time_between_stops(of_kind)
-        stops += kind.count / cycle
-        stop_cost += kind.count / cycle * (kind.turbine_cost or 0) / cycle
-        life_price += kind.count / cycle * sum(part.life_price for part in of_kind)
-        work += kind.count * sum(part.component.preventive_duration / part.usual_life for part in of_kind)
-    turbines = sum(kind.count for kind in {id(part.kind): part.kind for part in own}.values())
-    cycle, earliness = turbines / stops, max(stop_cost + life_price, 1e-300)
-    if charters and work and resource.visit_cost(farm.hour) > visit:
-        # Until the visits are far enough apart to fill a charter, the rest of it is a cost of each.
-        full = resource.charter * working_share(farm, name) * resource.teams / work
-        visit = min(max(visit, earliness * full**2 / 2), resource.visit_cost(farm.hour))
-    gap = min(max(math.sqrt(2 * visit / earliness), farm.inspection_interval), cycle)
-    horizon = 1 / (1 / gap + _unplanned_visits(farm, parts, own))
-    estimates = {
-        "risk_limit": earliness / stops + visit / gap / max(1.0, stops * gap),
-        "visit_value": visit / horizon,
-        "visit_horizon": horizon,
-        "stop_value": earliness / stops / 3,
-        "stop_horizon": cycle,
-    }
-    settings = {name: STARTS[name] * value for name, value in estimates.items()}
-    return ResourcePrices(settings, visit, max(1.0, stops * gap), work * gap, earliness * cycle + visit / gap)
-
-
-def _time_between_stops(parts: list[PartPrices]) -> float:
-    """From all new until the first is due."""
-    times = np.linspace(0, 4 * min(part.usual_life for part in parts), 200)
-    survival = np.ones(len(times))
-    for part in parts:
-        component = part.component
-        stretch = component.mean_life / part.usual_life if component.is_monitored else 1.0
-        survival *= np.exp(-np.minimum((times * stretch / component.scale) ** component.shape, 700))
-    return float(np.trapezoid(survival, times))
-
-
-def _unplanned_visits(farm: Farm, parts: list[PartPrices], own: list[PartPrices]) -> float:
-    """How often a failure brings the resource, with notice enough for preventive work to join."""
-    notice = min(0.0 if part.component.stock else part.component.lead_time or 0.0 for part in own)
-    rate = 0.0
-    for part in parts:
-        component = part.component
-        response = farm.resource_of(component).response_time(component.lead_time or 0.0)
-        if part.resource == own[0].resource and not component.is_monitored and response >= notice:
-            rate += part.kind.count / component.mean_life * (part.usual_life / component.mean_life) ** 2
-    return rate
+def _busy_mean(rates: np.ndarray, periods: float) -> float:
+    """The mean rate as the jobs themselves meet it, where the project is cut into so many periods."""
+    means = np.array([own.mean() for own in np.array_split(rates, int(np.clip(periods, 1, _SPANS)))])
+    return float(means @ means / max(means.sum(), 1e-300))

@@ -1,0 +1,68 @@
+"""On random farms: the unsearched planner against the best searched rival, and against itself on a better farm."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.farms import TRUTH_SEED
+from benchmarks.planner import searched
+from benchmarks.planner_farms import Keys, improvements, varied_farm
+from cbmstudy.farm import Farm, Planner, Policy, RunToFailure, Simulation
+
+SEEDS = range(100)
+ALLOWED = 0.01
+_SHOWN = 3
+
+
+class Excess(NamedTuple):
+    """How much dearer the planner is than `other`, as a share, with that share's standard error."""
+
+    share: float
+    error: float
+    other: str
+
+    @property
+    def is_too_much(self) -> bool:
+        return self.share - 2 * self.error > ALLOWED
+
+
+def costs(farm: Farm, policy: Policy, share: float) -> np.ndarray:
+    """On this `share` of the usual replications."""
+    count = max(round(share * Simulation().run_length(farm).replications), 8)
+    return np.array(Simulation(replications=count).evaluate(farm, policy, TRUTH_SEED).samples)
+
+
+def excess(ours: np.ndarray, theirs: np.ndarray, other: str) -> Excess:
+    more = (ours - theirs) / theirs.mean()
+    return Excess(float(more.mean()), float(more.std(ddof=1) / np.sqrt(len(more))), other)
+
+
+def against_rivals(keys: Keys, ours: np.ndarray, share: float) -> Excess:
+    farm = Farm(**keys)
+    lighter = f"evaluator.replications={max(Simulation().run_length(farm).replications // 4, 3)}", "optimizer.leaders=2"
+    trials = {"age": 14, "opportunistic": 36} | ({"on_condition": 8} if farm.detection else {})
+    rivals = {name: searched(farm, name, *lighter, f"optimizer.trials={count}") for name, count in trials.items()}
+    found = {name: costs(farm, policy, share) for name, policy in {**rivals, "run_to_failure": RunToFailure()}.items()}
+    best = min(found, key=lambda name: found[name].mean())
+    return excess(ours, found[best], best)
+
+
+def on_better_farms(keys: Keys, ours: np.ndarray, share: float) -> list[Excess]:
+    return [excess(costs(Farm(**own), Planner(), share), ours, name) for name, own in improvements(keys).items()]
+
+
+def main(seeds: range = SEEDS, share: float = 0.5) -> None:
+    found: dict[str, dict[int, Excess]] = {}
+    for seed in seeds:
+        keys = varied_farm(seed)
+        ours = costs(Farm(**keys), Planner(), share)
+        found.setdefault("against the best rival", {})[seed] = against_rivals(keys, ours, share)
+        for item in on_better_farms(keys, ours, share):
+            found.setdefault(f"with {item.other}", {})[seed] = item
+    for title, own in found.items():
+        median, count = np.median([item.share for item in own.values()]), sum(item.is_too_much for item in own.values())
+        print(
+            f"The planner's cost {title}: median {median:+.1%}; clearly above {ALLOWED:+.0%} on {count} of {len(own)}"
+        )
+        for seed, item in sorted(own.items(), key=lambda pair: -pair[1].share)[:_SHOWN]:
+            print(f"  farm {seed:3}: {item.share:+.1%} ± {196 * item.error:.1f} ({item.other})")

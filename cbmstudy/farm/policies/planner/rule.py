@@ -1,0 +1,249 @@
+"""The planner's prices for a farm, written into the records that its compiled code reads."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cbmstudy.farm.core.state import discount_of
+from cbmstudy.farm.engine.rule import Rule
+from cbmstudy.farm.policies.planner import curves
+from cbmstudy.farm.policies.planner import layout as at
+from cbmstudy.farm.policies.planner.decision import decide
+from cbmstudy.farm.policies.planner.parts import oldest_age, response_of
+from cbmstudy.farm.policies.planner.prices import PartPrices, ResourcePrices
+from cbmstudy.farm.policies.planner.seasons import season_records
+from cbmstudy.farm.spec import Farm
+from cbmstudy.farm.spec.components import MAX_COMPONENTS
+from cbmstudy.farm.spec.logistics import CREW
+
+VISITS_AHEAD, _STOPS_AHEAD = 3.0, 1.5
+_STEPS, _FINE_STEPS = 5, 10
+_MOST_PARTS_IN_A_PLAN = 20_000
+_LATE_IN_A_CHARTER = 0.8  # the share of it within which a part may still come
+_NEVER_DUE, _ENDLESS = 1e300, 1e30
+
+
+class _Records:
+    """Arrays of records, laid end to end."""
+
+    def __init__(self) -> None:
+        self._blocks: list[np.ndarray] = []
+
+    def add(self, *blocks: np.ndarray) -> int:
+        """Return where the first starts."""
+        start = sum(block.nbytes for block in self._blocks) // 8
+        self._blocks += blocks
+        return start
+
+    def numbers(self) -> np.ndarray:
+        return np.concatenate([block.ravel().view(float) for block in self._blocks])
+
+
+def horizon_of(prices: ResourcePrices) -> float:
+    """A few visits ahead, but not so far that the parts fitted at the first are due again."""
+    cycle = min(item.stop_cycle for item in prices.planned)
+    return max(min(VISITS_AHEAD * prices.gap, cycle), 4 * prices.farm.inspection_interval)
+
+
+def build_rule(farm: Farm, resources: list[ResourcePrices], order: list[PartPrices], **settings: Any) -> Rule:
+    """`order` follows `farm.all_components`. The `factors` are the policy's variables over their starting values."""
+    firsts = np.cumsum([len(order), *(len(own.part.component.stages) * bool(own.damage) for own in order)])
+    header, records = np.zeros(1, at.HEADER), _Records()
+    resource_rows, component_rows = np.zeros(len(resources), at.RESOURCE), np.zeros(firsts[-1], at.COMPONENT)
+    records.add(header)
+    _fill(header, resources=len(resources), is_paper=farm.rules_in_force == "paper")
+    _fill(header, uses_findings=firsts[-1] > len(order))
+    _fill(header, resource=records.add(resource_rows), component=records.add(component_rows))
+    for number, prices in enumerate(resources):
+        _fill_resource(resource_rows[number], records, prices, **settings)
+        for own in prices.parts:
+            index = order.index(own)
+            row = component_rows[index]
+            _fill(row, resource=number, sound=index, stages=firsts[index] if own.damage else 0)
+            _fill_component(row, records, prices, own, settings["factors"])
+            for stage in range(firsts[index + 1] - firsts[index]):
+                component_rows[firsts[index] + stage] = row
+                _fill_stage(component_rows[firsts[index] + stage], records, prices, own, stage, settings["factors"])
+    room = min(sum(own.part.count for own in order), _MOST_PARTS_IN_A_PLAN) + MAX_COMPONENTS
+    size, near = at.size_of(at.PLAN), len(resources) * farm.turbine_count
+    for name, kind, count in (
+        ("diary", at.DIARY, len(resources)),
+        ("near", at.NEAR, near),
+        ("date", at.DATE, at.MOST_DATES),
+        ("member", at.MEMBER, room),
+        ("stop", at.STOP, room),
+        ("item", at.ITEM, room),
+    ):
+        header[name], size = size, size + count * at.size_of(kind)
+    header["room"] = room
+    return Rule(decide, records.numbers(), at.size_of(at.PART), size, sums_predictions=True)
+
+
+def _fill(record: Any, **values: Any) -> None:
+    for name, value in values.items():
+        record[name] = value
+
+
+def _fill_resource(
+    row: Any, records: _Records, prices: ResourcePrices, factors: Mapping[str, float], seasons: bool
+) -> None:
+    farm, resource, is_paper = prices.farm, prices.resource, prices.farm.rules_in_force == "paper"
+    soonest = min(
+        (resource.response_time(0.0 if own.part.component.stock else own.part.lead_time) for own in prices.parts),
+        default=0.0,
+    )
+    holds = not is_paper and prices.visit_cost > 0 and soonest < prices.notice
+    season = season_records(prices, seasons)
+    advance = farm.year / 2 if len(season) > 1 else 0.0
+    if resource.campaigns and not resource.permanent:
+        advance = farm.year
+    horizon = horizon_of(prices) if prices.planned else 4 * farm.inspection_interval
+    horizon = max(horizon, 2.2 * advance if advance == farm.year else 1.5 * advance) * factors["visit_horizon"]
+    patience = farm.inspection_interval / (2 if is_paper else 1)
+    if is_paper and not farm.monitor_during_lead_time and prices.gap < farm.lead_time + farm.inspection_interval:
+        patience = max(farm.lead_time - patience, patience)  # no inspection falls within a lead time
+    _fill(
+        row,
+        season=records.add(season),
+        steps=_FINE_STEPS if prices.stay or advance else _STEPS,
+        holds=holds,
+        is_planned=holds or bool(prices.planned),
+    )
+    _fill(
+        row,
+        visit_cost=prices.visit_cost + prices.own_cost * (factors["visit_value"] - 1),
+        share=prices.share * factors["visit_value"],
+    )
+    _fill(
+        row,
+        full=prices.full,
+        hire=resource.hire_rate(farm.hour),
+        notice=prices.notice,
+        patience=patience,
+    )
+    _fill(row, has_seasons=len(season) > 1, has_campaigns=advance == farm.year)
+    _fill(row, advance=advance, horizon=horizon, chance_rate=prices.chances[0])
+    if not (is_paper or resource.permanent):
+        _fill(row, wait=resource.wait if resource.has_deadline else 0.0, mobilisation=resource.mobilisation_time)
+        _fill(row, capacity=prices.stay, stay=_LATE_IN_A_CHARTER * prices.stay)
+    if farm.project:
+        moments, times = _moments(farm)
+        expected = np.append(0, np.cumsum(prices.chances * np.diff(prices.times)))
+        moments["chances"] = np.interp(times, prices.times, expected)
+        row["moment"] = records.add(moments)
+
+
+def _moments(farm: Farm) -> tuple[np.ndarray, np.ndarray]:
+    moments, times = (
+        np.zeros(at.MOMENTS, at.MOMENT),
+        np.linspace(0, farm.project.life if farm.project else 1, at.MOMENTS),
+    )
+    moments["worth"] = np.exp(-discount_of(farm) * times)
+    return moments, times
+
+
+def _fill_component(
+    row: Any, records: _Records, prices: ResourcePrices, own: PartPrices, factors: Mapping[str, float]
+) -> None:
+    part, component, farm = own.part, own.part.component, prices.farm
+    _fill(row, lead_time=part.lead_time, response=part.response, revenue=part.revenue, repair_cost=part.repair)
+    _fill(row, repair_work=component.failure_duration, work=component.preventive_duration, is_planned=part.wears_out)
+    if not part.is_planned:
+        return
+    stop_price = (part.kind.turbine_cost or 0.0) * factors["stop_value"]
+    _fill(row, stop_cost=part.kind.turbine_cost or 0.0, stop_price=stop_price)
+    _fill(
+        row,
+        stop_share=stop_price / own.parts_per_stop,
+        stop_horizon=_STOPS_AHEAD * own.stop_cycle * factors["stop_horizon"],
+    )
+    _fill(
+        row, usual_hire=prices.hire, visit_price=own.visit, is_stocked=component.stock > 0, spare_price=own.spare_price
+    )
+
+    points = curves.POINTS if part.is_watched else curves.POINTS_WITHOUT_PREDICTION
+    ages, survival, repeats = curves.own_curve(component, oldest_age(farm, component), points)
+    _fill(row, point=records.add(curves.points_of(survival)), points=points, step=ages[1])
+    if part.is_watched:
+        highest, widest = curves.table_range(component)
+        cells, cell_points = curves.prediction_curves(component.scale, component.shape, highest, widest)
+        records.add(cell_points)
+        settled = (component.prediction_sd or 0.0) ** 2 * (component.error_persistence or 0.0)
+        _fill(row, cell=records.add(cells), highest=highest, widest=widest, settled=settled)
+    relief = prices.relief(own) * (1 - own.damage.caught if own.damage else 1.0)
+    _fill_values(row, records, prices, own, (own.bill.failure, own.bill.failure, relief), repeats, factors)
+
+
+def _fill_stage(
+    row: Any, records: _Records, prices: ResourcePrices, own: PartPrices, stage: int, factors: Mapping[str, float]
+) -> None:
+    """Its life counts from the finding. If it is left, a later finding may yet spare it the failure."""
+    part, farm, damage, warnings = own.part, prices.farm, own.damage, own.part.warnings
+    assert damage
+    assert warnings
+    left = warnings.left[stage, warnings.of(stage)]
+    points, step = curves.sample_curve(left)
+    _fill(row, point=records.add(points), points=len(points), step=step, cell=0, stages=0)
+    _fill(row, is_planned=part.component.is_exchangeable)
+    _fill_values(row, records, prices, own, (own.failure, damage.waiting[stage], prices.relief(own)), 1.0, factors)
+    if (mended := damage.repairs[stage]) >= 0 and (repair := list(part.component.stages.values())[mended].repair):
+        record, name = np.zeros(1, at.REPAIR), repair.resource or CREW
+        remedy, visit = prices.remedy(own, repair)
+        points, step = curves.sample_curve(left - warnings.after[mended, warnings.of(stage)])
+        _fill(record, resource=list(farm.all_resources).index(name), stage=mended, renews=repair.renews)
+        _fill(record, cost=remedy.cost - visit, visit_cost=visit, point=records.add(points), step=step)
+        _fill(record, lead_time=repair.lead_time, response=response_of(farm, name, repair.lead_time))
+        row["repair"] = records.add(record)
+
+
+def _fill_values(
+    row: Any,
+    records: _Records,
+    prices: ResourcePrices,
+    own: PartPrices,
+    failures: tuple[float, float, float],
+    repeats: float,
+    factors: Mapping[str, float],
+) -> None:
+    weight = repeats / factors["risk_limit"]
+    values = _values(prices, own, failures, weight, repeats)
+    _fill(row, planned=own.part.planned + prices.fee, relief=failures[2] * weight)
+    if prices.farm.project:
+        _fill(row, moment=records.add(values))
+    else:
+        _fill(row, **{name: values[name][0] for name in ("planned", "failure", "unplanned", "limit")})
+        row["life_price"] = own.usual.rate
+
+
+def _values(
+    prices: ResourcePrices, own: PartPrices, failures: tuple[float, ...], weight: float, repeats: float
+) -> np.ndarray:
+    """The MOMENTs. `failures` are the cost of one before a planned job, of one without, and the relief.
+
+    What a failure costs beyond a planned replacement counts `weight` times."""
+    part, bill, farm = own.part, own.bill, prices.farm
+    values, times = _moments(farm)
+    worth, left = values["worth"], times[::-1] if farm.project else np.full(at.MOMENTS, _ENDLESS)
+
+    def after(idle: float) -> np.ndarray:
+        if not farm.project:
+            return np.full(at.MOMENTS, -own.usual.rate * idle)
+        return worth * np.interp(left - idle, prices.futures[own].left, prices.futures[own].cost)
+
+    is_repaired = left > bill.standing
+    planned = values["planned"] = worth * (part.planned + prices.fee) + after(bill.idle)
+    # A failure that repeats leaves the part in place. Any other takes the place of a planned job, and of its visit.
+    credit = min(prices.share, own.visit) * (repeats == 1)
+    for name, cost in (("failure", failures[0] - credit), ("unplanned", failures[1])):
+        extra = worth * replace(bill, failure=cost).failure_with(left)
+        values[name] = planned + weight * (extra if repeats > 1 else extra + after(bill.standing) - planned)
+    within = part.response / (part.response + part.deviation / 2)
+    set_up = (part.kind.turbine_cost or 0.0) + prices.hire * part.component.preventive_duration
+    extra = values["failure"] - planned - worth * (set_up + weight * failures[2] * within * is_repaired)
+    life_price = -np.gradient(planned + worth * set_up, times) if farm.project else own.usual.rate
+    limits = np.where(extra > 0, life_price / np.maximum(extra, 1e-300), _NEVER_DUE)
+    # Within the last lead time nothing can be ordered, so the limit there only has to let the search pass.
+    values["limit"] = np.where(is_repaired, limits, limits[max(is_repaired.sum() - 1, 0)])
+    return values

@@ -1,0 +1,185 @@
+"""One turbine's part of a plan: which of its parts share a stop, and what that stop costs on any date."""
+
+import math
+from typing import Any
+
+from cbmstudy.farm.engine.state import ROUNDING
+from cbmstudy.farm.engine.view import FarmView
+from cbmstudy.farm.jit import inlined, internal
+from cbmstudy.farm.policies.planner import layout as at
+from cbmstudy.farm.policies.planner.outlook import has_job, look, state_of
+from cbmstudy.farm.policies.planner.part_cost import cost_of_leaving, cost_on, set_life, worth_at
+
+IMPOSSIBLE = 1e30
+_STALE = 0.15  # a part is looked at again when this share of the time until it calls has passed
+
+
+@internal
+def gather(view: FarmView, number: int, turbine: int) -> None:
+    """Add the turbine's failure to the plan, and its stops that are due within the horizon."""
+    plan, resource, near = at.plan(view), at.resource(view, number), at.near(view, number, turbine)
+    stop = at.stop(view, plan.stops)
+    stop.turbine, stop.first, stop.last, stop.is_chosen = turbine, plan.members, plan.members, False
+    stop.free_from, stop.free_until, near.date = math.inf, -math.inf, math.inf
+    items = plan.items
+    for part in range(view.parts(turbine)):
+        index = state_of(view, turbine, part)
+        component = at.component(view, index)
+        if component.resource != number:
+            continue
+        if has_job(view, turbine, part):
+            _note_job(view, number, stop, part)
+        elif component.is_planned:
+            _add_member(view, resource, stop, part, index, near)
+    if stop.last > stop.first:
+        leader = at.member(view, stop.first)
+        if leader.due < plan.horizon:
+            price_later_stops(view, stop.first, stop.last, leader.due)
+        first = stop.first
+        while first < stop.last and at.member(view, first).due < plan.horizon:
+            first = _add_item(view, first, at.member(view, first).group_end, -1).last
+    if plan.items > items or stop.free_from < math.inf:
+        plan.stops, plan.members = plan.stops + 1, stop.last
+
+
+@inlined
+def _note_job(view: FarmView, number: int, stop: Any, part: int) -> None:
+    resource, has_failed = at.resource(view, number), view.failed_at(stop.turbine, part) == view.time
+    if at.header(view).is_paper:
+        if has_failed:
+            stop.free_from = stop.free_until = view.time + resource.notice
+        return
+    earliest = latest = view.job_date(stop.turbine, part)
+    if earliest == math.inf or (at.header(view).uses_findings and view.open_repair(stop.turbine, part) >= 0):
+        return
+    if has_failed and resource.holds:
+        view.hold(stop.turbine, part, math.inf)  # so that only the others' visits count as booked
+        item = _add_item(view, 0, 0, part)
+        item.earliest, latest = earliest, max(earliest, view.next_campaign(number, view.time + resource.notice))
+        component = at.component(view, view.component(stop.turbine, part).number)
+        item.work, item.never = component.repair_work, IMPOSSIBLE
+        if latest >= view.time + view.time_left:
+            item.never = component.revenue * view.time_left * worth_at(view, resource.moment, view.time)
+    stop.free_from, stop.free_until = min(stop.free_from, earliest), max(stop.free_until, latest)
+
+
+@inlined
+def _add_member(view: FarmView, resource: Any, stop: Any, part: int, index: int, near: Any) -> None:
+    """In the order of their dates, and only if replacing it can cost less than leaving it."""
+    known, age, component = at.part(view, stop.turbine, part), view.age(stop.turbine, part), at.component(view, index)
+    is_stale = view.time - known.looked_at > _STALE * max(known.due_age - age - resource.notice, 0.0)
+    if is_stale or not known.step or known.component != index:
+        look(view, stop.turbine, part)
+    due = view.time + known.due_age - age
+    known.planned_age = known.due_age if due < at.plan(view).horizon else 0.0
+    if due == math.inf:
+        return
+    member = at.member(view, stop.last)
+    member.part, member.component, member.is_chosen, member.has_spare = part, index, False, False
+    member.lead_time, soonest = component.lead_time, component.response
+    if component.is_stocked:
+        soonest = response(resource, view.lead_time(stop.turbine, part))
+    member.points = component.points
+    set_life(view, member, known.point, known.step, age - known.origin)
+    member.due, member.never = max(due, view.time + soonest), cost_of_leaving(view, member)
+    member.best = cost_on(view, member, member.due, component.usual_hire)[0]
+    if member.best >= member.never:
+        return
+    near.date = min(near.date, due - known.drift)
+    place = stop.last
+    while place > stop.first and at.member(view, place - 1).due > at.member(view, place).due:
+        at.swap_members(view, place - 1, place)
+        place -= 1
+    stop.last += 1
+
+
+@inlined
+def response(resource: Any, lead_time: float) -> float:
+    return max(lead_time + resource.wait, resource.mobilisation)
+
+
+@inlined
+def _add_item(view: FarmView, first: int, last: int, failed: int) -> Any:
+    plan = at.plan(view)
+    item = at.item(view, plan.items)
+    item.stop, item.first, item.last, item.failed, item.is_open = plan.stops, first, last, failed, True
+    item.never = item.work = 0.0
+    for index in range(first, last):
+        member = at.member(view, index)
+        item.never, item.work = item.never + member.never, item.work + at.component(view, member.component).work
+    plan.items += 1
+    return item
+
+
+@internal
+def price_later_stops(view: FarmView, first: int, last: int, start: float) -> None:
+    """Split these members, in the order of their dates, into the stops that cost least."""
+    for index in range(last - 1, first - 1, -1):
+        leader = at.member(view, index)
+        component = at.component(view, leader.component)
+        whole, each = stop_price(view, component, leader.due - start)
+        worth = worth_at(view, component.moment, leader.due)
+        leader.rest = min(worth * (whole + each), leader.never - leader.best) + rest_from(view, index + 1, last)
+        leader.group_end, cost = index + 1, worth * (whole + each)
+        for other in range(index + 1, last):
+            member = at.member(view, other)
+            early = cost_on(view, member, leader.due, component.usual_hire)[0] - member.best
+            cost += early + worth * each
+            if cost > leader.rest:
+                break
+            if cost + rest_from(view, other + 1, last) < leader.rest:
+                leader.rest, leader.group_end = cost + rest_from(view, other + 1, last), other + 1
+
+
+@inlined
+def stop_price(view: FarmView, component: Any, later: float) -> tuple[float, float]:
+    """Of a stop so much later than the turbine's first: for the whole, and for each part. A distant one will be shared
+    with parts that are not yet fitted, so its parts bear only their usual share."""
+    own = max(1 - later / component.stop_horizon, 0.0) if view.time_left > component.stop_horizon else 1.0
+    return own * component.stop_price, (1 - own) * component.stop_share
+
+
+@inlined
+def rest_from(view: FarmView, index: int, last: int) -> float:
+    return at.member(view, index).rest if index < last else 0.0
+
+
+@inlined
+def cost_at_visit(view: FarmView, resource: Any, member: Any, date: Any) -> tuple[float, float]:
+    """As `cost_on`, if the part can be there. It may come late, while a new visit's charter still runs."""
+    latest = date.time * (1 + ROUNDING) + (0.0 if date.is_booked else resource.stay)
+    if view.time + member.lead_time > latest:
+        return IMPOSSIBLE, 1.0
+    cost, alive = cost_on(view, member, date.time + date.delay, date.hire)
+    if member.has_spare and view.time + at.component(view, member.component).lead_time > latest:
+        cost += date.worth * at.component(view, member.component).spare_price
+    return cost, alive
+
+
+@inlined
+def stands_anyway(resource: Any, stop: Any, time: float) -> bool:
+    return stop.free_from * (1 - ROUNDING) <= time <= stop.free_until * (1 + ROUNDING) + resource.stay
+
+
+@internal
+def cost_of_item(view: FarmView, resource: Any, item: Any, date: Any) -> float:
+    """With the stop, and without the visit. It is never more than that of doing nothing."""
+    stop = at.stop(view, item.stop)
+    if item.failed >= 0:
+        if not item.earliest <= date.time <= stop.free_until or date.time >= view.time + view.time_left:
+            return item.never
+        component = at.component(view, view.component(stop.turbine, item.failed).number)
+        standing = component.revenue * (date.time - view.time) * worth_at(view, resource.moment, view.time)
+        return min(standing + date.worth * (component.repair_cost + date.hire * item.work), item.never)
+    cost, all_alive, component = date.share, 1.0, at.component(view, at.member(view, item.first).component)
+    for index in range(item.first, item.last):
+        member = at.member(view, index)
+        own, alive = cost_at_visit(view, resource, member, date)
+        if own == IMPOSSIBLE:
+            if index == item.first:
+                return item.never
+            own = member.best + date.worth * component.stop_price
+        cost, all_alive = cost + min(own, member.never), all_alive * (alive if own < member.never else 1.0)
+    if not stands_anyway(resource, stop, date.time):
+        cost += all_alive * date.worth * component.stop_cost
+    return min(cost, item.never)

@@ -19,6 +19,11 @@ lives: null  # a corrected lives.csv, whose removals are the exchanges
 parts_per_turbine: null  # by component, such as {blade: 3}; by default the count in model.extend
 warning_days: null  # what a part had left when an alarm had it exchanged; by default its pf_interval in model.extend
 costs_include_crane: true
+findings: null  # a log of alarms and inspections, for the warning time and the share found
+findings_columns: {}
+stage_columns: null  # its columns with a stage, severity or category, where they are not found
+stages: {}  # your words for the stages of model.extend, as in {amber: yellow}
+alarm_dates: null  # raised, or status for a day on which the alarm stood; null tells them apart
 
 shape: null  # a shape known from elsewhere; only the scale is then fitted
 confidence: 0.95

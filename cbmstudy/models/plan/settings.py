@@ -8,10 +8,9 @@ from pydantic import Field, field_validator
 from cbmstudy.farm.spec.quantities import as_date
 from cbmstudy.models.farm.settings import RegisteredEvaluator
 from cbmstudy.reliability import FleetSettings
-from cbmstudy.reliability.findings.settings import FindingSettings
 
 
-class PlanSettings(FleetSettings, FindingSettings):
+class PlanSettings(FleetSettings):
     evaluator: RegisteredEvaluator
     #: Today, if it is later than the export's end.
     today: datetime.date | None = Field(None, alias="date")

@@ -8,6 +8,7 @@ from cbmstudy import examples
 from cbmstudy.contract import Model, Outcome, Report
 from cbmstudy.errors import InputError
 from cbmstudy.models.weibull import job_tables, wording
+from cbmstudy.models.weibull.damage import add_damage
 from cbmstudy.models.weibull.figure import probability_plot
 from cbmstudy.notices import Notice, listed
 from cbmstudy.reliability import FleetFit, FleetSettings, component_key, fit_fleet, lives_table
@@ -50,6 +51,7 @@ class WeibullModel(Model[FleetSettings]):
         if fits:
             report.lines.append(f"Brackets hold {100 * settings.confidence:g}% likelihood-ratio intervals.")
             _add_fits(report, fits, fleet)
+        add_damage(report, fleet.damage, unit)
         report.lines += fleet.notes
         if "installed" in (lives := fleet.records.lives):
             report.tables["lives"] = lives_table(lives[lives["component"].isin(parts)], unit)

@@ -12,6 +12,7 @@ from cbmstudy.notices import Notice, grouped, listed
 from cbmstudy.reliability import farm_entries as entries
 from cbmstudy.reliability.farm_entries import Entry
 from cbmstudy.reliability.farm_file import Estimate
+from cbmstudy.reliability.findings.in_farm import write_damage
 from cbmstudy.reliability.fleet_fit.groups import GroupFit, PartFit
 from cbmstudy.reliability.fleet_fit.prices import Pricing
 from cbmstudy.reliability.names import component_key, turbine_key
@@ -53,6 +54,8 @@ def fitted_farm(fit: FleetFit, site: str | None) -> FittedFarm:
         # A farm's services are the same for all of its turbines.
         pricing.add_services(max(fit.sites[site], key=lambda group: len(group.turbines)) if site else fit.whole)
         pricing.finish()
+    for damage in fit.damage:
+        write_damage(farm, damage)
     if random := [key for key, estimate in estimates.items() if "rate" in estimate.values and _is_a_life(key, keys)]:
         said.assumptions.append(
             f"The failures of {listed(random)} show no wear-out, so the farm file has a constant rate for them."

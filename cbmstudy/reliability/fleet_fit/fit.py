@@ -14,6 +14,9 @@ from cbmstudy.errors import InputError
 from cbmstudy.notices import Notice, grouped
 from cbmstudy.reliability import farm_entries as entries
 from cbmstudy.reliability.farm_file import EstimateSettings, FarmEstimates, pick_component
+from cbmstudy.reliability.findings.fit import DamageFit
+from cbmstudy.reliability.findings.fleet import fit_findings
+from cbmstudy.reliability.findings.settings import FindingSettings
 from cbmstudy.reliability.fleet_fit.cautions import assumptions_of, cautions_of
 from cbmstudy.reliability.fleet_fit.farms import FittedFarm, fitted_farm
 from cbmstudy.reliability.fleet_fit.groups import Evidence, GroupFit, at_sites, fit_group
@@ -28,7 +31,7 @@ from cbmstudy.settings import Probability
 MOST_COMPONENTS, MOST_TYPES, MOST_SITES = 200, 50, 200
 
 
-class FleetSettings(LifetimeSettings, EstimateSettings):
+class FleetSettings(LifetimeSettings, EstimateSettings, FindingSettings):
     """The keys of `model=weibull`."""
 
     confidence: Probability = 0.95
@@ -43,7 +46,7 @@ class FleetFit:
     """What a fleet's records show: for the `whole` of it, for each of its `types`, and for each type at each site.
 
     `other_reading` has the fit of each component with unclear jobs, taken the other way. `notes` say how the records
-    were read, and `notices` what the user should check.
+    were read, and `notices` what the user should check. `damage` has the fit of each component in `model.findings`.
     """
 
     settings: FleetSettings
@@ -56,6 +59,7 @@ class FleetFit:
     other_reading: Mapping[str, LifeFit]
     notes: tuple[str, ...] = ()
     notices: tuple[Notice, ...] = ()
+    damage: tuple[DamageFit, ...] = ()
 
     @property
     def jobs(self) -> pd.DataFrame:
@@ -122,8 +126,11 @@ def fit_fleet(settings: FleetSettings) -> FleetFit:
     other_lives = records.history.other_lives.groupby("component") if records.history else ()
     other = {str(name): LifeFit.of(own, settings.shape, settings.confidence) for name, own in other_lives}
     fit = FleetFit(settings, records, extended, whole, types, sites, tuple(tests), other)
-    notices = grouped([*records.warnings, *cautions_of(fit)])
-    return replace(fit, notes=(*records.notes, *assumptions_of(fit)), notices=tuple(notices))
+    found = fit_findings(settings, records.history, extended.base, settings.confidence)
+    notices = grouped([*records.warnings, *cautions_of(fit), *found.notices])
+    return replace(
+        fit, notes=(*records.notes, *assumptions_of(fit), *found.notes), notices=tuple(notices), damage=found.fits
+    )
 
 
 def _with_facts_of_the_farm(settings: FleetSettings, extended: FarmEstimates) -> FleetSettings:

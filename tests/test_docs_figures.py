@@ -84,9 +84,11 @@ def test_the_readme_repeats_the_manual_s_figures():
     rows, (_, searched) = computed("tian2011"), planner_on_tian()[0]
     planner, *others = (numbers(cost)[0] for _, cost in table("README.md", "policy"))
     assert planner == round(searched)
+    assert f"the planner costs {planner_on_tian()[0.7][0]:.0f} $/day" in page("README.md")
     sources = ("opportunistic", "d2 = 4e-7", "best constant interval", "run to failure")
     assert others == pytest.approx([figure(rows, words) for words in sources], abs=0.5)
 
     speeds = re.search(r"our speed beside it.*", page("README.md"))[0]
     quoted = re.findall(rf"{NUMBER} times", speeds)
-    assert len(quoted) == 2 and all(f" {ratio} as " in page("docs/benchmarks.md") for ratio in quoted)
+    sources = ("docs/benchmarks.md", "docs/benchmarks.md", "docs/gearbox.md")
+    assert all(f" {ratio} as " in page(source) for ratio, source in zip(quoted, sources, strict=True))

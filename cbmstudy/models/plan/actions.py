@@ -88,7 +88,7 @@ def _row(site: Site, item: PartWork, work: TodaysWork) -> dict[str, Any]:
     else:
         risk = -math.expm1(-weibull_hazard(state.age, part.scale, part.shape, farm.year))
         reason = (
-            f"{duration(state.age, farm)} old, and {chance(risk)} likely to fail within a year; a failure costs "
+            f"about {duration(state.age, farm)} old, and {chance(risk)} likely to fail within a year; a failure costs "
             f"{money(part.failure_cost, farm)}, against {money(part.preventive_cost, farm)}"
         )
     date = None if item.visit_in is None else work.timeline.date(item.visit_in).isoformat()

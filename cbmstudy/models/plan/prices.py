@@ -30,6 +30,11 @@ class BreakEven:
     key: str
     value: float | None
     unit: str
+    turbine_type: str = ""
+
+    @property
+    def subject(self) -> str:
+        return f"{self.component} ({self.turbine_type})" if self.turbine_type else self.component
 
 
 @dataclass(frozen=True)
@@ -41,11 +46,11 @@ class Question:
     stake: float
 
 
-def _wearing(site: Site) -> Iterator[tuple[str, Component, Exchanges]]:
-    for kind in site.farm.types.values():
+def _wearing(site: Site) -> Iterator[tuple[str, str, Component, Exchanges]]:
+    for type_name, kind in site.farm.types.items():
         for name, part in kind.components.items():
             if not (part.rate or part.stages or part.is_monitored) and part.repair == "replace":
-                yield name, part, exchanges_of(site.farm, kind, part)
+                yield type_name, name, part, exchanges_of(site.farm, kind, part)
 
 
 def _pays(parts: Exchanges) -> bool:
@@ -82,13 +87,14 @@ def _break_even(site: Site, name: str, part: Component, parts: Exchanges) -> Bre
 
 def break_evens(site: Site) -> list[BreakEven]:
     """For each component that wears out, and whose advice a missing price could change."""
-    return [found for item in _wearing(site) if (found := _break_even(site, *item))]
+    found = ((kind, _break_even(site, name, part, parts)) for kind, name, part, parts in _wearing(site))
+    return [replace(item, turbine_type=kind if site.farm.turbine_types else "") for kind, item in found if item]
 
 
 def most_worth_finding_out(sites: Sequence[Site]) -> Question | None:
     stakes: dict[tuple[str, str], float] = {}
     for site in sites:
-        for name, part, parts in _wearing(site):
+        for _, name, part, parts in _wearing(site):
             now = parts.saving()
             for subject, what_if, other in _what_ifs(site, name, part, parts) if part.failure_cost else ():
                 stakes[subject, what_if] = stakes.get((subject, what_if), 0.0) + (other.saving() - now) * site.farm.year
@@ -131,12 +137,12 @@ def break_even_sentences(site: Site, found: Sequence[BreakEven]) -> list[str]:
     sentences, energy = [], []
     for item in found:
         if item.key == "energy_price":
-            energy += [f"{money(item.value, site.farm)} for {item.component}"] if item.value else []
+            energy += [f"{money(item.value, site.farm)} for {item.subject}"] if item.value else []
         elif item.value is None:
-            sentences.append(f"Exchanging a {item.component} by age would not pay at any price.")
+            sentences.append(f"Exchanging a {item.subject} by age would not pay at any price.")
         else:
             price = money(item.value, site.farm) if item.unit == site.farm.currency else f"{item.value:.0f}{item.unit}"
-            sentences.append(f"Exchanging a {item.component} by age would pay if a planned one cost under {price}.")
+            sentences.append(f"Exchanging a {item.subject} by age would pay if a planned one cost under {price}.")
     if energy:
         sentences.append(
             "No energy price is given. Exchanges by age would begin to pay if a stopped turbine lost this much a day: "

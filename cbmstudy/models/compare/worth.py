@@ -22,10 +22,12 @@ _TITLE = "What monitoring is worth"
 
 def add_worth_today(report: Report, farm: Farm, monitor: Entrant, rival: Entrant) -> None:
     today, name = saving(monitor.evaluation, rival.evaluation), _name(rival)
+    unaided = " without detection" if name == monitor.name else ""
+    name += unaided
     report.metrics["monitoring_worth"], report.units["monitoring_worth"] = today.amount, farm.rate_unit
     text = difference_text(monitor, rival, farm.rate_unit)
     report.lines.insert(2, f"Monitoring ({monitor.name}) against the cheapest policy without it ({name}): {text}")
-    label = "run to failure" if rival.never_acts else rival.label
+    label = "run to failure" if rival.never_acts else rival.label + unaided
     if today.amount <= today.half_width:
         report.lines.insert(3, "Monitoring saves nothing on this farm.")
         report.overview.append(f"Monitoring saves nothing on this farm: {label} does as well without it.")

@@ -52,7 +52,8 @@ def add_months(report: Report, side: SideRuns, run: Run, metrics: Mapping[str, f
     if not has_seasons(side.farm):
         text += " It is the same in every month, since no weather limit, campaign or season applies."
     else:
-        shares = monthly_availability(run, side.replications(_SHARE_OF_WORK, 8, 400), side.threads)
+        least = min(max(run.length.replications, 16), 100)
+        shares = monthly_availability(run, side.replications(_SHARE_OF_WORK, least, 400), side.threads)
         table = pd.DataFrame({"month": list(calendar.month_abbr)[1:], "availability": shares.mean(axis=0)})
         table = table.assign(availability_se=shares.std(axis=0, ddof=1) / math.sqrt(len(shares))).dropna()
         report.tables["availability_by_month"], report.figures["availability_by_month"] = table, _figure(table)

@@ -22,6 +22,7 @@ PRESENT = "present practice"
 # In the order of preference, among policies that cost about the same: the simplest first.
 _POLICIES = ("on_condition", "age", "planner", "run_to_failure")
 _ABOUT_THE_SAME = 0.005
+_TO_KEEP = 0.015  # how far above the cheapest the last advice may be
 # The chance of a saving, over the uncertain inputs, that it takes to advise a change; and to stand by one.
 _TO_CHANGE, _TO_STAND_BY = 0.8, 0.6
 _DRAWS = 64
@@ -60,13 +61,21 @@ def advise(site: Site, simulation: Simulation, outcome: Outcome, advised_before:
     present = simulation.evaluate(farm, site.practice, outcome.seed)
     # Damage that has been found must not be ignored, whatever is cheapest in the long run.
     allowed = [item for item in ranking.order if item.uses_findings or not site.practice.uses_findings(farm)]
-    close = [item for item in allowed if item.cost <= (1 + _ABOUT_THE_SAME) * allowed[0].cost]
-    best = min(close, key=lambda item: (item.name != advised_before, names.index(item.name)))
-    saved, policy, stands = saving(best.evaluation, present), best.answer.settings.policy, best.name == advised_before
-    chance = 0.0
-    if saved.amount > saved.half_width and saved.share > _ABOUT_THE_SAME / (2 if stands else 1):
-        chance = _chance_of_saving(site, simulation, policy, (best.cost, present.metrics["cost_rate"]), outcome.seed)
-    if chance < (_TO_STAND_BY if stands else _TO_CHANGE):
+    tolerances = {item.name: _TO_KEEP if item.name == advised_before else _ABOUT_THE_SAME for item in allowed}
+    close = [item for item in allowed if item.cost <= (1 + tolerances[item.name]) * allowed[0].cost]
+    close.sort(key=lambda item: (item.name != advised_before, names.index(item.name)))
+    for best in close:
+        saved, policy, stands = (
+            saving(best.evaluation, present),
+            best.answer.settings.policy,
+            best.name == advised_before,
+        )
+        costs, chance = (best.cost, present.metrics["cost_rate"]), 0.0
+        if saved.amount > saved.half_width and saved.share > _ABOUT_THE_SAME / (2 if stands else 1):
+            chance = _chance_of_saving(site, simulation, policy, costs, outcome.seed)
+        if chance >= (_TO_STAND_BY if stands else _TO_CHANGE):
+            break
+    else:
         return Advice(ranking, present, best, saved, chance, False, site.practice, 0.0)
     runs = (simulation.run_of(farm, item, outcome.seed) for item in (policy, site.practice))
     changed, unchanged = (simulate_years(run, 4 * run.length.replications, count=1).spend.mean() for run in runs)

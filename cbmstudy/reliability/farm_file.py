@@ -21,9 +21,7 @@ from cbmstudy.tables import convert_time
 
 FARM_FILE = "farm/fitted.yaml"
 _FARM_UNITS = ("hours", "days", "weeks", "months", "years")
-_HEADING = (
-    "# Estimates by cbmstudy. Replace each null with a cost, and check turbines, lead_time and inspection_interval.\n"
-)
+_HEADING = "# Estimates by cbmstudy. Replace each null with a cost, and check the turbines and the times.\n"
 
 
 class EstimateSettings(AgeSettings):

@@ -74,6 +74,8 @@ def lifetimes_of(lives: pd.DataFrame) -> Lifetimes:
 
 def _unnamed_parts(lives: pd.DataFrame) -> tuple[UnnamedParts, ...]:
     """A turbine's last lives, one for each part, end with its observation. The others end at its exchanges."""
+    if lives.empty:
+        return ()
     lives = lives.assign(at=lives["born"] + lives["age"] - lives["left"], start=lives["born"] + lives["entry"])
     lives = lives.sort_values(["turbine", "at", "failed"], ascending=[True, True, False])
     groups = []

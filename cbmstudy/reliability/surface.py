@@ -138,6 +138,8 @@ def _peak(
 
 def _fall(function: Callable[[float], float], start: float, step: float, limit: float) -> float:
     """Return where a function that is positive at `start` falls to 0, or the `limit`."""
+    if function(start) <= 0:  # its height there was only an estimate
+        return start
     while function(end := min(start + step, limit) if step > 0 else max(start + step, limit)) > 0:
         if end == limit:
             return limit

@@ -1,5 +1,7 @@
 """Telling exchanges from repairs, on generated exports whose truth is known, in several words and layouts."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -129,6 +131,20 @@ def test_what_the_file_leaves_open_is_given_both_ways_and_a_key_settles_it(analy
     assert report.metrics["failures.Gearbox"] == report.metrics["failures"] == total and not report.warnings
 
 
+def test_costs_that_spread_without_a_gap_leave_the_question_open():
+    costs = np.exp(np.random.default_rng(0).uniform(7, 13, len(BARE)))
+    assert [notice.code for notice in read(BARE.assign(Cost=costs.round())).warnings] == ["unclear_jobs"]
+
+
+def test_the_tail_of_widely_spread_repairs_is_seldom_taken_for_exchanges():
+    random, wrong = np.random.default_rng(0), []
+    for _ in range(200):
+        repairs, large = random.lognormal(8.3, 1, 300), random.lognormal(12.5, 0.3, 40)
+        limit = dividing_value(np.r_[repairs, large])
+        wrong.append((repairs > limit).sum() + (large < limit).sum())
+    assert np.mean(wrong) < 1 and max(wrong) <= 4
+
+
 def test_a_log_that_cannot_tell_does_not_conclude_against_replacement(analyse):
     report = analyse("weibull", BARE.to_csv(index=False), **PERIOD)
     assert "maybe_repairs" in [notice.code for notice in report.warnings] and "cannot pay" not in report.said
@@ -159,9 +175,25 @@ def test_a_corrected_table_of_lives_overrules_its_period_and_leaves_later_jobs()
     assert (jobs["job"] == "exchange after failure").sum() == EXCHANGED.sum() - 1
 
 
+def test_a_cell_that_holds_no_amount_is_unknown_and_spoils_no_other():
+    costs = ORDERS[COST].astype(object)
+    costs[:3] = "about 4000", "#DIV/0!", "warranty"
+    records = read(ORDERS.assign(**{COST: costs}))
+    assert records.history.jobs["cost"].sum() == ORDERS[COST][3:].sum() and "rows 2, 3" in records.warnings[0]
+
+
 def test_costs_in_several_currencies_are_not_added():
     records = read(BARE.assign(Cost=ORDERS[COST], Currency=np.where(BARE.index % 2, "EUR", "DKK")))
     assert records.history.jobs["cost"].isna().all() and records.warnings[0].code == "mixed_currencies"
+
+
+def test_a_log_that_begins_three_years_late_is_noticed_and_a_whole_one_is_not_doubted():
+    [warning] = read(ORDERS[ORDERS["Date"] > "2013"], start=None).warnings
+    assert warning.code == "assumed_start" and "2013-0" in warning
+    steep = work_orders(
+        np.random.default_rng(1), [replace(SITE, turbines=60, parts={"Hub": Part(5, 8, 9e4, 0)})], **PERIOD
+    )
+    assert not read(steep[steep["Component"] == "Hub"], start=None).warnings
 
 
 def test_small_jobs_in_sap_are_no_new_gearbox(shared_data):

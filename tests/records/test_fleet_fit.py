@@ -136,6 +136,7 @@ def test_named_blades_share_one_estimate(in_the_name):
 def test_costs_and_downtime_are_the_exports_means():
     orders = export(HILL)
     farm = Farm(**fitted(orders).farm().values)
+    assert "lead_time" not in farm.model_fields_set
     means = orders.groupby(orders["Description"].str.extract("(x replaced|alarm|service)")[0].fillna("repair"))
     cost, hours = means[COST].mean(), means["Downtime (h)"].mean()
     gearbox, repair, [service] = *farm.components.values(), farm.services.values()
@@ -181,6 +182,27 @@ def test_a_site_whose_records_begin_later_is_watched_from_then():
     since = fleet.records.history.turbines.groupby("site")["since"].max()
     assert since["Hill"] == pd.Timestamp("2010-01-01") and abs(since["Bought"] - pd.Timestamp("2019-03-01")).days < 62
     assert [notice.about for notice in fleet.notices if notice.code == "assumed_start"] == [("Bought",)]
+
+
+def test_a_turbines_site_type_and_first_day_are_found_by_their_values():
+    orders = export(HILL, replace(HILL, name="Moor", turbine_type="D4", commissioned="2012-01-01", turbines=6))
+    orders = orders.rename(columns={"Site": "Project", "Turbine type": "Make / model", "Commissioned": "Since"})
+    orders.assign(Exported="2025-01-02").to_csv("orders.csv", index=False)
+    turbines = read_lifetimes("orders.csv", LifetimeSettings(**PERIOD)).history.turbines
+    assert list(turbines.loc["MOO-06", ["site", "turbine_type", "new"]]) == ["Moor", "D4", pd.Timestamp("2012-01-01")]
+
+
+def test_a_turbine_of_no_type_is_in_its_sites_farm():
+    orders = export(HILL, replace(HILL, name="Moor", turbine_type="D4", turbines=6))
+    fleet = fitted(orders.assign(**{"Turbine type": orders["Turbine type"].mask(orders["Turbine"] == "MOO-02")}))
+    assert fleet.farm("Moor").values["turbines"] == 6 and any("MOO-02 (D4)" in notice for notice in fleet.notices)
+
+
+def test_a_few_failures_of_unknown_age_have_intervals(shared_data):
+    values = {"installed": "2010-01-01", "start": "2016-01-01", "end": "2017-08-31", "component": "generator"}
+    fleet = fit_fleet(FleetSettings(data=str(shared_data / "failure-logs/edp_failures.csv"), **values))
+    figures, codes = fleet.whole.components["GENERATOR"].fitted.figures, {notice.code for notice in fleet.notices}
+    assert figures["shape_low"] < 1 < 1.6 < figures["shape_high"] and "no_wear_out" not in codes
 
 
 def test_a_turbines_own_window_bounds_its_lives():

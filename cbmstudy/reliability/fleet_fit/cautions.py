@@ -6,12 +6,13 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from cbmstudy.notices import Notice, listed
-from cbmstudy.reliability.fleet_fit.groups import PartFit
-from cbmstudy.reliability.fleet_fit.life import PRIOR, PRIOR_FADES, LifeFit
+from cbmstudy.notices import Notice, as_notice, listed
+from cbmstudy.reliability.fleet_fit.groups import WEARING, PartFit
+from cbmstudy.reliability.fleet_fit.life import CLEAR_WEAR, PRIOR, PRIOR_FADES, LifeFit
 from cbmstudy.reliability.fleet_fit.sites import SIGNIFICANCE
 from cbmstudy.reliability.maintenance.exchanges import ASSUMED
 from cbmstudy.reliability.maintenance.jobs import FAILURE
+from cbmstudy.reliability.maintenance.positions import named_in
 
 if TYPE_CHECKING:
     from cbmstudy.reliability.fleet_fit.fit import FleetFit
@@ -22,7 +23,7 @@ _WORDING = {
     "failures.",
     "no_wear_out": "The shape is 1 or less, so an old part is no likelier to fail than a new one. Preventive "
     "replacement by age cannot pay.",
-    "maybe_repairs": "The failures show no wear-out, but every one was taken for an exchange. Small repairs among them "
+    "maybe_repairs": "Every failure was taken for an exchange, and they show little wear-out. Small repairs among them "
     "would hide it: export the jobs' costs or descriptions, or confirm it with model.always_exchanged.",
     "wear_out_unproven": "The interval for the shape includes 1, so these records do not prove wear-out. Preventive "
     "replacement by age may not pay.",
@@ -37,13 +38,19 @@ _WORDING = {
 def cautions_of(fit: FleetFit) -> Iterator[Notice]:
     jobs = fit.jobs[fit.jobs["job"] == FAILURE]
     is_assumed = (jobs["decided_by"] == ASSUMED).groupby(jobs["component"]).all()
+    notices = map(as_notice, fit.records.warnings)
+    uncounted = {name for notice in notices if notice.code == "unknown_count" for name in notice.about}
     for name, whole in fit.whole.components.items():
-        said = _of_part(whole, bool(is_assumed.get(name)))
-        yield from (Notice(text, code, about=name) for code, text in said.items())
+        said = _of_part(name, whole, bool(is_assumed.get(name)))
+        # Several parts that count as one seem not to wear out.
+        unfounded = ("no_wear_out", "wear_out_unproven") if name in uncounted else ()
+        yield from (Notice(text, code, about=name) for code, text in said.items() if code not in unfounded)
         for kind, group in fit.types.items() if len(fit.types) > 1 else ():
-            own = _of_part(group.components[name], bool(is_assumed.get(name)))
+            own = _of_part(name, group.components[name], bool(is_assumed.get(name)))
             subject = f"{name} of {kind}" if name else kind
-            yield from (Notice(text, code, about=subject) for code, text in own.items() if code not in said)
+            yield from (
+                Notice(text, code, about=subject) for code, text in own.items() if code not in (*said, *unfounded)
+            )
         if whole.repairs and whole.repairs.laplace_p < 1 - fit.settings.confidence:
             text = (
                 f"Repairs come {'more' if whole.repairs.laplace_u > 0 else 'less'} often as time goes on, by Laplace's "
@@ -89,25 +96,25 @@ def assumptions_of(fit: FleetFit) -> Iterator[str]:
         )
 
 
-def _of_part(part: PartFit, is_assumed: bool) -> dict[str, str]:
+def _of_part(name: str, part: PartFit, is_assumed: bool) -> dict[str, str]:
     """Return the text of each caution, by its code."""
     fitted = part.fitted
-    if fitted is None:
+    if fitted is None or (part.repairs and not part.life and not fitted.lifetimes.failures):
         return {}
     if part.life and not fitted.life:
         return {"borrowed_life": _WORDING["borrowed_life"]}
     if fitted.refusal:
         return {"no_estimate": fitted.refusal}
-    return {code: _WORDING[code] for code in _doubts(fitted, is_assumed)}
+    return {code: _WORDING[code] for code in _doubts(fitted, is_assumed, named_in(name) in WEARING)}
 
 
-def _doubts(fitted: LifeFit, is_assumed: bool) -> Iterator[str]:
+def _doubts(fitted: LifeFit, is_assumed: bool, is_large: bool) -> Iterator[str]:
     if (fit := fitted.fit) is None:
         yield "bound_only"
         return
-    if is_assumed and (fit.shape <= 1 or fitted.is_random):
+    if is_assumed and (fit.shape < CLEAR_WEAR if is_large else fit.shape <= 1 or fitted.is_random):
         yield "maybe_repairs"
-    elif fit.shape <= 1:
+    elif fit.shape <= 1 and not fit.allows_shape(CLEAR_WEAR, fitted.confidence):
         yield "no_wear_out"
     elif fit.allows_shape(1, fitted.confidence):
         yield "wear_out_unproven"

@@ -45,7 +45,11 @@ def fitted_farm(fit: FleetFit, site: str | None) -> FittedFarm:
                 estimates[key] = Estimate(whole.values, by_type=by_type)
                 _add_to_types(base, fit, name, key, {kind: groups[kind] for kind in by_type if by_type[kind].values})
     turbines = len(groups[""].turbines) if "" in groups else None
+    is_timed = "lead_time" not in base and _gives_every_lead_time(fit, keys)
+    base |= {"lead_time": 0} if is_timed else {}  # so that none is assumed
     farm = fit.extended.merged(said, estimates, fit.records.time_unit, turbines, fit.records.in_operating_time, base)
+    if is_timed:
+        del farm["lead_time"]
     if fit.records.history and "defaults" not in farm:
         pricing = Pricing(farm, fit.records.history, fit.settings.costs_include_crane, said)
         for kind, holder in entries.holders(farm).items():
@@ -61,6 +65,14 @@ def fitted_farm(fit: FleetFit, site: str | None) -> FittedFarm:
             f"The failures of {listed(random)} show no wear-out, so the farm file has a constant rate for them."
         )
     return FittedFarm(farm, tuple(entries.empty_keys(farm)), tuple(said.assumptions), tuple(grouped(said.warnings)))
+
+
+def _gives_every_lead_time(fit: FleetFit, keys: dict[str, tuple[list[str], list[str]]]) -> bool:
+    base, fitted = fit.extended.base, {key for own in keys.values() for names in own for key in names}
+    if fit.records.history is None or "defaults" in base or base.get("rules") == "paper":
+        return False
+    parts = fit.whole.components.values()
+    return fitted >= set(entries.component_keys(base)) and all(part.failure.downtime or not part.life for part in parts)
 
 
 def _is_a_life(key: str, keys: dict[str, tuple[list[str], list[str]]]) -> bool:
@@ -114,9 +126,10 @@ def _keys(fit: FleetFit, name: str, said: Report) -> tuple[list[str], list[str]]
     """Return the keys of the farm's components that get a component's life, and the one, if any, for its repairs."""
     part, base, history = fit.whole.components[name], fit.extended.base, fit.records.history
     key = "other" if not name and len(fit.whole.components) > 1 else component_key(fit.extended.name_of(name))
-    # A farm may list blade_a, blade_b and blade_c, in place of a blade with a count.
+    # A farm may list blade_a, blade_b and blade_c, in place of a blade with a count, as the paper's rules must.
     apart = [f"{key}_{component_key(place)}" for place in (history.positions.get(name, ()) if history else ())]
-    lives = apart if len(apart) > 1 and all(entries.find(base, own) for own in apart) else [key]
+    has_no_count = base.get("rules") == "paper" or all(entries.find(base, own) for own in apart)
+    lives = apart if len(apart) > 1 and has_no_count else [key]
     if not part.repairs:
         return lives, []
     if "defaults" in base or base.get("rules") == "paper":

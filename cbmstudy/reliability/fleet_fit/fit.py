@@ -64,7 +64,7 @@ class FleetFit:
     @property
     def jobs(self) -> pd.DataFrame:
         """A row for each job within observation, as `maintenance.jobs` describes it. A table of lives has none."""
-        return _evidence(self.records).jobs
+        return self.records.history.jobs if self.records.history else pd.DataFrame(columns=JOB_COLUMNS)
 
     @property
     def currency(self) -> str | None:

@@ -18,7 +18,8 @@ from cbmstudy.reliability.names import natural_order
 
 _MOST_SERVICES = 20
 # A few failures that look random do not show that these never wear out.
-_WEARING = ("Gearbox", "Generator", "Main bearing", "Blade")
+WEARING = ("Gearbox", "Generator", "Main bearing", "Blade")
+_NO_PARTS = pd.DataFrame({"turbine": [], "position": [], "age": []})
 _PRICES = {"failure": (FAILURE,), "planned": (AFTER_ALARM, PLANNED), "repair": (REPAIR,)}
 
 
@@ -102,7 +103,7 @@ def fit_group(
         life = fitted.life if fitted else None
         if fitted and not fitted.lifetimes.failures and known and known.life and len(evidence.turbines):
             life = life_at_shape(fitted.lifetimes, known.life)
-        wears = named_in(name) in _WEARING and fitted and fitted.prior and life and life.shape >= MILD_SHAPE
+        wears = named_in(name) in WEARING and fitted and fitted.prior and life and life.shape >= MILD_SHAPE
         rate = fitted.rate if fitted and len(own.turbines) and fitted.is_random and not wears else None
         repaired = own.jobs_of(REPAIR)
         repairs = repairs_of(repaired, own.turbines) if len(repaired) or (known and known.repairs) else None
@@ -116,6 +117,8 @@ def fit_group(
 def at_sites(group: GroupFit, evidence: Evidence) -> tuple[list[GroupFit], list[SiteTest]]:
     """Return a type's turbines at each of its sites, and the tests. Sites share each estimate unless they differ."""
     sites = evidence.split("site")
+    if len(sites) == 1 and (evidence.turbines["site"] != "").all():
+        return [replace(group, site=site) for site in sites], []
     components: dict[str, dict[str, PartFit]] = {site: {} for site in sites}
     tests = []
     for name, shared in group.components.items():
@@ -130,14 +133,16 @@ def at_sites(group: GroupFit, evidence: Evidence) -> tuple[list[GroupFit], list[
         tests += tested
         differing = {test.what for test in tested if test.differ}
         for site, local in own.items():
-            part = replace(shared, **_prices(local, shared))  # type: ignore[arg-type]
+            parts = shared.parts[shared.parts["turbine"].isin(local.turbines.index)]
+            part = replace(shared, parts=parts, **_prices(local, shared))  # type: ignore[arg-type]
             if "life" in differing and shared.life:
                 watched = lifetimes[site].count @ (lifetimes[site].age - lifetimes[site].entry)
                 rate = shared.rate and max(lifetimes[site].failures, 0.5) / float(watched)
-                part = replace(part, life=life_at_shape(lifetimes[site], shared.life), rate=rate)
+                life = life_at_shape(lifetimes[site], shared.life)
+                part = replace(part, life=life, rate=rate, parts=_parts(local.lives, part.count, life))
             if "repairs" in differing:
                 part = replace(part, repairs=repairs_of(local.jobs_of(REPAIR), local.turbines))
-            components[site][name] = replace(part, parts=_parts(local.lives, part.count, part.life))
+            components[site][name] = part
     return [
         GroupFit(site, group.turbine_type, local.in_service, components[site], _services(local))
         for site, local in sites.items()
@@ -145,7 +150,7 @@ def at_sites(group: GroupFit, evidence: Evidence) -> tuple[list[GroupFit], list[
 
 
 def _prices(evidence: Evidence, wider: PartFit | None) -> dict[str, Price]:
-    return {name: price_of(evidence.jobs_of(*kinds), getattr(wider, name, None)) for name, kinds in _PRICES.items()}
+    return {name: price_of(evidence.jobs, kinds, getattr(wider, name, None)) for name, kinds in _PRICES.items()}
 
 
 def _services(evidence: Evidence) -> dict[str, Routine]:
@@ -155,6 +160,8 @@ def _services(evidence: Evidence) -> dict[str, Routine]:
 
 def _parts(lives: pd.DataFrame, count: int, life: Life | None) -> pd.DataFrame:
     """A part that was in place before the log began has the age that gives it its true risk."""
+    if lives.empty:
+        return _NO_PARTS
     parts = running_parts(lives if "unseen" in lives else lives.assign(unseen=False), count)
     if life and (unseen := parts["unseen"] & (parts["age"] > parts["entry"])).any():
         entry, age = (parts.loc[unseen, name].to_numpy() for name in ("entry", "age"))

@@ -20,7 +20,7 @@ PRIOR = ShapePrior(median=2, deviation=0.5)
 #: The prior counts in full up to the first number of failures, and fades out by the second.
 PRIOR_FADES = (10, 30)
 # Failures count as random if the shape's interval includes 1, and the estimate or the interval ends below these.
-MILD_SHAPE, _MILD_SHAPE_HIGH = 1.2, 1.6
+MILD_SHAPE, CLEAR_WEAR = 1.2, 1.6
 
 
 @dataclass(frozen=True)
@@ -76,9 +76,9 @@ class LifeFit:
     @cached_property
     def is_random(self) -> bool:
         """Whether the lives give no sign that age matters."""
-        if self.fit is None or self.fit.shape >= _MILD_SHAPE_HIGH:
+        if self.fit is None or self.fit.shape >= CLEAR_WEAR:
             return self.fit is None and bool(self.lifetimes.failures)
-        is_mild = self.fit.shape < MILD_SHAPE or not self.fit.allows_shape(_MILD_SHAPE_HIGH, self.confidence)
+        is_mild = self.fit.shape < MILD_SHAPE or not self.fit.allows_shape(CLEAR_WEAR, self.confidence)
         return is_mild and self.fit.allows_shape(1, self.confidence)
 
     @property

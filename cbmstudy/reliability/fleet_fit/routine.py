@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from cbmstudy.reliability.maintenance.jobs import EXCHANGES
+from cbmstudy.reliability.maintenance.jobs import EXCHANGES, SERVICE
 
 YEAR = pd.Timedelta(days=365.25)
 #: With fewer jobs of its own, a site or a type takes the price of the wider fleet.
@@ -65,11 +65,12 @@ class Routine:
     price: Price
 
 
-def price_of(jobs: pd.DataFrame, wider: Price | None = None) -> Price:
-    """An exchange that is booked at 0 has an unknown cost, but a repair may truly cost nothing."""
-    means = {}
+def price_of(jobs: pd.DataFrame, kinds: tuple[str, ...], wider: Price | None = None) -> Price:
+    """Of the jobs of these kinds. An exchange booked at 0 has an unknown cost, but a repair may truly cost nothing."""
+    rows, means = jobs["job"].isin(kinds).to_numpy(), {}
     for name in ("cost", "hire", "downtime"):
-        values = jobs[name][(jobs[name] > 0) | ((jobs[name] == 0) & ~jobs["job"].isin(EXCHANGES))].to_numpy()
+        values = jobs[name].to_numpy(float)[rows]
+        values = values[values > 0 if kinds[0] in EXCHANGES else values >= 0]
         has_few = wider is not None and len(values) < FEWEST_FOR_A_PRICE
         means[name] = getattr(wider, name) if has_few else _mean(values)
     return Price(**means)
@@ -93,7 +94,9 @@ def routines_of(services: pd.DataFrame, turbines: pd.DataFrame, most: int) -> di
     names = services["type"].replace("", "service")
     names = names.where(names.isin(names.value_counts().index[: most - 1]), "other")
     years = float(years_watched(turbines).sum())
-    routines = {str(name): Routine(years / len(own), price_of(own)) for name, own in services.groupby(names)}
+    routines = {
+        str(name): Routine(years / len(own), price_of(own, (SERVICE,))) for name, own in services.groupby(names)
+    }
     return {name: routine for name, routine in routines.items() if routine.price.cost or routine.price.downtime}
 
 

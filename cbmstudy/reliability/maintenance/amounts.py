@@ -18,6 +18,7 @@ _SYMBOLS = {"EUR": "€", "EURO": "€", "USD": "$", "GBP": "£"}
 _CURRENCY = re.compile(
     r"(?i)(?<![a-z])([ktm]?) ?([€$£¥]|(?:euro?|usd|gbp|dkk|sek|nok|chf|pln|cad|aud|nzd|cny|inr|brl|jpy|zar)(?![a-z]))"
 )
+_AMOUNT = re.compile(r"([$€£¥]|[A-Z]{3} )? ?[-+]?\d*[\d.,'\u2019 ]*\d([eE][-+]?\d+)? ?([^\W\d]{0,8}\.?|[$€£¥])")
 _COST = re.compile(r"cost|kost|co[uû]t|custo\b|koszt|amount|betrag|importe|montant|spend|invoice")
 _NO_COST = re.compile(
     r"plan|\best|budget|cent(er|re)|code|type|stelle|element|\bper\b|rate|los[st]|revenue|ertrag|\bno\b"
@@ -54,11 +55,14 @@ def read_amounts(table: Table, chosen: set[str]) -> Amounts:
     stops = _offered(
         table, "downtime", [name for name in stops if table.kind(name) in ("numbers", "durations")], chosen
     )
+    if stops and not table.has("downtime"):  # so that the summary names it
+        del words[stops[0]]
+        table, stops = table.with_role("downtime", stops[0]), ["downtime"]
     downtime = _read(table, stops[0], "downtime", chosen, _hours) if stops else None
     money = [name for name in words if _is_money(table, name) and not _NO_COST.search(words[name])]
     costs = {name: _read(table.draft(), name, "cost", set(), _money) for name in money}
     used = _adding_up(table, _offered(table, "cost", money, chosen), costs, words)
-    if len(used) == 1 and not table.has("cost"):  # so that the summary names it
+    if len(used) == 1 and not table.has("cost"):
         table, words["cost"], used = table.with_role("cost", used[0]), words[used[0]], ["cost"]
     parts = [values for name in used if (values := _read(table, name, "cost", chosen, _money)) is not None]
     currencies = _currencies(table, used) if parts else set()
@@ -116,7 +120,11 @@ def _read(
 ) -> np.ndarray | None:
     """Cells such as "warranty" are unknown. A column that cannot be read stops the run only if the user named it."""
     texts = table.draft().text(column, allow_missing=True)
-    numeric = each(lambda text: re.search(r"\d", text) and not re.match(r"[A-Z]{2}\d\d$", text), texts).astype(bool)
+    pattern = re.compile(r"[^#]*\d.*") if table.kind(column) == "durations" else _AMOUNT
+    numeric = each(pattern.fullmatch, texts).astype(bool)
+    if (doubtful := ~numeric & each(lambda text: re.search(r"\d", text), texts).astype(bool)).any() and numeric.any():
+        text = f"{table.path.name}, column {table.header(column)!r}: No number in {table.name_rows(doubtful)}."
+        table.warnings.append(Notice(text, "unreadable_cells", f"model.columns.{role}"))
     values = np.full(len(table), np.nan)
     try:
         if numeric.any():

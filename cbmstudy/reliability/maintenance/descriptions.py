@@ -32,9 +32,9 @@ _MENDED = re.compile(
 _BEYOND_REPAIR = re.compile(r"seiz|catastroph|destroyed|total ?(loss|schaden)|written off|(beyond|un|ir) ?repa[ir]")
 _BROKEN = re.compile(r"fail|broken|damage|defe[ck]t|schaden|ausfall|avería|panne")
 _FINDING = re.compile(
-    r"alarm|alert|\bcms\b|\bcbm\b|\bpdm\b|vibra|schwingung|condition|predicti|zustand|damage|schaden|daño|crack|\briss|"
+    r"alarm|alert|\bcms\b|\bcbm\b|\bpdm\b|vibra|schwingung|\bcondition|predicti|zustand|damage|schaden|daño|crack|\briss|"
     r"spall|pitting|\bw(ear|orn)\b|verschlei|debris|particle|\bchips|späne|nois[ey]|finding|befund|[be]\w+scop|defe[ck]t|"
-    r"broken|oil (analysis|sample)|overheat|high temp|\bcat(egory)? [345]"
+    r"broken|oil (analysis|sample)|overheat|high temp|\bcat(egory)? [345]|found|after (an? )?inspection"
 )
 _CLAUSES = re.compile(
     r"(?i)[,;:()/]|\.\s|\s[-–]\s|\b(?:after|due to|because|following|and|with|incl\w*|by|nach|wegen|und|mit|tras|por|après|suite)\b"  # noqa: E501, RUF001

@@ -22,6 +22,8 @@ KEY, COST, WORDS, DOWNTIME, OTHER_COSTS, ASSUMED = "your key", "cost", "words", 
 # An exchange, even a planned one, seldom costs less than this share of the usual one.
 _LEAST_SHARE = 1 / 4
 _SHORTEST_EXCHANGE = 48
+# Costs that spread over this ratio without a gap are not all those of exchanges.
+_TOO_WIDE = 15
 
 
 class _Verdicts:
@@ -129,7 +131,9 @@ def _by_cost_groups(verdicts: _Verdicts) -> None:
     is_timed = verdicts.downtime > 0
     verdicts.give(cheap & says["exchange"] & (is_long | ~corrective), True, WORDS)
     is_lone = (dear & corrective).sum() == 1 and not says["exchange"][dear].any()
-    verdicts.give(corrective & (dear | cheap), dear, COST, (cheap & says["exchange"] & ~is_timed) | (dear & is_lone))
+    is_stray = cheap[corrective].mean() < 0.1 and not says["repair"][cheap].any()
+    unclear = np.where(dear, is_lone, is_stray | (says["exchange"] & ~is_timed))
+    verdicts.give(corrective & (dear | cheap), dear, COST, unclear)
     planned = ~corrective & (cost > 0) & ~(says["repair"] & (cost < 0.4 * verdicts.usual_cost(True)))
     verdicts.give(planned, dear & (cost > _LEAST_SHARE**2 * verdicts.usual_cost(True)), COST)
 
@@ -162,6 +166,9 @@ def _by_other_costs(verdicts: _Verdicts, cheapest_exchange: float) -> None:
         verdicts.give(priced, cost > _LEAST_SHARE * exchange, COST)
     elif repair > 0:
         verdicts.give(priced, cost > CLEAR_RATIO * repair, COST, cost > CLEAR_RATIO * repair)
+    elif priced.sum() >= 10 and (deciles := np.quantile(cost[priced], [0.1, 0.9]))[1] > _TOO_WIDE * deciles[0]:
+        is_dear = cost > _LEAST_SHARE * deciles[1]
+        verdicts.give(priced, is_dear, COST, ~is_dear)
     elif cheapest_exchange > 0 and priced.any():
         is_dear = _median(cost[priced]) > _LEAST_SHARE * cheapest_exchange
         verdicts.give(verdicts.corrective, is_dear, OTHER_COSTS, not is_dear)

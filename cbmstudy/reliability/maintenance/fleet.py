@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cbmstudy.errors import InputError
-from cbmstudy.notices import Notice
+from cbmstudy.notices import Notice, listed
 from cbmstudy.reliability.maintenance.log import MaintenanceLog, day
 from cbmstudy.reliability.maintenance.positions import sites_of
 from cbmstudy.reliability.maintenance.settings import MOST_TURBINES, ObservationSettings
@@ -57,7 +57,7 @@ def read_fleet(
     elif settings.installed:
         text = f"model.installed had no effect: {table.path.name} says when each turbine was new."
         table.warnings.append(Notice(text, "no_effect", "model.installed"))
-    fleet["site"] = _sites(log, fleet)
+    fleet = _with_sites(log, fleet)
     fleet = fleet.assign(until=fleet["until"].fillna(end).clip(upper=end), place=np.arange(len(fleet)))
     if (fleet["new"] >= fleet["until"]).all():
         raise InputError(
@@ -66,11 +66,20 @@ def read_fleet(
     return fleet.loc[fleet["new"] < fleet["until"], ["site", "turbine_type", "new", "until", "place"]]
 
 
-def _sites(log: MaintenanceLog, fleet: pd.DataFrame) -> pd.Series:
-    """A turbine that names no site belongs to the only one, or else to none."""
-    sites = sites_of(log.table, log.turbine)
-    named = set(sites.values())
-    return pd.Series(sites, dtype=object).reindex(fleet.index).fillna(named.pop() if len(named) == 1 else "")
+def _with_sites(log: MaintenanceLog, fleet: pd.DataFrame) -> pd.DataFrame:
+    """A turbine that names no site, or no type, takes the commonest, so that it is in some farm."""
+    fleet = fleet.assign(site=pd.Series(sites_of(log.table, log.turbine), dtype=object).reindex(fleet.index).fillna(""))
+    for column, within in (("site", "turbine_type"), ("turbine_type", "site")):
+        known, blank = fleet[fleet[column] != ""], fleet[column] == ""
+        if known.empty or not blank.any():
+            continue
+        usual = known.groupby(within)[column].agg(lambda names: names.mode().iloc[0])
+        fleet.loc[blank, column] = fleet.loc[blank, within].map(usual).fillna(known[column].mode().iloc[0])
+        if known[column].nunique() > 1:
+            taken = listed(f"{name} ({value})" for name, value in fleet.loc[blank, column].items())
+            text = f"No row gives the {column.replace('_', ' ')} of {taken}, so the likeliest was taken."
+            log.table.warnings.append(Notice(text, f"assumed_{column}", f"model.columns.{column}"))
+    return fleet
 
 
 def _commissioning(
@@ -105,6 +114,7 @@ def _absent(log: MaintenanceLog, fleet: pd.DataFrame, size: int | None, counts: 
             raise InputError(
                 f"{table.path}: no column names the turbine, so the rows cannot be joined into lives. Pass "
                 "model.columns.turbine=NAME, or model.columns.turbine=none if all are of one turbine."
+                + (f" The unused columns are {listed(map(repr, table.others), 12)}." if table.others else "")
             )
         return {}
     if size and size < len(named):

@@ -108,7 +108,7 @@ def say_how_decided(jobs: pd.DataFrame, table: Table, currency: str) -> None:
                 "The file does not settle whether these jobs put in a new part; jobs.csv shows how each was taken. "
                 "Settle it with model.exchange_words, model.repair_words or model.exchange_above."
             )
-            subject = f"{name} ({table.name_rows(rows_of(table, unclear))})".strip()
+            subject = f"{name or 'Jobs'} ({table.name_rows(rows_of(table, unclear))})"
             table.warnings.append(Notice(text, "unclear_jobs", "model.exchange_words", subject))
     if assumed:
         table.notes.append(

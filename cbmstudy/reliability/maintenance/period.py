@@ -8,9 +8,10 @@ from cbmstudy.notices import Notice
 from cbmstudy.reliability.maintenance.log import DAY, MaintenanceLog, day
 from cbmstudy.reliability.maintenance.settings import ObservationSettings
 
-# New turbines are quiet for a while. A log starts late if its silence is long, and its first days with work come far
-# closer together than wear could explain.
-_LONGEST_QUIET, _FIRST_DAYS, _ABRUPT = 730 * DAY, 10, 8
+# New turbines are quiet for a while, but no part wears out more steeply than the first shape, and services do not grow
+# with age. A log starts late if its first rows set in more abruptly than either shape could explain.
+_STEEPEST_WEAR, _STEEPEST_SERVICE = 6, 1.5
+_LONGEST_QUIET, _FIRST_DAYS, _CHANCE = 550, 200, 1e-4
 
 
 def observed_period(
@@ -42,15 +43,15 @@ def with_first_days(
     start: np.datetime64 | None,
 ) -> pd.DataFrame:
     """Add `since` when each turbine was watched. A site's records may begin later than the others'."""
-    table, is_work = log.table, log.work != "start"
+    table, sites = log.table, fleet["site"].reindex(log.turbine).to_numpy()
+    work = pd.DataFrame({"date": dates, "site": sites, "is_service": log.work == "service"})[log.work != "start"]
     begins = pd.Series(fleet["new"].min() if start is None else start, fleet.index).astype(fleet["new"].dtype)
-    if start is None and (late := _late_start(dates[is_work], fleet["new"].min())) is not None:
+    if start is None and (late := _late_start(work, fleet["new"].min())) is not None:
         begins[:] = late
         table.warnings.append(_assumed_start(late, ""))
-    sites = fleet["site"].reindex(log.turbine).to_numpy()
-    for site, own in pd.Series(dates[is_work]).groupby(sites[is_work]) if fleet["site"].nunique() > 1 else ():
+    for site, own in work.groupby("site") if fleet["site"].nunique() > 1 else ():
         there = fleet["site"] == site
-        if (late := _late_start(own.to_numpy(), fleet["new"].clip(lower=begins)[there].min())) is not None:
+        if (late := _late_start(own, fleet["new"].clip(lower=begins)[there].min())) is not None:
             begins[there] = late
             table.warnings.append(_assumed_start(late, str(site)))
     for begin, own in fleet.groupby(begins):
@@ -84,14 +85,21 @@ def _in_own_windows(fleet: pd.DataFrame, log: MaintenanceLog, dates: np.ndarray)
     return fleet.assign(since=since, until=last["until"].fillna(fleet["until"]).clip(upper=fleet["until"]))
 
 
-def _late_start(dates: np.ndarray, earliest: pd.Timestamp) -> pd.Timestamp | None:
-    """Return the first of the month in which the rows set in, if they do so abruptly and long after `earliest`."""
-    days = np.unique(dates.astype("datetime64[D]"))[:_FIRST_DAYS]
-    if len(days) < _FIRST_DAYS or days[0] - earliest.to_datetime64() < max(
-        _LONGEST_QUIET, _ABRUPT * (days[-1] - days[0])
-    ):
+def _late_start(rows: pd.DataFrame, earliest: pd.Timestamp) -> pd.Timestamp | None:
+    """Return the first of the month in which the rows set in, if they do so abruptly and long after `earliest`.
+
+    Under a power law, the first of n events comes after the share r of the nth's time with chance (1 - r^k)^(n - 1).
+    """
+    days = (rows["date"] - earliest).dt.days
+    if rows.empty or (quiet := days.min()) < _LONGEST_QUIET:
         return None
-    return pd.Timestamp(min(days[0].astype("datetime64[M]"), days[0] - DAY))
+    for own, shape in ((days, _STEEPEST_WEAR), (days[rows["is_service"]], _STEEPEST_SERVICE)):
+        later = np.unique(own[own > quiet])[:_FIRST_DAYS]
+        # A failure and its follow-up orders are no abrupt start.
+        if (((1 - (quiet / later) ** shape) ** np.arange(1, len(later) + 1))[8:] < _CHANCE).any():
+            first = rows["date"].min().normalize()
+            return min(first.replace(day=1), first - pd.Timedelta(days=1))
+    return None
 
 
 def _assumed_start(date: pd.Timestamp, site: str) -> Notice:

@@ -30,7 +30,7 @@ _COMPONENTS = {
     "Converter": "converter|inverter|umrichter",
     "Generator": "genera[td]or|génératrice",
     "Transformer": "transformer|trafo",
-    "Blade": r"blade|blatt|\bpal[ae]s?\b",
+    "Blade": r"blade|blatt|vinge|\bpal[ae]s?\b",
     "Brake": "brake",
     "Hydraulics": "hydrauli",
     "Controller": "controller|control system",

@@ -14,6 +14,7 @@ from cbmstudy.reliability.maintenance.log import MOST_EVENTS, MaintenanceLog, da
 from cbmstudy.reliability.maintenance.positions import read_positions
 from cbmstudy.reliability.maintenance.settings import WorkSettings
 from cbmstudy.reliability.maintenance.systems import with_systems
+from cbmstudy.reliability.maintenance.turbine_facts import with_turbine_facts
 from cbmstudy.reliability.maintenance.words import TRUTHS, each, plain
 from cbmstudy.reliability.maintenance.work import classify
 from cbmstudy.tables import Column, Files, Table, read_table
@@ -60,6 +61,7 @@ def read_rows(
     if not any(turbine) and "turbine" not in chosen:
         table = with_systems(table.with_part_names("turbine"))
         turbine = table.labels("turbine", allow_missing=True) if table.has("turbine") else turbine
+    table = with_turbine_facts(table, turbine, chosen)
     repeats = filters.repeats_exactly(table, pd.DataFrame({"turbine": turbine, "day": day_numbers(table)}))
     table.drop(repeats, "that repeat an earlier row exactly", warn=False)
     if (others := filters.of_other_turbines(table, turbine, settings)).any():

@@ -22,6 +22,7 @@ def with_systems(table: Table) -> Table:
         return table
     candidates = [name for name in table.others if _could_name_systems(table, name)]
     likely = [name for name in candidates if re.search(f"{_OF_A_SYSTEM}|^{_ONLY_AN_ID}$", plain(name))]
+    likely = likely or [name for name in candidates if _holds_tags(table, name)]
     if len(likely) == 1:
         table.notes.append(
             f"{table.path.name}: Took {likely[0]!r} as the turbine, by its values; {table.option('turbine', None)} "
@@ -35,6 +36,12 @@ def with_systems(table: Table) -> Table:
         )
         table.warnings.append(Notice(text, "unused_column", "model.columns.turbine"))
     return table
+
+
+def _holds_tags(table: Table, column: str) -> bool:
+    """Whether a column has names such as ALD-07, and more of them than a list of codes for work would have."""
+    names = set(table.draft().text(column, allow_missing=True)) - {""}
+    return len(names) >= 8 and all(re.fullmatch(r"[^\W\d]{1,8}[ _-]\d{1,3}", name) for name in names)
 
 
 def _could_name_systems(table: Table, column: str) -> bool:

@@ -21,14 +21,14 @@ _WHOLE = {
 _WORDS = {word: kind for kind, words in _WHOLE.items() for word in words.split(", ")}
 _CORRECTIVE = re.compile(
     r"correc?ti|corretti|korrekt|curati|break ?down|\bfail|anomal|st[öo]e?rung|aver[ií]a|ausfall|\bpanne|guasto|"
-    r"storing|afhjælp|avhjälp|awari"
+    r"storing|\bfejl|afhjælp|avhjälp|awari"
 )
 _UNPLANNED = re.compile(r"\bun(planned|scheduled)|emergency|reactive|forced|ungeplant|(un|ausser)planm")
 REPAIR = re.compile(r"repair|r[eéi]para[tcdz]|r[eé]pari?er|réparé|instandsetz|d[ée]pann")
 _DAMAGE = re.compile(rf"fault|broken|defect|damage|leak|troubleshoot|{REPAIR.pattern}")
 PLANNED = re.compile(
     r"pr[eäé]e?vent|planned|schedul|predicti|condition based|proactive|geplant|planm|vorbeug|zustandsorient|"
-    r"planifi|programad|forebygg|förebygg|\bpm\b"
+    r"planifi|planlagt|programad|forebygg|förebygg|\bpm\b"
 )
 _MAJOR = re.compile(r"overhaul|retrofit|upgrad|modif|campaign|refurbish|improvement")
 _CHECK = re.compile(r"in?spe[ckz]|check|\btest|calibrat|audit|survey|statutory|pr[üu]e?fung")

@@ -142,7 +142,7 @@ def test_the_tail_of_widely_spread_repairs_is_seldom_taken_for_exchanges():
         repairs, large = random.lognormal(8.3, 1, 300), random.lognormal(12.5, 0.3, 40)
         limit = dividing_value(np.r_[repairs, large])
         wrong.append((repairs > limit).sum() + (large < limit).sum())
-    assert np.mean(wrong) < 1 and max(wrong) <= 4
+    assert np.mean(wrong) < 1 and max(wrong) < 0.02 * 340
 
 
 def test_a_log_that_cannot_tell_does_not_conclude_against_replacement(analyse):

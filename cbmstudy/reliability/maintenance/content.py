@@ -43,10 +43,16 @@ def _with_best_turbine(table: Table, chosen: Mapping[str, str | None]) -> Table:
     """Maximo's "Asset" may be the installed part, and its "Location" the turbine."""
     if "turbine" in chosen or not table.has("turbine") or _mostly(table, "turbine", is_turbine_name):
         return table
+    if re.search(r"turbin|wtg|wea\b", plain(table.header("turbine"))):
+        return table
     headers = set(map(name_key, TURBINE_HEADERS))
     for name in table.others:
-        is_a_rival = name_key(name) in headers and _holds_parts_of(table, "turbine", name)
-        if is_a_rival or _mostly(table, name, is_turbine_name):
+        is_a_rival = name_key(name) in headers
+        # Types such as G80 look like turbines too, but are fewer.
+        names_them = _mostly(table, name, is_turbine_name) and (
+            is_a_rival or len(_shares(table, name)) > len(_shares(table, "turbine"))
+        )
+        if names_them or (is_a_rival and _holds_parts_of(table, "turbine", name)):
             return _adopt(_released(table, "turbine"), "turbine", [name])
     return table
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cbmstudy.errors import InputError
+from cbmstudy.notices import Notice
 from cbmstudy.reliability import names
 from cbmstudy.reliability.histories import Histories
 from cbmstudy.reliability.records import refuse_unnamed_status
@@ -134,7 +135,8 @@ def build_histories(table: Table, measurements: dict[str, str], time_unit: str |
     order = order[~incomplete[order]]
     seen, renumbered = np.unique(unit[order], return_inverse=True)
     if lost := list(np.delete(labels, seen)):
-        table.warnings.append(f"{table.path.name}: No complete inspection is left of {', '.join(lost[:10])}.")
+        text = f"{table.path.name}: No complete inspection is left of {', '.join(lost[:10])}."
+        table.warnings.append(Notice(text, "units_left_out"))
     return Histories(renumbered, age[order], values[order], tuple(measurements), labels[seen], end[seen], failed[seen])
 
 
@@ -152,7 +154,8 @@ def _check_ages(table: Table, age: np.ndarray, unit: np.ndarray, order: np.ndarr
     as_listed = np.argsort(unit, kind="stable")
     steps = np.diff(age[as_listed])[np.diff(unit[as_listed]) == 0]
     if not table.has("unit") and (steps > 0).any() and (steps < 0).any():
-        table.warnings.append(f"{table.path.name}: Ages go up and down within a turbine, and were sorted. {advice}")
+        text = f"{table.path.name}: Ages go up and down within a turbine, and were sorted. {advice}"
+        table.warnings.append(Notice(text, "unordered_ages"))
 
 
 def _outcomes(table: Table, unit: np.ndarray, last: np.ndarray, ended: bool) -> np.ndarray:

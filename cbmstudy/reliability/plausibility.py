@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cbmstudy.errors import InputError
+from cbmstudy.notices import Notice
 from cbmstudy.reliability.lifetime_columns import positions
 from cbmstudy.reliability.maintenance.content import holds_types_of_work, warn_of_unused_counts
 from cbmstudy.reliability.maintenance.log import DAY
@@ -21,30 +22,33 @@ def warn_of_implausible_lives(table: Table, lives: pd.DataFrame, unit: str | Non
         warn_of_unused_counts(table, unused)
     for name in unused:
         if holds_types_of_work(table, name):
-            table.warnings.append(
+            text = (
                 f"{table.path.name}: Column {name!r} looks like a type of work, and was not used. If it says which "
                 f"parts failed, pass {table.option('status', name)}."
             )
+            table.warnings.append(Notice(text, "unused_column"))
     spans = _spans(table, lives, unit)
     if spans is None:
         return
     days = (spans["removed"] - spans["installed"]) / DAY
     years = (spans["removed"].max() - spans["removed"].min()) / DAY / 365.25
     if years > 1 and (usual := days[lives["failed"]].median()) < min(0.02 * 365.25 * years, 60):
-        table.warnings.append(
+        text = (
             f"{table.path.name}: The usual life is {usual:.3g} days, in records of {years:.0f} years. These may be the "
             f"lengths of jobs. {_AS_A_LOG}"
         )
+        table.warnings.append(Notice(text, "job_lengths"))
     if table.has("turbine"):
         ordered = spans.sort_values(["installed", "removed"])
         places = [pd.Series(names) for names in positions(table)]
         taken_until = ordered["removed"].groupby(places).cummax().groupby(places).shift()
         # Ages in operating time, and dates of whole days, leave some slack.
         if (overlaps := (ordered["installed"] + 2 * DAY < taken_until).sort_index().to_numpy()).any():
-            table.warnings.append(
+            text = (
                 f"{table.path.name}: Lives overlap on one turbine and component ({list_rows(table.rows[overlaps])}). "
                 f"That is right only where several such parts run side by side. {_AS_A_LOG}"
             )
+            table.warnings.append(Notice(text, "overlapping_lives"))
 
 
 def _spans(table: Table, lives: pd.DataFrame, unit: str | None) -> pd.DataFrame | None:

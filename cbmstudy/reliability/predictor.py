@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from cbmstudy.errors import InputError
+from cbmstudy.notices import Notice
 from cbmstudy.reliability.calibration import LifeError, Spread
 from cbmstudy.reliability.forecast import Forecast
 from cbmstudy.reliability.histories import Histories
@@ -111,15 +112,13 @@ class Predictor(Settings):
             if row.any()
         ]
         listing = ", ".join(units[:8]) + (f" and {len(units) - 8} more" if len(units) > 8 else "")
-        warnings = []
+        warnings: list[str] = []
         if units:
-            warnings.append(
-                f"Measurements lie far outside the training data, so distrust the prediction for {listing}."
-            )
+            text = f"Measurements lie far outside the training data, so distrust the prediction for {listing}."
+            warnings.append(Notice(text, "outside_training_data"))
         if self.spread is None:
-            warnings.append(
-                "The network is from cbmstudy 0.1, which understates the error of a predicted life. Train it again."
-            )
+            text = "The network is from cbmstudy 0.1, which understates the error of a predicted life. Train it again."
+            warnings.append(Notice(text, "old_network"))
         return warnings
 
 

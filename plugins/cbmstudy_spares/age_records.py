@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cbmstudy import InputError
+from cbmstudy import InputError, Notice
 from cbmstudy.reliability import LifetimeSettings, component_key, lives_table, read_lifetimes
 from cbmstudy.tables import Files
 from cbmstudy_spares.records import Records, RunningUnits, listed
@@ -24,6 +24,12 @@ def age_records(path: Files, settings: SparesSettings) -> Records:
         raise InputError(
             f"model.replacements: {path} needs a row with a date for each job or part. Export such a list."
         )
+    if lifetimes.hidden:
+        text = (
+            "Some parts' ages are not known, and this forecast takes those of lives.csv as true, which can make lives "
+            "too long. model=weibull allows for that."
+        )
+        read.warnings.append(Notice(text, "unknown_ages"))
     running = lives[lives["running"]]
     return Records(
         Spells(lifetimes.entry, lifetimes.age, lifetimes.failed, pd.DataFrame(index=range(len(lifetimes.age)))),

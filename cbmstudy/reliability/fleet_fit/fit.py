@@ -141,7 +141,7 @@ def _with_facts_of_the_farm(settings: FleetSettings, extended: FarmEstimates) ->
     }
     update, named = {}, entries.component_keys(extended.base)
     # A log may name no component.
-    chosen = component_key(settings.component) if settings.component else named[0] if len(named) == 1 else None
+    chosen = component_key(settings.component) if settings.component else named[0] if len(named) == 1 else ""
     for key, values in found.items():
         only = {"": values[chosen]} if chosen in values else {}
         update[key] = {**values, **only, **getattr(settings, key)}

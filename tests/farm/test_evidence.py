@@ -109,6 +109,13 @@ def test_the_chance_at_a_first_alarm_is_that_of_the_engine():
     assert_calibrated(chances, failed)
 
 
+def test_a_steep_weibull_does_not_make_a_young_damaged_part_safe():
+    def chance(shape):
+        return known(farm_with("alarm", shape=shape, scale=8000), 50, [Look(0, 2, "alarm")]).life().chance_by(50 + 30)
+
+    assert chance(5) == pytest.approx(chance(1), 0.03)
+
+
 LOOKS = st.builds(Look, st.floats(0, 5000), st.integers(-1, 2), st.sampled_from(["alarm", "scope", ""]), st.booleans())
 
 

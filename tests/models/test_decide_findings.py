@@ -156,6 +156,7 @@ def test_findings_are_never_passed_over_in_silence():
     assert codes(order([*rows, "X9,gearbox,red,2027-03-01"], turbine_names=["T1", "T2", "T3"]))[0] == "unknown_turbine"
     undetected = order(rows, detection=keys["detection"])
     assert {"finding_not_detected", "watched_past_safe_date"} <= set(codes(undetected))
+    assert "no_findings_column" in codes(order(["turbine,component,Ampel", "T1,gearbox,rot"]))
     assert "finding_implausible" in codes(order([HEAD, "T1,gearbox,red,2022-03-01"]))
 
 

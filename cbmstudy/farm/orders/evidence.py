@@ -23,6 +23,9 @@ CLEAN = -1
 _LEAST_SPREAD = 0.02  # the grid cannot resolve less
 _DEVIATES = np.linspace(-4.5, 4.5, 241)
 _POINTS = 1500
+# Added to a damaged part's hazard, per scale. Otherwise a steep Weibull would explain an alarm on a young part by very
+# slow damage, and call the part safe.
+_EARLY_FAULTS = 0.05
 _HIGHEST_HAZARD = 40.0  # cumulative: the Weibull leaves nothing beyond
 _MOST_INSPECTIONS = 12
 _LEAST_LIKELIHOOD = 1e-5
@@ -168,12 +171,14 @@ def life_given(evidence: Evidence, prior: LifeDistribution | Component, age: flo
     else:
         scale, shape = (prior.mean_life, 1.0) if age is None else (prior.scale, prior.shape)
         oldest = scale * ((since / scale) ** shape + _HIGHEST_HAZARD) ** (1 / shape) - since
-        if oldest > remaining[-1] and all(sign.stage == CLEAN for sign in evidence.signs):
+        is_clean = all(sign.stage == CLEAN for sign in evidence.signs)
+        if is_clean and oldest > remaining[-1]:
             later = np.geomspace(remaining[-1], oldest, 400)[1:]
             remaining, weight = np.append(remaining, later), np.append(weight, np.full(len(later), weight[-1]))
         lives = since + remaining
         with np.errstate(divide="ignore", over="ignore"):
-            logarithm = np.log(weight) + (shape - 1) * np.log(lives) - np.minimum((lives / scale) ** shape, 1e300)
+            hazard = shape * (lives / scale) ** (shape - 1) + (0.0 if is_clean else _EARLY_FAULTS)
+            logarithm = np.log(weight) + np.log(np.clip(hazard, 1e-300, 1e300)) - np.minimum((lives / scale) ** shape, 1e300)
         density = np.exp(logarithm - logarithm.max())
     tail = -cumulative_trapezoid(density[::-1], lives[::-1], initial=0)[::-1]
     return LifeDistribution(lives, density / tail[0], tail / tail[0])

@@ -44,7 +44,7 @@ def add_findings(report: Report, work: TodaysWork, policy_name: str) -> None:
         "action": Column("Action"),
         "work_date": Column("Work on"),
         "latest_safe_date": Column("Safe until"),
-        "chance_of_failing_first": Column("Fails first", percent=True, digits=2),
+        "chance_of_failing_first": Column("Fails first", percent=True, decimals=1),
     }
     report.assumptions.append(
         f"A part is safe until its chance to have failed reaches {100 * work.safe_risk:g}% (model.safe_risk). "

@@ -16,7 +16,7 @@ from cbmstudy.models.decide.names import of_this_farm
 from cbmstudy.models.decide.parts import COLUMNS, Rows, listed_parts
 from cbmstudy.models.decide.settings import DecideSettings
 from cbmstudy.models.decide.status import read_status
-from cbmstudy.notices import Notice
+from cbmstudy.notices import Notice, listed
 from cbmstudy.reliability.findings.columns import FINDING_COLUMNS, has_a_column_for_each_part
 from cbmstudy.reliability.findings.reader import Findings, findings_in, findings_of, findings_table
 from cbmstudy.tables import Files, read_table
@@ -66,6 +66,13 @@ def read_parts(path: Files, settings: DecideSettings, farm: Farm, policy: Policy
     states = with_orders(states, orders, table, farm, today)
     if not states:
         raise InputError(f"{table.path}: it has nothing on a part that the farm gives damage stages. Check farm=NAME.")
+    if farm.detection and table.others and not sources and not settings.trained and settings.stage_columns is None:
+        text = (
+            f"{table.path.name}: No column of alarms or findings was recognised, so none is acted on. If one of "
+            f"{listed(map(repr, table.others))} holds them, name it in model.stage_columns; model.stage_columns=[] "
+            "says that none does."
+        )
+        table.warnings.append(Notice(text, "no_findings_column", "model.stage_columns"))
     remarks.on_gaps(table, farm, states, is_of_findings=bool(sources) and not gives_ages)
     if (
         not settings.date

@@ -34,7 +34,8 @@ COLUMNS = [
 _CONTINUOUS = {"alarm", "alarms", "alert", "cms", "vibration", "scada", "monitoring", "online", "sensor"}
 _PERIODIC = {"inspection", "inspected", "drone", "borescope", "endoscopy", "visual", "survey", "sample", "rope"}
 _STAGE = {"alarm", "alert", "cms", "finding", "findings", "severity", "category", "cat", "stage", "damage", "level"}
-_STAGE |= {"result", "condition", "grade", "rating", "colour", "color", "light"}
+_STAGE |= {"result", "condition", "grade", "rating", "colour", "color", "light", "priority", "criticality"}
+_LIGHTS = {"green", "yellow", "amber", "orange", "red"}
 # On a farm without damage, only these call for a warning.
 _PLAINLY = {"alarm", "finding", "findings", "severity", "category"}
 _OTHER = {"id", "no", "nr", "number", "count", "code", "text", "description", "comment", "comments", "note", "notes"}
@@ -88,7 +89,9 @@ def _holds_stages(table: Table, column: str, scheme: Scheme, vocabulary: Vocabul
     cells = {DATE_IN_CELL.sub(" ", text).strip() for text in set(table.draft().text(column, allow_missing=True))}
     texts = [text for text in sorted(cells) if re.search(r"[^\W\d]", text)]
     stages = (vocabulary.stage_of(name, text) for text in texts[:200] for name in scheme.stages)
-    return "green" in map(word_key, texts) or any(stage is not None and stage > CLEAN for stage in stages)
+    return bool(_LIGHTS.intersection(map(word_key, texts))) or any(
+        stage is not None and stage > CLEAN for stage in stages
+    )
 
 
 def method_of(component: str, clues: Sequence[str], scheme: Scheme) -> str:

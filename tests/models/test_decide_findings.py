@@ -13,7 +13,7 @@ import cbmstudy
 from cbmstudy import InputError
 from cbmstudy.farm import Farm, Policy, Rule
 from cbmstudy.farm.orders.evidence import Look
-from cbmstudy.farm.orders.parts import PartState
+from cbmstudy.farm.orders.parts import PartState, known_parts
 from cbmstudy.farm.orders.work_order import plan_work
 from tests.models.test_decide_model import decide
 from tests.models.test_decide_operations import by_part, no_pictures  # noqa: F401
@@ -197,6 +197,11 @@ def test_a_plugin_sees_when_a_stage_was_found_and_its_later_repair_is_foreseen()
     first, second = plan_work(Farm(**FARM), AfterAMonth(), parts).parts
     assert (first.action, first.visit_in, second.action, second.visit_in) == ("repair", 14, "keep", 20 + 14)
     assert (second.resource, second.damage.work_in) == ("crew", 34)
+
+
+def test_an_alarm_of_unknown_start_is_shown_to_the_policy_at_its_mean_age():
+    (part,) = known_parts(Farm(**FARM), [PartState("A", "gearbox", 3000, looks=(Look(0, 1, "vibration"),))])
+    assert part.found_ago == pytest.approx(90 * FACTOR.moment(2) / 2, 0.01)
 
 
 def test_the_example():

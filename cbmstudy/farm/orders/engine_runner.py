@@ -60,7 +60,7 @@ class EngineRunner:
                 sim.tasks["error_persistence"][part["component"]] = forecasts.persistence
         self._has_predictions = counts > 0
         self._findings = np.array([part.state.finding for part in parts])
-        self._found_at = -np.array([part.state.found_ago for part in parts], float)
+        self._found_at = -np.array([part.found_ago for part in parts], float)
         self._stops = np.array([part.stops_turbine for part in parts])
 
     def repairs(self) -> np.ndarray:

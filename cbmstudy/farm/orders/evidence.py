@@ -63,6 +63,10 @@ class Evidence:
     onset: tuple[int, float] | None = None
     is_overdue: bool = False
 
+    def lacks_start(self, stage: int) -> bool:
+        """Whether an alarm stands at this stage, and has done so since an unknown day."""
+        return not self.onset and any(sign.alarm and sign.stage == stage for sign in self.signs)
+
     def longest_from(self, stage: int) -> float:
         """The time from the stage's start by which 99% of such parts have failed."""
         return self.to_failure[stage] * math.exp(self.spread * (ndtri(0.99) - self.spread / 2))
@@ -178,7 +182,9 @@ def life_given(evidence: Evidence, prior: LifeDistribution | Component, age: flo
         lives = since + remaining
         with np.errstate(divide="ignore", over="ignore"):
             hazard = shape * (lives / scale) ** (shape - 1) + (0.0 if is_clean else _EARLY_FAULTS)
-            logarithm = np.log(weight) + np.log(np.clip(hazard, 1e-300, 1e300)) - np.minimum((lives / scale) ** shape, 1e300)
+            logarithm = (
+                np.log(weight) + np.log(np.clip(hazard, 1e-300, 1e300)) - np.minimum((lives / scale) ** shape, 1e300)
+            )
         density = np.exp(logarithm - logarithm.max())
     tail = -cumulative_trapezoid(density[::-1], lives[::-1], initial=0)[::-1]
     return LifeDistribution(lives, density / tail[0], tail / tail[0])
@@ -191,6 +197,14 @@ def chance_beyond(evidence: Evidence, life: LifeDistribution, age: float, stage:
     is_beyond = remaining[:, None] - time <= factor * (*evidence.to_failure, 0.0)[stage + 1]
     share = (weight * is_beyond).sum(axis=1) / np.maximum(weight.sum(axis=1), 1e-300)
     return min(float(np.trapezoid(life.density * share, life.lives)), 1.0)
+
+
+def mean_time_in(evidence: Evidence, life: LifeDistribution, age: float, stage: int) -> float:
+    """How long ago the stage began, on average."""
+    remaining = np.maximum(life.lives - age, likelihood(evidence)[0][0])
+    factor, weight = evidence.weights(remaining)
+    whole = evidence.to_failure[stage] * (weight * factor).sum(axis=1) / np.maximum(weight.sum(axis=1), 1e-300)
+    return float(np.trapezoid(life.density * np.maximum(whole - remaining, 0), life.lives))
 
 
 def draw_factors(evidence: Evidence, remaining: np.ndarray, uniforms: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cbmstudy.farm.orders.dates import own_visit
-from cbmstudy.farm.orders.evidence import CLEAN, Evidence, Look, evidence_of, life_given
+from cbmstudy.farm.orders.evidence import CLEAN, Evidence, Look, evidence_of, life_given, mean_time_in
 from cbmstudy.farm.remaining_life import LifeDistribution, deviation_of_mean, life_distribution
 from cbmstudy.farm.spec import Farm
 from cbmstudy.farm.spec.components import Component, TurbineType
@@ -126,6 +126,15 @@ class KnownPart:
     def stops_turbine(self) -> bool:
         """Whether it has failed so that its turbine stands, or the turbines that it serves."""
         return self.state.failed and not self.component.output_when_failed
+
+    @property
+    def found_ago(self) -> float:
+        """As a policy is told. The engine reports an alarm as it starts, so an unknown start is put at its mean."""
+        state = self.state
+        if not self.evidence or state.finding == CLEAN or not self.evidence.lacks_start(state.finding):
+            return state.found_ago
+        mean = mean_time_in(self.evidence, self.life(), state.age, state.finding)
+        return max(state.found_ago, min(mean, state.age) if state.is_age_known else mean)
 
     def life(self) -> LifeDistribution:
         """A finding overrules the predictions: they may not have seen that damage."""

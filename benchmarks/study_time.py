@@ -2,9 +2,11 @@
 
 import tempfile
 import time
+from pathlib import Path
 
 import cbmstudy
 
+_THREE_SITES = Path(__file__).parents[2] / "shared/data/exports/three_sites_november.csv"
 _JOINT = ("model.vary.resources.crew_boat.count=[1,5]", "model.vary.components.gearbox.stock=[0,4]")
 
 
@@ -30,6 +32,9 @@ def sizes() -> None:
 def comparison() -> None:
     study, compared = _seconds("farm=onshore"), _seconds("farm=onshore", "model=compare")
     print(f"onshore: a study takes {study:.0f}, and the comparison {compared:.0f}: {compared / study:.1f} times")
+    if _THREE_SITES.exists():
+        plan = _seconds("model=plan", f"model.data={_THREE_SITES}")
+        print(f"the plan of three sites takes {plan:.0f}: {plan / study:.1f} times that study")
 
 
 def joint_search() -> None:

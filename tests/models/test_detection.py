@@ -101,3 +101,23 @@ def test_a_van_that_leaves_only_in_the_morning_is_named(more, is_named):
     farm = Farm(**keys(), resources={"crew": {"shift": [7, 19], "travel_time": "0.5 h", **more}})
     named = [warning.key for warning in farm_warnings(farm, Simulation(), [])]
     assert ("farm.resources.crew.leaves" in named) == is_named
+
+
+def test_the_planner_prices_a_method_that_it_would_do_without():
+    farm = keys(
+        alarm={"finds": {"bearing": 0.8}, "yearly_cost": 3000},
+        drone={"finds": {"bearing": 0.1}, "interval": YEAR, "cost": 4000},
+    )
+    farm["components"]["rotor"] = {
+        "scale": 9000,
+        "shape": 1,
+        "failure_cost": 1,
+        "preventive_cost": 1,
+        "monitored": False,
+    }
+    result = cbmstudy.run(
+        "model=compare", "model.policies=[planner,run_to_failure]", "optimizer=none", *QUICK, farm=farm
+    )
+    table = pd.read_csv(result.folder / "detection_worth.csv", index_col="method")
+    assert table["price"].tolist() == pytest.approx([3000, 4000], rel=0.01)
+    assert table["saving_per_year"]["alarm"] > 0 > table["saving_per_year"]["drone"]

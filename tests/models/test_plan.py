@@ -139,4 +139,5 @@ def test_a_red_alarm_is_ordered_first_and_is_named_where_the_farm_has_no_stages(
     result = plan(export, tmp_path / "plan", findings, f"model.extend={tmp_path / 'farm.yaml'}")
     first = pd.read_csv(result.folder / "actions.csv").iloc[0]
     assert (first["turbine"].lstrip("'"), first["finding"], first["when"]) == (turbines[0], "red", "order now")
+    assert result.details["most_worth_finding_out"] == "the failure rate of gearbox"
     assert "Some findings were NOT USED" in plan(export.drop(columns=COST), tmp_path / "bare", findings).summary

@@ -1,12 +1,13 @@
 """Which methods of detection pay, and the yearly price at which each breaks even."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from cbmstudy.contract import Outcome
 from cbmstudy.farm import Farm
 from cbmstudy.farm.intervals import Saving, saving, standing
 from cbmstudy.models.compare.entrants import Entrant, on_other_farm
+from cbmstudy.models.farm.model import FarmModel
 from cbmstudy.models.farm.search.evaluation import evaluate, handles
 
 Methods = frozenset[str]
@@ -36,6 +37,9 @@ class DetectionStudy:
         self._user, self._rival, self._outcome = user, rival, outcome
         self._farm = user.model.settings.farm
         self._entrants = {frozenset(self._farm.detection): user}
+        if dict(policy := user.model.settings.policy).get("weighs_fees"):  # it might pass over the method to be priced
+            settings = user.model.settings.model_copy(update={"policy": policy.at({"weighs_fees": False})})
+            self._user, self._entrants = replace(user, model=FarmModel(settings)), {}
         self.kept = self._methods_that_pay()
 
     def best_with(self, methods: Methods) -> Entrant:

@@ -76,12 +76,20 @@ def _is_soon(item: PartWork, farm: Farm) -> bool:
     return item.visit_in is not None and item.visit_in <= farm.year
 
 
+def _whole_days(time: float, work: TodaysWork) -> float:
+    return time // work.timeline.day * work.timeline.day
+
+
 def _row(site: Site, item: PartWork, work: TodaysWork) -> dict[str, Any]:
     farm, state, part, damage = site.farm, item.part, item.component, item.damage
     action = {"repair": "repair", "abandon": "none"}.get(item.action, "exchange")
-    when = ORDER if item.action in NEW_WORK else LATER if _is_soon(item, farm) else WATCH
-    if damage:
-        risk, safe = damage.chance, work.timeline.on(damage.safe_for // work.timeline.day * work.timeline.day)
+    when = ORDER if item.action in NEW_WORK else LATER if _is_soon(item, farm) and not damage else WATCH
+    time = item.visit_in
+    if damage and item.action == "keep":  # its later visit supposes that nothing more is found
+        risk, time = damage.chance_alone, max(_whole_days(damage.order_by, work), 0.0)
+        reason = f"found at {damage.stage}; order its exchange by {work.timeline.on(time)}, or sooner if it gets worse"
+    elif damage:
+        risk, safe = damage.chance, work.timeline.on(_whole_days(damage.safe_for, work))
         reason = f"found at {damage.stage}, with a chance of failing first of {wording.chance(risk)}; safe until {safe}"
     elif state.failed or state.on_order:
         risk, reason = float(state.failed), wording.reason(item, work.order, farm, work.timeline)
@@ -91,7 +99,7 @@ def _row(site: Site, item: PartWork, work: TodaysWork) -> dict[str, Any]:
             f"about {duration(state.age, farm)} old, and {chance(risk)} likely to fail within a year; a failure costs "
             f"{money(part.failure_cost, farm)}, against {money(part.preventive_cost, farm)}"
         )
-    date = None if item.visit_in is None else work.timeline.date(item.visit_in).isoformat()
+    date = None if time is None else work.timeline.date(time).isoformat()
     cost = part.preventive_cost if when == LATER and item.action == "keep" else item.cost
     job = ("none" if when == WATCH else action, when, date, cost, reason, damage.stage if damage else "", risk)
     return dict(zip(COLUMNS, (site.name, state.turbine, state.name, *job), strict=True))

@@ -26,6 +26,7 @@ _TO_KEEP = 0.015  # how far above the cheapest the last advice may be
 # The chance of a saving, over the uncertain inputs, that it takes to advise a change; and to stand by one.
 _TO_CHANGE, _TO_STAND_BY = 0.8, 0.6
 _DRAWS = 64
+_LEAST_REPLICATIONS = 64
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,9 @@ class Advice:
 def advise(site: Site, simulation: Simulation, outcome: Outcome, advised_before: str | None) -> Advice:
     """Last month's advice stands until it is clearly beaten, so that noise does not flip it."""
     farm = site.farm
+    if simulation.replications is None:  # a saving's error is then still far below that of the inputs
+        usual = simulation.run_length(farm).replications
+        simulation = simulation.model_copy(update={"replications": max(usual // 3, min(usual, _LEAST_REPLICATIONS))})
     names = [name for name in _POLICIES if name != "on_condition" or farm.detection]
     settings = CompareSettings(farm=farm, evaluator=simulation, policies=names)
     ranking = Comparison(settings).rank(_without_trials(outcome), lambda so_far: None)
@@ -78,7 +82,7 @@ def advise(site: Site, simulation: Simulation, outcome: Outcome, advised_before:
     else:
         return Advice(ranking, present, best, saved, chance, False, site.practice, 0.0)
     runs = (simulation.run_of(farm, item, outcome.seed) for item in (policy, site.practice))
-    changed, unchanged = (simulate_years(run, 4 * run.length.replications, count=1).spend.mean() for run in runs)
+    changed, unchanged = (simulate_years(run, 8 * run.length.replications, count=1).spend.mean() for run in runs)
     return Advice(ranking, present, best, saved, chance, True, policy, float(changed - unchanged))
 
 
@@ -101,6 +105,6 @@ def _chance_of_saving(
         return 1.0
     runs = [simulation.run_of(site.farm, item, seed) for item in (policy, site.practice)]
     draws = max(_DRAWS, 2 ** (2 * len(inputs) - 1).bit_length())
-    each = max(2, 2 * runs[0].length.replications // draws)
+    each = max(2, 4 * runs[0].length.replications // draws)
     spread = input_spread(runs, list(costs), draws, each, simulation.threads or available_threads())
     return float(np.mean(spread.savings[0] > 0))

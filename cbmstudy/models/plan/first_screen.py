@@ -2,7 +2,7 @@
 
 from cbmstudy.contract import KeyFigure, Report
 from cbmstudy.farm.wording import likelihood, money, money_range
-from cbmstudy.models.plan.actions import ORDER, urgency
+from cbmstudy.models.plan.actions import ORDER, WATCH, urgency
 from cbmstudy.models.plan.prices import PRICES_FILE
 from cbmstudy.models.plan.stages import Plan, SitePlan
 from cbmstudy.notices import as_notice, counted, listed
@@ -47,6 +47,12 @@ def _orders(plan: Plan, figures: list[KeyFigure]) -> str:
         if len(rows) > len(now)
         else ""
     )
+    if watched := [
+        f"{row['turbine']} {row['component']} ({row['finding']})"
+        for row in rows
+        if row["finding"] and row["when"] == WATCH
+    ]:
+        later += f" Watch {listed(watched, _MOST_ORDERS)}."
     has_unused = plan.findings and any(as_notice(item).code in _UNUSED for item in plan.findings.warnings)
     if has_unused:
         later += " Some findings were NOT USED, and may need work today: see the warnings."
@@ -102,7 +108,7 @@ def _question(plan: Plan) -> str:
         return fill_in.strip()
     stake = money(abs(question.stake), plan.sites[0].farm, abs(question.stake) / 5)
     return (
-        f"Most worth finding out: {question.subject}. If it {question.what_if}, exchanges by age could save about "
+        f"Most worth finding out: {question.subject}. If it {question.what_if}, {question.effect} about "
         f"{stake} a year {'more' if question.stake > 0 else 'less'}.{fill_in}"
     )
 

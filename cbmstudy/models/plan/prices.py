@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -39,11 +40,12 @@ class BreakEven:
 
 @dataclass(frozen=True)
 class Question:
-    """An input, a value that it may well have, and how far that would move the yearly saving of exchanges by age."""
+    """An input, a value that it may well have, and how far that would move the yearly figure that `effect` names."""
 
     subject: str
     what_if: str
     stake: float
+    effect: str = "exchanges by age could save"
 
 
 def _wearing(site: Site) -> Iterator[tuple[str, str, Component, Exchanges]]:
@@ -99,7 +101,23 @@ def most_worth_finding_out(sites: Sequence[Site]) -> Question | None:
             for subject, what_if, other in _what_ifs(site, name, part, parts) if part.failure_cost else ():
                 stakes[subject, what_if] = stakes.get((subject, what_if), 0.0) + (other.saving() - now) * site.farm.year
     questions = (Question(*key, stake) for key, stake in stakes.items() if stake)
-    return max(questions, key=lambda question: abs(question.stake), default=None)
+    return max(questions, key=lambda question: abs(question.stake), default=None) or _least_known_spend(sites)
+
+
+def _least_known_spend(sites: Sequence[Site]) -> Question | None:
+    """Where no input could make exchanges by age pay."""
+    stakes: Counter[str] = Counter()
+    for site in sites:
+        for kind in site.farm.types.values():
+            for name, part in kind.components.items():
+                spread = max(part.uncertainty.scale, part.uncertainty.rate) if part.uncertainty else 0.0
+                yearly = kind.count * part.count * part.failure_cost * site.farm.year / part.mean_life
+                stakes[name] += round(yearly * math.expm1(1.96 * spread))
+    for name, stake in (+stakes).most_common(1):
+        return Question(
+            f"the failure rate of {name}", "were at the top of its 95% range", stake, "its failures would cost"
+        )
+    return None
 
 
 def _what_ifs(site: Site, name: str, part: Component, parts: Exchanges) -> Iterator[tuple[str, str, Exchanges]]:

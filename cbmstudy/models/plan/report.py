@@ -15,6 +15,7 @@ from cbmstudy.models.plan.history import add_history
 from cbmstudy.models.plan.prices import PRICES_FILE, break_even_sentences, prices_file
 from cbmstudy.models.plan.stages import Plan, SitePlan
 from cbmstudy.models.weibull import job_tables
+from cbmstudy.models.weibull.damage import add_damage
 from cbmstudy.notices import Notice, counted, listed
 from cbmstudy.reliability import component_key, lives_table
 from cbmstudy.reliability.farm_file import FARM_FILE, farm_text
@@ -180,12 +181,15 @@ def _add_reading(report: Report, plan: Plan) -> None:
     report.tables["lives"] = lives_table(fit.records.lives, fit.records.time_unit)
     jobs = Report("")
     job_tables.add_jobs(jobs, fit)
+    if fit.damage:
+        add_damage(jobs, fit.damage, str(fit.records.time_unit))
+    report.warnings += [item for item in jobs.warnings if item not in report.warnings]
     report.tables |= jobs.tables
     report.columns |= jobs.columns
     report.sections.append(
         Section(
             "How the export was read",
-            [*fit.notes, *(plan.findings.notes if plan.findings else ())],
+            [*fit.notes, *jobs.lines, *(plan.findings.notes if plan.findings else ())],
             jobs.printed,
             appendix=True,
         )

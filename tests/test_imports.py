@@ -25,7 +25,8 @@ MAY_IMPORT = {
     "farm": BASE | {"reliability", "weather"},
     "examples": BASE,
     "study": BASE | {"plotting", "passwords", "registry", "yaml_file"},
-    "models": BASE | {"plotting", "registry", "tables", "reliability", "weather", "farm", "examples", "study"},
+    "models": BASE
+    | {"plotting", "registry", "tables", "reliability", "weather", "farm", "examples", "study", "yaml_file"},
     "config": BASE | {"passwords", "registry", "study", "yaml_file"},
     "api": BASE | {"config", "study", "yaml_file"},
     "cli": BASE | {"passwords", "registry", "config", "study", "examples"},

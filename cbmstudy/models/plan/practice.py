@@ -84,7 +84,7 @@ def _jobs_of(fit: FleetFit, group: GroupFit, name: str, part: PartFit) -> dict[s
         fleet = jobs[jobs["job"].isin(kinds)]
         alike = fleet[fleet["turbine_type"] == group.turbine_type] if group.turbine_type else fleet
         own = fleet[fleet["turbine"].isin(group.turbines)]
-        return own, price_of(own, price_of(alike, price_of(fleet)))
+        return own, price_of(own, kinds, price_of(alike, kinds, price_of(fleet, kinds)))
 
     ended, price = priced(FAILURE, AFTER_ALARM)
     if part.rate and part.fitted:

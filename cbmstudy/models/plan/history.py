@@ -47,7 +47,7 @@ def forecast(practice: Practice, seed: int) -> dict[str, float]:
     }
     if practice.has_costs:
         samples["spend"] = simulate_years(run, _SPEND_RUNS, count=1).spend[:, 0]
-    figures = {}
+    figures: dict[str, float] = {}
     for name, values in samples.items():
         low, high = np.percentile(values, [10, 90], method="inverted_cdf")
         figures |= {f"{name}_predicted": float(values.mean()), f"{name}_p10": float(low), f"{name}_p90": float(high)}

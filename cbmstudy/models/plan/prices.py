@@ -134,7 +134,9 @@ def _what_ifs(site: Site, name: str, part: Component, parts: Exchanges) -> Itera
     if not site.farm.energy_price and parts.failure_stop:
         lossy = replace(parts, revenue=0.1 * parts.failure_cost / parts.failure_stop)
         yield "the energy price", "added a tenth to each failure's cost", lossy
-    for end, sign in (("top", 1.96), ("bottom", -1.96)) if (spread := part.uncertainty) else ():
+    if not (spread := part.uncertainty):
+        return
+    for end, sign in (("top", 1.96), ("bottom", -1.96)):
         what_if = f"were at the {end} of its 95% range"
         shape, scale = math.exp(sign * spread.shape), math.exp(sign * spread.scale * spread.correlation)
         yield (

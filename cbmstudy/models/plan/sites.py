@@ -107,7 +107,7 @@ def _drop_nulls(values: dict[str, Any]) -> None:
 
 def _allow_for_alarms(values: dict[str, Any], fit: FleetFit) -> list[str]:
     """Or a rule by age would be credited with what the alarms already save. Returns the components."""
-    blended = {}
+    blended: dict[str, None] = {}
     for name, fitted in fit.whole.components.items():
         for *_, part in entries.find(values, component_key(name)) if fitted.after_alarm else ():
             is_modelled = part.get("damage") or part.get("pf_interval") or entries.has_predictions(values, part)

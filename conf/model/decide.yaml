@@ -8,6 +8,8 @@ stage_columns: null  # the columns with a stage, severity or category, where the
 stages: {}  # your words for the farm's stages, as in {amber: yellow, blade: {2: clean}}
 alarm_dates: null  # raised, or status for a day on which the alarm stood; null tells them apart
 safe_risk: 0.05  # a damaged part is safe until its chance to have failed reaches this
+spares: {}  # those on the shelf today, as in {gearbox: 0}; by default the stock, less one for each part on order
+priced: true  # simulate on from today, to price putting work off or adding it
 date: null  # today, as in 2027-04-01; null is the table's latest date, or else the computer's
 result: null  # the result.json of a farm study or a comparison: its policy and its farm
 d1: null  # thresholds given directly; policy.d1 and so on work too

@@ -35,7 +35,7 @@ def draw_for_life(sim: Any, turbine: int, column: int) -> None:
         damage.factor = math.exp(spread * (normal(draw(part.life_key, DAMAGE_FACTOR)) - spread / 2)) if spread else 1.0
         grow(sim, turbine, column)
         damage.reports &= -1 << max(damage.stage, 0)
-        _note_next_sign(sim, part, damage)
+        note_next_sign(sim, part, damage)
 
 
 @inlined
@@ -59,7 +59,7 @@ def grow(sim: Any, turbine: int, column: int) -> None:
 
 
 @inlined
-def _note_next_sign(sim: Any, part: Any, damage: Any) -> None:
+def note_next_sign(sim: Any, part: Any, damage: Any) -> None:
     """`reports_at` is the next stage that a continuous method reports, and nothing can be found before `shows`."""
     stage = 0
     while damage.reports >> stage and not (damage.reports >> stage) & 1:
@@ -122,7 +122,7 @@ def look(sim: Any, turbine: int) -> None:
         damage.inspected = now
         if not status.outages:
             damage.reports &= -2 << damage.stage
-            _note_next_sign(sim, part, damage)
+            note_next_sign(sim, part, damage)
     plan(sim, turbine)
 
 

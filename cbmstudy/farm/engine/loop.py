@@ -26,7 +26,8 @@ def simulate(
     """
     sim = pointer_to(simulation)
     for replication in range(len(keys)):
-        start(sim, keys[replication], hours[replication])
+        if not sim.run.is_started:
+            start(sim, keys[replication], hours[replication])
         sim.run.first_year = tallies[replication, 0].start
         for period in range(-1, tallies.shape[1]):
             sim.run.counting = period >= 0  # the warm-up comes first

@@ -14,6 +14,7 @@ from cbmstudy.farm.engine.policy_errors import naming
 from cbmstudy.farm.engine.state import CLOSED, FAILURE, NONE, PLACED, PREVENTIVE, REPAIR, STRANDED
 from cbmstudy.farm.orders.moment import Moment, in_one_visit
 from cbmstudy.farm.orders.parts import NO_REPAIR, KnownPart
+from cbmstudy.farm.orders.shelf import Shelf, as_spares, with_todays_ages
 from cbmstudy.farm.orders.sizing import farm_for, rows_of
 from cbmstudy.farm.policies.base import Policy
 from cbmstudy.farm.spec import Farm, Project
@@ -28,12 +29,16 @@ class EngineRunner:
     by one inspection, so that time passes and nothing new is learnt.
     """
 
-    def __init__(self, farm: Farm, policy: Policy, parts: Sequence[KnownPart], today: str, later: int) -> None:
-        farm = farm_for(farm, parts)
+    def __init__(
+        self, farm: Farm, policy: Policy, parts: Sequence[KnownPart], today: str, later: int, shelf: Shelf
+    ) -> None:
+        farm, self._spares = with_todays_ages(farm_for(farm, parts), parts), as_spares(shelf)
         self._parts, self._interval = parts, farm.inspection_interval
         self._cells = rows_of(farm, parts), np.array([part.column for part in parts])
         self._lead_times = np.array([part.component.lead_time for part in parts], float)
         known = [part.forecasts if policy.monitors else None for part in parts]
+        if policy.reads_predictions == "combined":
+            known = [forecasts and forecasts.trusted() for forecasts in known]
         counts = np.array([len(forecasts.lives) if forecasts else 0 for forecasts in known])
         self._today = self._inspection = max(int(counts.max()) - 1, 0)
         self._first = np.where(counts, self._today + 1 - counts, 0)
@@ -110,7 +115,7 @@ class EngineRunner:
     def _ask(self, moment: Moment, inspection: int) -> np.ndarray:
         sim, memory, farm_memory = self._sim, self._sim.memory.copy(), self._sim.farm_memory.copy()
         snapshot.clear(sim)
-        sim.memory[:], sim.farm_memory[:] = memory, farm_memory
+        sim.memory[:], sim.farm_memory[:], sim.spares[:] = memory, farm_memory, self._spares
         sim.run["drift"] = moment.time - inspection * self._interval
         now = sim.run["now"] = inspection * self._interval + sim.run["drift"]
         parts, cells = sim.parts, self._cells

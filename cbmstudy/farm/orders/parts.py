@@ -4,11 +4,13 @@ import datetime
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from cbmstudy.farm.orders.dates import own_visit
+from cbmstudy.farm.orders.doubt import overruled
 from cbmstudy.farm.orders.evidence import CLEAN, Evidence, Look, evidence_of, life_given, mean_time_in
 from cbmstudy.farm.remaining_life import LifeDistribution, deviation_of_mean, life_distribution
 from cbmstudy.farm.spec import Farm
@@ -82,6 +84,16 @@ class Forecasts:
     sd: float
     persistence: float
 
+    @cached_property
+    def set_aside(self) -> int:
+        """How many of the oldest are contradicted by the later ones."""
+        sds = [self.early_sd] * self.early + [self.sd] * (len(self.lives) - self.early)
+        return overruled(self.lives, sds, self.persistence)
+
+    def trusted(self) -> "Forecasts":
+        first = self.set_aside
+        return replace(self, ages=self.ages[first:], lives=self.lives[first:], early=max(self.early - first, 0))
+
     def combined(self) -> tuple[float, float]:
         """Their mean, weighted by precision, and its relative error."""
         groups = [(self.lives[: self.early], self.early_sd), (self.lives[self.early :], self.sd)]
@@ -141,7 +153,7 @@ class KnownPart:
         state, component = self.state, self.component
         if self.evidence and (state.finding != CLEAN or not self.forecasts):
             return life_given(self.evidence, component, state.age if state.is_age_known else None)
-        prediction, sd = self.forecasts.combined() if self.forecasts else (0.0, math.inf)
+        prediction, sd = self.forecasts.trusted().combined() if self.forecasts else (0.0, math.inf)
         life = life_distribution(component.scale, component.shape, prediction, sd, state.age)
         return life_given(self.evidence, life, state.age) if self.evidence else life
 

@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -11,10 +11,12 @@ import numpy as np
 from cbmstudy.farm.orders.damage_outlook import SAFE_RISK, DamageOutlook, damage_outlook
 from cbmstudy.farm.orders.engine_runner import EngineRunner
 from cbmstudy.farm.orders.moment import Moment, PaperRunner, PolicyRunner
+from cbmstudy.farm.orders.neighbours import Prices, price_order
 from cbmstudy.farm.orders.outlook import look_ahead, most_questions
-from cbmstudy.farm.orders.parts import KnownPart, PartState, known_parts
+from cbmstudy.farm.orders.parts import NO_REPAIR, KnownPart, PartState, known_parts
 from cbmstudy.farm.orders.prospects import prospects_of
 from cbmstudy.farm.orders.reasons import reasons
+from cbmstudy.farm.orders.shelf import Shelf, shelf_of
 from cbmstudy.farm.orders.sizing import farm_for
 from cbmstudy.farm.orders.visits import Visit, group_visits, standstills
 from cbmstudy.farm.policies.base import OrderedPart, Policy
@@ -48,7 +50,8 @@ class PartWork:
 @dataclass(frozen=True)
 class WorkOrder:
     """`later` are the visits that would follow `within` that time if no prediction changed, each with the time of its
-    order. `first_failure` is as in `Prospects`."""
+    order. `first_failure` is as in `Prospects`. `set_aside` has, by the index of a part, how many of its earliest
+    predictions its latest contradict."""
 
     parts: tuple[PartWork, ...]
     turbine_risks: dict[str, float]
@@ -56,6 +59,9 @@ class WorkOrder:
     later: list[tuple[float, Visit]]
     within: float
     first_failure: dict[str, float]
+    shelf: Shelf
+    set_aside: dict[int, int]
+    prices: Prices | None
 
     @property
     def send_crew(self) -> bool:
@@ -84,22 +90,31 @@ def plan_work(
     parts: Sequence[PartState],
     today: datetime.date | None = None,
     safe_risk: float = SAFE_RISK,
+    spares: Mapping[str, int] | None = None,
+    priced: bool = False,
 ) -> WorkOrder:
     """Decide what to order. Each part names a component of the farm, once; parts left out count as riskless.
 
     Today is time 0, so the project's `life` is what is left of it. The date sets the season and the campaigns.
-    A damaged part's latest safe date is when its chance to have failed reaches `safe_risk`.
+    A damaged part's latest safe date is when its chance to have failed reaches `safe_risk`. `spares` are those
+    on the shelf, by component. If it is `priced`, the order is simulated on beside its neighbours.
     """
     today = today or datetime.date.today()
     known = known_parts(farm, parts, today)
     if any(part.component.is_monitored and not (part.forecasts or _has_job(part)) for part in known):
         policy.check(farm)
-    runner = _runner(farm, policy, known, today)
+    shelf = shelf_of(farm, known, spares or {})
+    runner = _runner(farm, policy, known, today, shelf)
     booked = np.array([part.state.due_in if part.state.on_order else math.nan for part in known], float)
     ages, failed = np.array([part.age for part in parts], float), np.array([part.failed for part in parts])
     moment = Moment(0.0, ages, failed, booked, np.zeros(len(parts), bool), np.array([part.repair for part in known]))
     dates = runner.ask(moment)
     known = _with_repairs(known, runner.repairs())
+    prices = None
+    if priced and farm.rules_in_force == "operations":
+        prices = price_order(farm, policy, known, dates, shelf, today)
+        dates = prices.dates
+        known = _with_repairs(known, np.where(np.isnan(dates), NO_REPAIR, [part.repair for part in known]))
     visits = group_visits(farm, known, dates)
     prospects = prospects_of(farm, known, np.isnan(dates), policy.reads_predictions == "combined")
     risks, lives = prospects.risks, prospects.remaining_lives
@@ -112,6 +127,8 @@ def plan_work(
         if date < math.inf and not (state.failed or state.on_order)
     }
     why = reasons(farm, policy, known, visits, ordered)
+    if prices and prices.taken:  # the policy remembers an order that was not placed
+        runner = _runner(farm, policy, known, today, shelf)
     outlook = look_ahead(farm, runner, known, moment, dates, policy.monitors)
 
     work, stands = [], standstills(farm, known, dates + [part.duration for part in known])
@@ -127,7 +144,11 @@ def plan_work(
     sound = [replace(part, state=replace(part.state, failed=False, on_order=False)) for part in coming]
     later = [(float(outlook.ordered[visit.new].min()), visit) for visit in group_visits(farm, sound, outlook.visit)]
     totals = {turbine: turbine_risk(np.array(own)) for turbine, own in by_turbine.items()}
-    return WorkOrder(tuple(work), totals, visits, later, outlook.within, prospects.first_failure)
+    set_aside = {index: part.forecasts.set_aside for index, part in enumerate(known) if part.forecasts}
+    set_aside = {index: count for index, count in set_aside.items() if count}
+    return WorkOrder(
+        tuple(work), totals, visits, later, outlook.within, prospects.first_failure, shelf, set_aside, prices
+    )
 
 
 def _with_repairs(parts: Sequence[KnownPart], repairs: np.ndarray) -> list[KnownPart]:
@@ -139,12 +160,12 @@ def _has_job(part: KnownPart) -> bool:
     return part.state.failed or part.state.on_order
 
 
-def _runner(farm: Farm, policy: Policy, parts: Sequence[KnownPart], today: datetime.date) -> PolicyRunner:
+def _runner(farm: Farm, policy: Policy, parts: Sequence[KnownPart], today: datetime.date, shelf: Shelf) -> PolicyRunner:
     if farm.rules_in_force == "paper" and policy.array_decision() is not None:
         return PaperRunner(farm, policy, parts)
     if policy.reads_predictions == "combined" or not policy.monitors:
         policy.check(farm_for(farm, parts))
-    runner = EngineRunner(farm, policy, parts, today.isoformat(), most_questions(farm, parts))
+    runner = EngineRunner(farm, policy, parts, today.isoformat(), most_questions(farm, parts), shelf)
     if policy.reads_predictions != "combined":  # or it might sleep through today
         runner.replay()
     return runner

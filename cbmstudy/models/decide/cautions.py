@@ -38,7 +38,13 @@ def warnings(farm: Farm, order: WorkOrder) -> list[str]:
             f"New work joins the visit for {_named(undated)}, whose date is not given. If it comes sooner than the "
             "new parts, they need a visit of their own. Give its date in a column named due date."
         )
-    found += _close_visits(farm, order)
+    found += [] if order.prices and order.prices.futures else _close_visits(farm, order)
+    if order.set_aside:
+        text = (
+            f"{_named([order.parts[index] for index in order.set_aside])}: the latest predictions contradict the "
+            "earlier ones, far beyond their stated error. The earlier ones are set aside. Check the sensor."
+        )
+        found.append(Notice(text, "predictions_contradict", "model.data"))
     if abandoned := [item for item in order.parts if item.action == "abandon"]:
         found.append(f"{_named(abandoned)}: {too_late(farm)}, so the failure stays.")
     found += _estimated_visits(farm, order)
@@ -85,10 +91,11 @@ def assumptions(farm: Farm, policy: Policy, order: WorkOrder) -> list[str]:
     lines = []
     if undated := [item for item in order.parts if item.action == "on order" and item.part.due_in is None]:
         lines.append(f"On order with no date, and so taken as ordered today: {_named(undated)}.")
-    new = [item for item in order.parts if item.action in ("failure", "preventive")]
-    stocks = {item.part.component: item.component.stock for item in new}
-    if stocked := [f"{stock} {name}" for name, stock in stocks.items() if stock]:
-        lines.append(f"The stock is on the shelf: {listed(stocked)}. If some is gone, lower the component's stock.")
+    if stocked := [f"{times.count(0.0)} of {len(times)} {name}" for (_, name), times in order.shelf.items()]:
+        lines.append(
+            f"Spares on the shelf: {listed(stocked)}. Each part on order has taken one, unless model.spares gives "
+            "the number."
+        )
     several = [item for item in order.parts if item.part.earlier and item.part.error_persistence is None]
     if any(not item.component.error_persistence for item in several):
         lines.append(

@@ -23,7 +23,9 @@ class DecideModel(Model[DecideSettings]):
         example = "inspections" if settings.trained else "findings" if basis.farm.detection else "predictions"
         path = settings.data or settings.findings
         listed = read_parts(path or examples.FOLDER / f"{example}.csv", settings, basis.farm, basis.policy)
-        work = todays_work(basis.farm, basis.policy, listed.parts, listed.today, settings.safe_risk)
+        work = todays_work(
+            basis.farm, basis.policy, listed.parts, listed.today, settings.safe_risk, settings.spares, settings.priced
+        )
         report = work_report(work, basis.policy_name)
         report.config["farm"] = basis.farm_keys
         report.warnings[:0] = [*listed.warnings, *basis.warnings]

@@ -8,6 +8,7 @@ from cbmstudy.farm.orders.work_order import NEW_WORK, PartWork, WorkOrder
 from cbmstudy.models.decide import cautions, sheets, wording
 from cbmstudy.models.decide.figure import life_figure, risk_figure
 from cbmstudy.models.decide.finding_report import add_findings
+from cbmstudy.models.decide.prices import add_prices
 from cbmstudy.models.decide.timeline import Timeline, TodaysWork
 from cbmstudy.notices import counted
 
@@ -38,6 +39,7 @@ def work_report(work: TodaysWork, policy_name: str) -> Report:
     report.metrics |= _metrics(order, jobs)
     report.units |= {"work_cost": farm.currency, "next_visit_in": f"{farm.time_unit}s"}
     add_findings(report, work, policy_name)
+    add_prices(report, work)
     return report
 
 

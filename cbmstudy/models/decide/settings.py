@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from pydantic import Field, field_validator
+from pydantic import Field, NonNegativeInt, field_validator
 
 from cbmstudy import registry
 from cbmstudy.errors import InputError
@@ -34,6 +34,8 @@ class DecideSettings(FindingSettings):
     error_mean: float = Field(0, gt=-1, lt=1)
     date: datetime.date | None = None
     safe_risk: Probability = SAFE_RISK
+    spares: dict[str, NonNegativeInt] = Field(default_factory=dict)
+    priced: bool = True
 
     @field_validator("farm", mode="before")
     @classmethod

@@ -1,7 +1,7 @@
 """Where today lies: in the calendar, in the project, and between two block replacements."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from cbmstudy.errors import InputError
@@ -44,7 +44,13 @@ class TodaysWork:
 
 
 def todays_work(
-    farm: Farm, policy: Policy, parts: Sequence[PartState], today: datetime.date, safe_risk: float = SAFE_RISK
+    farm: Farm,
+    policy: Policy,
+    parts: Sequence[PartState],
+    today: datetime.date,
+    safe_risk: float = SAFE_RISK,
+    spares: Mapping[str, int] | None = None,
+    priced: bool = False,
 ) -> TodaysWork:
     timeline = Timeline(today, 24 * farm.hour)
     project, elapsed, said = farm.project, 0.0, []
@@ -75,4 +81,6 @@ def todays_work(
             f"The next block replacement is due on {timeline.on(blocks[1])}, counted from {source}. "
             "policy.first_block changes that."
         )
-    return TodaysWork(farm, policy, plan_work(farm, moved, parts, today, safe_risk), timeline, said, safe_risk)
+    return TodaysWork(
+        farm, policy, plan_work(farm, moved, parts, today, safe_risk, spares, priced), timeline, said, safe_risk
+    )

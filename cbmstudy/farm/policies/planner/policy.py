@@ -33,6 +33,8 @@ class Planner(Policy):
     derives_settings = True
     #: Release 0.2 planned otherwise, so the trials that it stored do not count in a resumed search.
     revision: ClassVar[int] = 1
+    #: Its aim is the least cost, so its work order gives way to one that simulation shows to be cheaper.
+    takes_cheaper_orders: ClassVar[bool] = True
 
     risk_limit: Positive | None = None
     visit_value: NonNegative | None = None

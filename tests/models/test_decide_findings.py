@@ -44,7 +44,7 @@ FACTOR = stats.lognorm(0.5, scale=math.exp(-0.125))
 
 def order(lines, *overrides, **farm):
     frame = pd.DataFrame([line.split(",") for line in lines[1:]], columns=lines[0].split(","))
-    return decide(frame, "model.date=2027-03-01", *overrides, farm={**FARM, **farm})
+    return decide(frame, "model.date=2027-03-01", "model.priced=false", *overrides, farm={**FARM, **farm})
 
 
 def found(result, key):

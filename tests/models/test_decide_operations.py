@@ -43,7 +43,7 @@ def no_pictures(monkeypatch):
 
 def order(rows, *overrides, **farm):
     frame = pd.DataFrame([dict(zip(COLUMNS, row, strict=False)) for row in rows])
-    return decide(frame, "model.date=2027-03-01", *overrides, farm={**FARM, **farm})
+    return decide(frame, "model.date=2027-03-01", "model.priced=false", *overrides, farm={**FARM, **farm})
 
 
 def by_part(result, key):

@@ -37,7 +37,8 @@ class Futures:
         self._policy, self._parts, self._spares = policy, parts, as_spares(shelf).astype(float)
         rule, finds = policy.decision_rule(farm), policy.uses_findings(farm)
         self._sim = build(farm, rule, policy.monitors, findings=finds, today=today.isoformat())
-        self._sim.run["is_started"] = True
+        # Work that is put off must come up again, even for a policy that is otherwise asked only at findings.
+        self._sim.run["is_started"], self._sim.run["findings_only"] = True, False
         self._hours = site.starting_hours(farm.model_copy(update={"project": Project(life=1, start=today.isoformat())}))
         self.horizon = farm.project.life if farm.project else 2 * settling_life(farm)
         listed = self._listed = np.zeros(len(parts), LISTED)

@@ -27,9 +27,13 @@ class Estimate:
     @cached_property
     def cost(self) -> float:
         """Over the project, or else per unit of time."""
-        return sum(prices.cost for prices in self.resources) + _fees(
-            self.farm, self.monitors, self.uses_findings
-        ) * _annuity(self.farm)
+        return self.cost_as(self)
+
+    def cost_as(self, other: "Estimate") -> float:
+        """At these prices, with the other's predictions and fees."""
+        pairs = zip(self.resources, other.resources, strict=True)
+        parts = sum(prices.cost([own.part.lives for own in others.parts]) for prices, others in pairs)
+        return parts + _fees(self.farm, other.monitors, other.uses_findings) * _annuity(self.farm)
 
     @cached_property
     def starts(self) -> dict[str, float]:
@@ -93,9 +97,13 @@ def _estimate(case: _Case) -> Estimate:
     def choices(is_there: bool, fees: float) -> tuple[bool, ...]:
         return (True, False) if is_there and fees and case.weighs_fees else (is_there,)
 
-    estimates = [
+    best, *_ = estimates = [
         Estimate(farm, case.charters, monitors, uses_findings)
         for monitors in choices(any(part.is_monitored for part in farm.all_components), _fees(farm, True, False))
         for uses_findings in choices(bool(farm.detection), _fees(farm, False, True))
     ]
-    return min(estimates, key=lambda found: found.cost) if len(estimates) > 1 else estimates[0]
+    for other in estimates[1:]:
+        # The estimates are rough, so predictions are given up only if both sets of prices agree.
+        if other.cost < best.cost and (other.monitors == best.monitors or best.cost_as(other) < best.cost):
+            best = other
+    return best

@@ -4,6 +4,7 @@ They depend on each other, so they are worked out in a few rounds, once for a fa
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -14,7 +15,7 @@ from cbmstudy.farm import site
 from cbmstudy.farm.core.state import discount_of
 from cbmstudy.farm.policies.planner.findings import Outcomes, Remedy, Warnings, outcomes
 from cbmstudy.farm.policies.planner.parts import Part, turnover
-from cbmstudy.farm.policies.planner.renewal import Bill, Future, LongRun, future, long_run
+from cbmstudy.farm.policies.planner.renewal import Bill, Future, Lives, LongRun, future, long_run
 from cbmstudy.farm.policies.planner.sharing import Demand, Sharing, sharing
 from cbmstudy.farm.spec import Farm
 from cbmstudy.farm.spec.damage import Repair
@@ -129,9 +130,8 @@ class ResourcePrices:
         worn = max(1 - component.shape**-1.25, 0.0)
         life_price = (prices.damage.cost if prices.damage else prices.failure) / component.mean_life
         exchange = Remedy(cost, self.farm.response_time(component))
-        return outcomes(
-            warnings, prices.failure, exchange, repairs, relief=self.relief(prices), life_price=life_price, worn=worn
-        )
+        relief = part.revenue * min(prices.standing, part.response) / 2  # its visit is paid for either way
+        return outcomes(warnings, prices.failure, exchange, repairs, relief=relief, life_price=life_price, worn=worn)
 
     def remedy(self, prices: PartPrices, repair: Repair) -> tuple[Remedy, float]:
         """A repair, and how much of its cost is that of its visit."""
@@ -221,20 +221,19 @@ class ResourcePrices:
     @cached_property
     def futures(self) -> dict[PartPrices, Future]:
         """For the planned parts of a farm with a project."""
-        return {prices: self._future(prices, prices.bill) for prices in self.planned}
+        return {prices: self._future(prices, prices.bill, prices.part.lives) for prices in self.planned}
 
-    def _future(self, prices: PartPrices, bill: Bill) -> Future:
+    def _future(self, prices: PartPrices, bill: Bill, lives: Lives) -> Future:
         part = prices.part
-        return future(part.lives, bill, prices.usual, self.times[-1], discount_of(self.farm), part.component.age)
+        return future(lives, bill, prices.usual, self.times[-1], discount_of(self.farm), part.component.age)
 
-    @cached_property
-    def cost(self) -> float:
-        """An estimate of what its parts cost: over the project, or else per unit of time."""
+    def cost(self, known: Sequence[Lives]) -> float:
+        """An estimate of what its parts cost, if that is `known` of them: over the project, or per unit of time."""
         total, discount = 0.0, discount_of(self.farm)
         # A price is what one more job would add. The total needs each job's mean share of what a visit really costs.
         visit = self.resource.visit_cost(self.farm.hour, self.work * self.pace) - self.hire * self.work
         more = max(visit / self.own_cost, 1.0) if self.own_cost else 1.0
-        for prices in self.parts:
+        for prices, lives in zip(self.parts, known, strict=True):
             part, failure = prices.part, more * self.own_cost * prices.alone - prices.visit
             if not part.is_planned:
                 worth = np.diff(self.times) @ np.exp(-discount * self.times[1:])
@@ -245,9 +244,9 @@ class ResourcePrices:
                 prices.bill, planned=planned, failure=prices.bill.failure + failure * (1 - _repaired(prices))
             )
             if self.farm.project:
-                total += part.count * self._future(prices, bill).today
+                total += part.count * self._future(prices, bill, lives).today
             else:
-                total += part.count * long_run(part.lives, bill, self._windows[:1]).rate
+                total += part.count * long_run(lives, bill, self._windows[:1]).rate
         return total
 
 

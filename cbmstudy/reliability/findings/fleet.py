@@ -166,6 +166,12 @@ def _fit(
             f"{counted(repaired, 'repair')} of {key} mended a finding. They are in the rate of its small repairs too, "
             "so a policy that repairs on findings pays for them twice unless you lower that rate."
         )
+    if fit.warning and not alarms & listed_methods.keys():
+        warn(
+            "interval_too_narrow",
+            "Its warning time comes from inspections alone. On generated logs, such a 95% interval held the truth "
+            "only 7 times in 10: take it as twice as wide.",
+        )
     if unexplained > sum(fit.outcomes.values()) / 10:
         warn(
             "findings_incomplete",

@@ -67,6 +67,9 @@ def _handle(sim: Any, kind: int, number: int) -> None:
     if kind == events.INSPECTION:
         asking.inspect(sim, number)  # which moves the event, at less cost than taking it out first
         return
+    if kind == events.DAMAGE_SHOWS:
+        damage.look(sim, number)  # likewise
+        return
     events.schedule(sim, kind, number, math.inf)
     if kind == events.WORK_ENDS:
         work.end(sim, number)
@@ -74,8 +77,6 @@ def _handle(sim: Any, kind: int, number: int) -> None:
         if not sim.status[number].outages:  # otherwise it is scheduled anew when the turbine restarts
             failures.fail(sim, number)
             asking.add(sim, number)
-    elif kind == events.DAMAGE_SHOWS:
-        damage.look(sim, number)
     elif kind == events.VISIT:
         visits.come(sim, number)
     elif kind == events.PART_ARRIVES:

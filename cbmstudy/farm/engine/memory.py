@@ -52,7 +52,7 @@ def _check_then(operation: Any) -> Any:
         array, index = signature.args[:2]
         indices = [(index, arguments[1])]
         if isinstance(index, types.BaseTuple):
-            indices = list(zip(index, cgutils.unpack_tuple(builder, arguments[1]), strict=True))
+            indices = list(zip(signature.args[1], cgutils.unpack_tuple(builder, arguments[1]), strict=True))
         sizes = cgutils.unpack_tuple(builder, context.make_array(array)(context, builder, arguments[0]).shape)
         for (kind, value), size in zip(indices, sizes, strict=False):
             if isinstance(kind, types.Integer):

@@ -50,7 +50,7 @@ def remove(sim: Any, job: Any, line: int) -> None:
 
 
 @inlined
-def _queue_of(job: Any) -> int:
+def _queue_of(job: Any) -> Any:
     return PREVENTIVE if job.kind == REPAIR else job.kind
 
 

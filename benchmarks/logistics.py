@@ -75,7 +75,7 @@ def strings() -> None:
 
 
 def worth_of_charters_and_seasons() -> None:
-    farm, simulation = shipped_farm("offshore"), Simulation(replications=400)
+    farm, simulation = shipped_farm("offshore"), Simulation()
     knowing = simulation.evaluate(farm, Planner())
     print(f"The planner on farm=offshore, unsearched: {knowing.metrics['cost_rate']:,.0f} {farm.rate_unit}")
     for name, policy in (("charters", Planner(charters=False)), ("seasons", Planner(seasons=False))):

@@ -42,7 +42,7 @@ def least_cost_rate(farm: Farm) -> float:
     costs = {choice: _cost_of(farm, choice, failed) for choice in product((False, True), repeat=len(parts))}
     value = np.zeros([len(own) + 1 for own in chances])
     while True:
-        later = {(): value}
+        later: dict[tuple[bool, ...], np.ndarray] = {(): value}
         for axis, chance in enumerate(chances):
             older = np.minimum(np.arange(len(chance) + 1) + 1, len(chance) - 1)
             fails = np.append(chance, 0).reshape(failed[axis].shape)

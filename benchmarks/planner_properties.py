@@ -39,7 +39,11 @@ def excess(ours: np.ndarray, theirs: np.ndarray, other: str) -> Excess:
 
 def against_rivals(keys: Keys, ours: np.ndarray, share: float) -> Excess:
     farm = Farm(**keys)
-    lighter = f"evaluator.replications={max(Simulation().run_length(farm).replications // 4, 3)}", "optimizer.leaders=2"
+    lighter: tuple[str, ...] = (
+        f"evaluator.replications={max(Simulation().run_length(farm).replications // 4, 3)}",
+        "optimizer.leaders=2",
+    )
+    lighter += ("farm=alarms",) if farm.detection else ()  # only so that the request for on_condition is valid
     trials = {"age": 14, "opportunistic": 36} | ({"on_condition": 8} if farm.detection else {})
     rivals = {name: searched(farm, name, *lighter, f"optimizer.trials={count}") for name, count in trials.items()}
     found = {name: costs(farm, policy, share) for name, policy in {**rivals, "run_to_failure": RunToFailure()}.items()}

@@ -118,8 +118,8 @@ def _neighbours(
     planned = sorted((index for own in optional for index in own), key=lambda index: risk(index, dates[index]))
     yield from (Change("put off", (index,), math.nan) for index in planned[:_MOST_PUT_OFF])
     kept = {
-        int(index): _date_to_join(farm, parts[index], visits, shelf, today)
-        for index in np.flatnonzero(np.isnan(dates))
+        index: _date_to_join(farm, parts[index], visits, shelf, today)
+        for index in map(int, np.flatnonzero(np.isnan(dates)))
         if parts[index].component.is_replaceable
         or (parts[index].component.is_exchangeable and parts[index].state.finding != CLEAN)
     }

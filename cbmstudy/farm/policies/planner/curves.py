@@ -78,7 +78,8 @@ def _posteriors(scale: float, shape: float, predictions: np.ndarray, deviations:
     ages, survival = np.zeros((2, *life.lives.shape[:-1], POINTS))
     for cell in np.ndindex(life.lives.shape[:-1]):
         lives, logarithm = life.lives[cell], np.log(np.maximum(life.survival[cell], 1e-300))
-        ages[cell] = np.linspace(*np.interp([_TAIL, -np.log(_TAIL)], -logarithm, lives), POINTS)
+        first, last = np.interp([_TAIL, -np.log(_TAIL)], -logarithm, lives)
+        ages[cell] = np.linspace(first, last, POINTS)
         survival[cell] = np.exp(np.interp(ages[cell], lives, logarithm))
     return ages, survival
 

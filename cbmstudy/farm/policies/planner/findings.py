@@ -81,7 +81,7 @@ def outcomes(
     for _ in range(_ROUNDS):
         # A row each for the cost, for being caught and for being repaired.
         later = np.array([failure, 0.0, 0.0])[:, None] * np.ones(_SAMPLE)
-        waiting, chosen = [], []
+        waiting, chosen = list[float](), list[int]()
         for stage in reversed(range(len(repairs))):
             left, own, choices = warnings.left[stage], warnings.of(stage), [later]
             for time in exchange.response + _DELAYS * left[own].mean() if exchange.cost < math.inf else ():
@@ -92,8 +92,8 @@ def outcomes(
             best, least = -1, math.inf
             for mended, repair in enumerate(repairs):
                 if repair and mended >= stage:
-                    cost = repair.cost + (0.0 if repair.renews else min(part["worn"] * mean, exchange.cost))
-                    done = np.array([cost + part["life_price"] * (left - repair.response), *np.ones((2, _SAMPLE))])
+                    price = repair.cost + (0.0 if repair.renews else min(part["worn"] * mean, exchange.cost))
+                    done = np.array([price + part["life_price"] * (left - repair.response), *np.ones((2, _SAMPLE))])
                     choices.append(np.where(left - warnings.after[mended] > repair.response, done, later))
                     best, least = (mended, new) if (new := choices[-1][0, own].mean()) < least else (best, least)
             waiting, chosen = [float(later[0, own].mean()), *waiting], [best, *chosen]

@@ -125,7 +125,9 @@ class ResourcePrices:
     def _price_damage(self, prices: PartPrices, warnings: Warnings, direct: float) -> Outcomes:
         part, component = prices.part, prices.part.component
         cost = direct + (part.kind.turbine_cost or 0.0) + prices.visit if component.is_exchangeable else math.inf
-        repairs = [stage.repair and self.remedy(prices, stage.repair)[0] for stage in component.stages.values()]
+        repairs = [
+            self.remedy(prices, stage.repair)[0] if stage.repair else None for stage in component.stages.values()
+        ]
         # At the usual age of damage, a part has about this much of its life behind it.
         worn = max(1 - component.shape**-1.25, 0.0)
         life_price = (prices.damage.cost if prices.damage else prices.failure) / component.mean_life

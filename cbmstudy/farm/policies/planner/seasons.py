@@ -15,7 +15,7 @@ def season_records(prices: ResourcePrices, seasons: bool) -> np.ndarray:
     farm, resource = prices.farm, prices.resource
     jobs = [item.part.component.preventive_duration for item in prices.planned] or [0.0]
     # Its jobs are done one after the other, unless there are as many units as they need.
-    work = max(prices.work / resource.teams if resource.count and not resource.permanent else 0.0, np.mean(jobs))
+    work = max(prices.work / resource.teams if resource.count and not resource.permanent else 0.0, float(np.mean(jobs)))
     slowness = np.array([prices.pace * resource.teams])
     weather, found = site.weather_of(farm), site.weather_windows(farm, prices.name)
     if seasons and weather and found and work and (resource.max_wind or resource.max_wave):

@@ -54,6 +54,9 @@ class Prices:
     changes: list[Change] = field(default_factory=list)
     taken: list[Change] = field(default_factory=list)
     futures: int | None = 0
+    #: Whether every part that wears out is listed. The futures know the others and today's order does not, which
+    #: favours waiting.
+    is_complete: bool = True
 
 
 def price_order(
@@ -61,6 +64,13 @@ def price_order(
 ) -> Prices:
     """A policy that `takes_cheaper_orders` takes the cheapest change while one is clearly cheaper."""
     prices, futures, seen = Prices(dates), None, [dates]
+    wearing = (
+        kind.count * part.count
+        for kind in farm.types.values()
+        for part in kind.components.values()
+        if part.is_replaceable
+    )
+    prices.is_complete = sum(part.component.is_replaceable for part in parts if part.kind) >= sum(wearing)
     for attempt in range(_MOST_CHANGES + 1):
         if not (changes := list(_neighbours(farm, parts, prices.dates, shelf, today))):
             prices.changes = []
@@ -79,7 +89,10 @@ def price_order(
         best = min(
             (item for item in prices.changes if item.is_clearly_cheaper), key=lambda item: item.cost, default=None
         )
-        if not (best and getattr(policy, "takes_cheaper_orders", False)) or attempt == _MOST_CHANGES:
+        if (
+            not (best and prices.is_complete and getattr(policy, "takes_cheaper_orders", False))
+            or attempt == _MOST_CHANGES
+        ):
             break
         if any(np.array_equal(best.applied_to(prices.dates), other, equal_nan=True) for other in seen):
             break

@@ -33,7 +33,12 @@ def add_prices(report: Report, work: TodaysWork) -> None:
         said.append(f"Simulation has improved the planner's order: {_words(change, work)} {_more(change, work)}.")
     report.lines += said
     report.overview += said
-    if cheaper := [change for change in prices.changes if change.is_clearly_cheaper]:
+    if prices.changes and not prices.is_complete:
+        report.assumptions.append(
+            "The prices count the parts without a row at the farm's ages, and today's order cannot include those. "
+            "That favours putting work off, so no cheaper order is proposed. List every part to get one."
+        )
+    elif cheaper := [change for change in prices.changes if change.is_clearly_cheaper]:
         best = min(cheaper, key=lambda change: change.cost)
         text = f"The policy's order stands, but another is cheaper: {_words(best, work)} {_more(best, work)}."
         report.warnings.append(Notice(text, "cheaper_order", "policy"))

@@ -13,6 +13,11 @@ OVERRIDES = {
     "farm": SMALL,
     "compare": (*SMALL, "model.prediction_sd=[]", "model.policies=[age,two_threshold]"),
     "plan": ("evaluator.replications=16", "model.where.Site=Highfield", "model.start=2022-01-01"),
+    "on_condition": (
+        *testing.PolicyContract.overrides,
+        "farm.components.gearbox.damage={yellow:{lasts:120,repair:{cost:9000}},red:{lasts:90}}",
+        "farm.detection.vibration.finds.gearbox=0.8",
+    ),
     "simulation": SMALL,
     "numerical": ("farm=zuo2024", "policy=age"),
     "state_grid": ("farm=zuo2024", "optimizer=grid"),

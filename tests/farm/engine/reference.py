@@ -43,6 +43,7 @@ class Job:
     works_until: float | None = None
     is_working: bool = False
     has_spare: bool = False
+    is_sent: bool = True  # false while the policy is still deciding, when it books no visit
     stage: int = -1  # of a repair
 
     @property
@@ -212,6 +213,7 @@ class Reference:
         arrival, restocked = (max(min(spares), self.now), arrival) if spares else (arrival, None)
         ready, visit = max(arrival, date), self.visit_for(resource, arrival, self.now, date)
         job = Job(row, column, task, kind, self.now, self.now, arrival, ready, visit, has_spare=bool(spares))
+        job.is_sent = kind in (FAILURE, SERVICE)
         if ready >= self.end and kind == FAILURE:
             job.ready = job.calls_visit = math.inf
             self.jobs.append(job)
@@ -367,6 +369,7 @@ class Reference:
         ordered = [job for job in ordered if job]
         late = [job for job in ordered if job.arrival >= job.ready and not self.is_on_its_date(job)]
         for job in ordered:
+            job.is_sent = True
             last = max((other.arrival for other in late if other.resource == job.resource), default=0)
             if last > job.ready:
                 visit = self.visit_for(self.resources[job.resource], last, job.ordered)
@@ -404,6 +407,7 @@ class Reference:
         """The visit that is called by the jobs on order that are ready later than `after`."""
         resource = self.resources[name]
         jobs = [job for job in self.jobs if job.resource == name and job.visit is None and after < job.ready < math.inf]
+        jobs = [job for job in jobs if job.is_sent]
         dates = [job.calls_visit for job in jobs if resource.has_deadline]
         if resource.call_after and len(jobs) >= resource.call_after:
             first = sorted(jobs, key=lambda job: job.ready)[: resource.call_after]

@@ -3,8 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from cbmstudy.farm import AgeReplacement, ConstantInterval, Farm, OnCondition, RunToFailure, Simulation, TwoThreshold
 from cbmstudy.farm.engine.state import LOG_STAGE, LOGGED
@@ -142,9 +140,13 @@ def in_order(entries):
     return sorted((round(time, 5), *rest) for time, *rest in entries)
 
 
-@settings(max_examples=200)
-@given(seed=st.integers(0, 2**32), offshore=st.sampled_from([False, False, True]), more=st.booleans())
-def test_the_same_things_happen_at_the_same_times_and_cost(sea, seed, offshore, more):
+@pytest.mark.parametrize("first", range(0, 200, 20))
+def test_the_same_things_happen_at_the_same_times_and_cost(sea, first):
+    for seed in range(first, first + 20):
+        compare(sea, seed, offshore=seed % 3 == 0, more=seed % 2 == 0)
+
+
+def compare(sea, seed, offshore, more):
     draw = np.random.default_rng(seed)
     farm = small_farm(draw, sea[0] if offshore else None)
     farm = with_more_keys(draw, farm) if more else farm
@@ -155,7 +157,7 @@ def test_the_same_things_happen_at_the_same_times_and_cost(sea, seed, offshore, 
     log = event_log(simulation.run_of(farm, policy, seed), 100_000)
     log = log[log["what"] != LOG_STAGE]
     entries = [(item["time"], LOGGED[item["what"]], item["turbine"], item["column"], item["kind"]) for item in log]
-    assert in_order(entries) == in_order(expected.log)
+    assert in_order(entries) == in_order(expected.log), seed
     metrics = simulation.evaluate(farm, policy, seed).metrics
     assert metrics["net_present_cost"] == pytest.approx(expected.cost, rel=1e-7)
     assert 1 - metrics["availability"] == pytest.approx(expected.downtime / farm.project.life / farm.turbine_count)

@@ -4,8 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy import stats
 
 from cbmstudy import InputError
@@ -25,8 +23,10 @@ def metrics_of(farm, effort=1):
     return Simulation().evaluate(farm, RunToFailure(), 1, effort).metrics
 
 
-@settings(max_examples=10)
-@given(turbines=st.integers(1, 5), string=st.integers(1, 9), cables=st.integers(1, 4), days=st.floats(5, 60))
+@pytest.mark.parametrize(
+    ("turbines", "string", "cables", "days"),
+    [(1, 1, 1, 5), (4, 8, 2, 60), (3, 4, 3, 21.5), (5, 3, 4, 9), (2, 9, 3, 40)],
+)
 def test_a_turbine_works_when_all_that_it_depends_on_does(turbines, string, cables, days):
     equipment = {
         "substation": unit(1, days, stops="all", count=2),

@@ -61,18 +61,20 @@ def growth() -> None:
 
 def coverage(fleets: int = 100) -> None:
     """Of the 95% intervals, where the log starts 6 to 14 years late and does not name the blade."""
-    random, held = np.random.default_rng(1), {"Gearbox": [], "Blade": []}
+    random = np.random.default_rng(1)
+    held: dict[str, list[list[bool]]] = {"Gearbox": [], "Blade": []}
     with tempfile.TemporaryDirectory() as folder:
         for _ in range(fleets):
             parts = {
                 name: Part(random.uniform(1.5, 4), random.uniform(9, 18) * count**0.5, 2e5, count=count)
                 for name, count in zip(held, (1, 3), strict=True)
             }
-            site = Site("Hill", random.integers(20, 80), "", f"{random.integers(2002, 2011)}-01-01", parts)
+            site = Site("Hill", int(random.integers(20, 80)), "", f"{random.integers(2002, 2011)}-01-01", parts)
             orders = work_orders(random, [site], **PERIOD).drop(columns="Description")
             orders.to_csv(path := Path(folder, "orders.csv"), index=False)
             settings = FleetSettings(data=str(path), time_unit="years", parts_per_turbine={"blade": 3}, **PERIOD)
             for name, part in fit_fleet(settings).whole.components.items():
+                assert part.fitted
                 figures = part.fitted.figures
                 held[name].append(
                     [

@@ -33,11 +33,6 @@ DOWNTIME_CAUSES = {
 }
 
 
-def component_names(farm: Farm) -> list[str]:
-    """For each of `farm.all_components`. In the metrics, components of one name are added up over the turbine types."""
-    return [name for kind in farm.given_types.values() for name in kind.components]
-
-
 def cost_metrics(
     farm: Farm, costs: Mapping[str, float], *, failures: float, preventive: float, stops: float, visits: float
 ) -> dict[str, float]:

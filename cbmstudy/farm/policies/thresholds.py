@@ -8,7 +8,6 @@ from pydantic import Field, model_validator
 
 from cbmstudy.contract import Dimension
 from cbmstudy.farm.engine.rule import Rule
-from cbmstudy.farm.evaluators.metrics import component_names
 from cbmstudy.farm.policies import threshold_orders, threshold_rule
 from cbmstudy.farm.policies.base import NEVER, InspectionPolicy, OrderedPart
 from cbmstudy.farm.spec import Farm
@@ -39,11 +38,7 @@ class ThresholdPolicy(InspectionPolicy):
         d1, d2, d3 = self.parameters()[:3]
         if min(d1, d3) >= 1:
             return [NEVER]
-        horizons = {
-            name: farm.risk_horizon(part)
-            for name, part in zip(component_names(farm), farm.all_components, strict=True)
-            if part.is_replaceable
-        }
+        horizons = {name: farm.risk_horizon(part) for name, part in farm.named_components() if part.is_replaceable}
         shortest, longest = (duration(end(horizons.values()), farm) for end in (min, max))
         within = f"within {longest}" if shortest == longest else "before new parts could come"
         sentences = [

@@ -10,7 +10,6 @@ from pydantic import Field
 from cbmstudy.contract import Dimension, Params
 from cbmstudy.errors import InputError, suggest
 from cbmstudy.farm.engine.rule import Rule
-from cbmstudy.farm.evaluators.metrics import component_names
 from cbmstudy.farm.policies import time_based_orders
 from cbmstudy.farm.policies.base import NEVER, OrderedPart, Policy, SearchEffort
 from cbmstudy.farm.policies.block_search import BlockSearch
@@ -170,12 +169,12 @@ class AgeReplacement(_TimeBased):
 
     def instructions(self, farm: Farm) -> list[str]:
         ages: dict[str, str] = {}
-        for name, part, age in zip(component_names(farm), farm.all_components, self.ages_of(farm), strict=True):
+        for (name, part), age in zip(farm.named_components(), self.ages_of(farm), strict=True):
             if part.is_replaceable and not (farm.project and age >= max(part.age) + farm.project.life):
                 ages[name] = duration(age, farm)
         if not ages:
             return [NEVER, "No part reaches its replacement age before the project ends."]
-        others = [name for name in dict.fromkeys(component_names(farm)) if name not in ages]
+        others = [name for name in dict(farm.named_components()) if name not in ages]
         if len(set(ages.values())) == 1:
             parts = f"each {listed(list(ages))}" if others else "each part"
             sentences = [f"Replace {parts} when it is {next(iter(ages.values()))} old."]

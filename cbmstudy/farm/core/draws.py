@@ -11,6 +11,7 @@ from llvmlite import binding
 from numba import types
 from numba.extending import get_cython_function_address
 
+from cbmstudy.farm.core.blocks import counting
 from cbmstudy.farm.jit import inlined
 
 # The increment and the mixing function of SplitMix64 (Steele, Lea and Flood 2014).
@@ -47,6 +48,14 @@ def leading_bits(life_key: np.uint64, inspection: np.uint32) -> np.uint32:
     bits = np.uint32(np.uint32(bits ^ (bits >> np.uint32(16))) * _MIX_32_1)
     bits = np.uint32(bits ^ np.uint32(life_key >> np.uint64(32)))
     return np.uint32(np.uint32(bits ^ (bits >> np.uint32(15))) * _MIX_32_2)
+
+
+@inlined
+def block_of_leading_bits(life_key: np.uint64, first: int) -> Any:
+    """The `leading_bits` of a block of inspections."""
+    bits = counting(np.uint32) * _GAMMA_32 + (np.uint32(life_key) + np.uint32(first) * _GAMMA_32)
+    bits = ((bits ^ (bits >> 16)) * _MIX_32_1) ^ (life_key >> np.uint64(32))
+    return (bits ^ (bits >> 15)) * _MIX_32_2
 
 
 @inlined

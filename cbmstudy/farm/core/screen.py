@@ -5,21 +5,20 @@ of the standard normal's hazard rate h over the lead time, in deviations. h rise
 width times h at its end. The hazard also rises with age and falls as the prediction rises. So the latest possible
 time, and the lowest prediction that a draw's leading bits allow, give a ceiling.
 
-The loops over a block are in single precision, and each does one thing, so that they compile to vector instructions.
+A block of inspections is screened at once, in single precision.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.special import erfcx, ndtri
 
-from cbmstudy.farm.core.draws import leading_bits
+from cbmstudy.farm.core.blocks import BLOCK, at_least, at_most, bits_above, counting, look_up, smallest
+from cbmstudy.farm.core.draws import block_of_leading_bits, leading_bits
 from cbmstudy.farm.core.state import AGE, PREDICTION
 from cbmstudy.farm.jit import compiled, inlined
 from cbmstudy.farm.risk import weibull_hazard
-
-BLOCK = 32  # inspections that are screened at once
 
 _TABLE_BITS = 12
 _SHIFT = np.uint32(32 - _TABLE_BITS)
@@ -36,19 +35,6 @@ _LAST_CELL = np.float32(len(_cell_ends))
 _ZERO, _TINY = np.float32(0), np.float32(1e-20)
 
 
-class Scratch(NamedTuple):
-    part_ceilings: np.ndarray
-    cells: np.ndarray
-    values: np.ndarray
-    totals: np.ndarray
-
-    @classmethod
-    def for_parts(cls, count: int) -> "Scratch":
-        return cls(
-            np.zeros(count), np.zeros(BLOCK, np.uint32), np.zeros(BLOCK, np.float32), np.zeros(BLOCK, np.float32)
-        )
-
-
 @inlined
 def hazard_of(risk: float) -> float:
     return -math.log1p(-risk) if risk < 1 else math.inf
@@ -62,52 +48,42 @@ def hazard_ceiling(parts: np.ndarray, time: float, inspection: int) -> float:
         part = parts[column]
         if part.risk_from == PREDICTION:
             bits = leading_bits(part.life_key, np.uint32(inspection - part.first_inspection))
-            total += _part_ceiling(part, time, inspection, _ERROR_FLOOR[np.uint32(bits >> _SHIFT)])
+            total += _ceiling(part, time, inspection, bits, _ZERO)
         elif part.risk_from == AGE:
             total += _aging_ceiling(part, time)
     return total
 
 
 @inlined
-def alarms(parts: np.ndarray, first: int, latest: float, pace: float, limit: float, scratch: Scratch) -> int:
+def alarms(parts: np.ndarray, first: int, latest: float, pace: float, limit: float) -> int:
     """Screen one turbine over a block of inspections, the k-th of which comes no later than `latest + k * pace`.
 
     Bit k of the answer is set if the turbine's hazard might pass `limit` at inspection `first + k`. It holds for as
     many inspections as `screened_inspections` says.
     """
-    ceilings, block = scratch.part_ceilings, len(scratch.totals)
     # Most blocks pass even with every part at its worst draw and its greatest age.
-    for column in range(len(parts)):
-        if parts[column].risk_from != PREDICTION:
-            continue
-        key, start = parts[column].life_key, np.uint32(first - parts[column].first_inspection)
-        lowest = np.uint32(2**32 - 1)
-        for ahead in range(block):
-            lowest = min(lowest, leading_bits(key, np.uint32(start + np.uint32(ahead))))
-        ceilings[column] = _ERROR_FLOOR[np.uint32(lowest >> _SHIFT)]
-    total, last = 0.0, latest + (block - 1) * pace
+    total, last = 0.0, latest + (BLOCK - 1) * pace
     for column in range(len(parts)):
         part = parts[column]
         if part.risk_from == PREDICTION:
-            ceilings[column] = _part_ceiling(part, last, first, np.float32(ceilings[column]))
+            lowest = smallest(block_of_leading_bits(part.life_key, first - part.first_inspection))
+            part.ceiling = _ceiling(part, last, first, lowest, _ZERO)
         else:
-            ceilings[column] = _aging_ceiling(part, last) if part.risk_from == AGE else 0.0
-        total += ceilings[column]
+            part.ceiling = _aging_ceiling(part, last) if part.risk_from == AGE else 0.0
+        total += part.ceiling
     if total <= limit:
         return 0
 
-    for ahead in range(block):
-        scratch.totals[ahead] = 0
-    room = limit
+    later, room, slight = counting(np.float32) * pace, limit, limit / (8 * len(parts))
+    totals = counting(np.float32) * _ZERO
     for column in range(len(parts)):
-        if ceilings[column] < limit / (8 * len(parts)) or parts[column].risk_from != PREDICTION:
-            room -= ceilings[column]
+        part = parts[column]
+        if part.ceiling < slight or part.risk_from != PREDICTION:
+            room -= part.ceiling
         else:
-            _add_each_inspection(parts[column], first, latest, pace, scratch)
-    bits = 0
-    for ahead in range(block):
-        bits |= int(scratch.totals[ahead] > np.float32(room)) << ahead
-    return bits
+            bits = block_of_leading_bits(part.life_key, first - part.first_inspection)
+            totals = totals + _ceiling(part, latest + _TIME_SLACK * BLOCK * pace, first, bits, later)
+    return bits_above(totals, room)
 
 
 @inlined
@@ -128,52 +104,15 @@ def _aging_ceiling(part: Any, time: float) -> float:
 
 
 @inlined
-def _add_each_inspection(part: Any, first: int, latest: float, pace: float, scratch: Scratch) -> None:
-    _, cells, values, totals = scratch
-    key, start = part.life_key, np.uint32(first - part.first_inspection)
-    for ahead in range(len(totals)):
-        cells[ahead] = leading_bits(key, np.uint32(start + np.uint32(ahead))) >> _SHIFT
-    for ahead in range(len(totals)):
-        values[ahead] = _ERROR_FLOOR[cells[ahead]]
-    single = _in_single_precision(part, latest + _TIME_SLACK * BLOCK * pace, first)
-    for ahead in range(len(totals)):
-        cells[ahead], values[ahead] = _cell_and_width(
-            single, values[ahead], np.float32(pace) * np.float32(np.int32(ahead))
-        )
-    for ahead in range(len(totals)):
-        totals[ahead] += values[ahead] * _RATE_CEILING[cells[ahead]]
-
-
-@inlined
-def _part_ceiling(part: Any, time: float, inspection: int, error: np.float32) -> float:
-    cell, width = _cell_and_width(_in_single_precision(part, time, inspection), error, _ZERO)
-    return width * _RATE_CEILING[np.uint32(cell)]
-
-
-@inlined
-def _in_single_precision(part: Any, time: float, inspection: int) -> tuple[np.float32, ...]:
-    age_at_delivery = time - part.installed + part.lead_time
-    mean, spread, inverse_sd = part.prediction_mean, part.prediction_spread, part.inverse_sd
+def _ceiling(part: Any, time: float, inspection: int, bits: Any, later: Any) -> Any:
+    """Of a monitored part, `later` than `time`, at a draw with these leading `bits`. Both may be blocks."""
+    mean, spread, inverse_sd = part.prediction_mean, part.prediction_spread, np.float32(part.inverse_sd)
     if inspection < part.early_until:
-        mean, spread, inverse_sd = part.early_mean, part.early_spread, 1 / part.believed_early_sd
-    return (
-        np.float32(mean - _TIME_SLACK * abs(mean)),
-        np.float32(spread),
-        np.float32(inverse_sd),
-        np.float32(part.lead_time),
-        np.float32(age_at_delivery),
+        mean, spread, inverse_sd = part.early_mean, part.early_spread, np.float32(1 / part.believed_early_sd)
+    lowest_life = np.float32(mean - _TIME_SLACK * abs(mean)) + np.float32(spread) * look_up(
+        _ERROR_FLOOR, bits >> _SHIFT
     )
-
-
-@inlined
-def _cell_and_width(
-    single: tuple[np.float32, ...], error: np.float32, later: np.float32
-) -> tuple[np.int32, np.float32]:
-    """Where the lead time ends in the table of h, and its width in deviations."""
-    mean, spread, inverse_sd, lead_time, age_at_delivery = single
-    lowest_life = mean + spread * error
-    per_deviation = inverse_sd / (lowest_life if lowest_life > _TINY else _TINY)
-    z = (age_at_delivery + later) * per_deviation - inverse_sd
-    cell = (z - np.float32(_LOWEST_Z)) * np.float32(_CELLS_PER_Z)
-    cell = cell if cell > _ZERO else _ZERO
-    return np.int32(cell if cell < _LAST_CELL else _LAST_CELL), lead_time * per_deviation
+    per_deviation = inverse_sd / at_least(lowest_life, _TINY)
+    z = (np.float32(time - part.installed + part.lead_time) + later) * per_deviation - inverse_sd
+    cell = at_most(at_least((z - np.float32(_LOWEST_Z)) * np.float32(_CELLS_PER_Z), _ZERO), _LAST_CELL)
+    return np.float32(part.lead_time) * per_deviation * look_up(_RATE_CEILING, cell)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from cbmstudy.farm.core import screen
+from cbmstudy.farm.core.blocks import lowest_bit
 from cbmstudy.farm.engine import calendar, events, jobs, predictions
 from cbmstudy.farm.engine.pointers import call_policy
 from cbmstudy.farm.jit import inlined, internal
@@ -67,14 +68,13 @@ def _is_above_limit(sim: Any, turbine: int) -> bool:
 def _screen_ahead(sim: Any, turbine: int) -> None:
     """From this inspection up to the first block with an alarm, which spares the queue an event for each block."""
     status, run, parts = sim.status[turbine], sim.run, sim.parts[turbine]
-    interval, hazard = sim.rules.inspection_interval, screen.hazard_of(status.limit)
-    status.screened_until, status.screened_limit = run.inspection, status.limit
+    if status.screened_limit != status.limit:
+        status.screened_limit, status.screened_hazard = status.limit, screen.hazard_of(status.limit)
+    interval, hazard, status.screened_until = sim.rules.inspection_interval, status.screened_hazard, run.inspection
     for _ in range(1 if run.paper else _BLOCKS_AHEAD):
         first = status.screened_from = status.screened_until
         latest = calendar.running_time(sim, turbine) + (first - run.inspection) * interval
-        status.alarms = screen.alarms(
-            parts, first, latest + run.drift_allowed - run.drift, interval, hazard, sim.scratch
-        )
+        status.alarms = screen.alarms(parts, first, latest + run.drift_allowed - run.drift, interval, hazard)
         status.screened_until = first + screen.screened_inspections(parts, first)
         if status.alarms:
             break
@@ -98,9 +98,7 @@ def plan(sim: Any, turbine: int) -> None:
         if _is_screened(status, inspection):
             inspection = max(inspection, status.screened_from)
             alarms = status.alarms >> (inspection - status.screened_from)
-            while alarms and not alarms & 1:
-                alarms, inspection = alarms >> 1, inspection + 1
-            inspection = min(inspection, status.screened_until) if alarms else status.screened_until
+            inspection = min(inspection + lowest_bit(alarms), status.screened_until)
         time = min(time, calendar.inspection_time(sim, inspection))
     events.schedule(sim, events.INSPECTION, turbine, time)
 

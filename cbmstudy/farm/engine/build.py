@@ -8,7 +8,6 @@ import numpy as np
 
 from cbmstudy.errors import InputError
 from cbmstudy.farm import seasons, site
-from cbmstudy.farm.core.screen import Scratch
 from cbmstudy.farm.core.state import farm_arrays
 from cbmstudy.farm.engine import events, state, view  # noqa: F401 (importing the view gives policies its methods)
 from cbmstudy.farm.engine.build_tasks import jobs_of, tasks_of
@@ -66,7 +65,6 @@ def build(
     parameters.flags.writeable = False
     sim = blank_simulation()._replace(
         rules=rules,
-        scratch=Scratch.for_parts(parts.shape[1]),
         parts=parts,
         turbines=turbines,
         status=status,
@@ -124,9 +122,9 @@ def build(
 
 def copy_of(sim: Simulation) -> Simulation:
     """A state of its own, for one thread."""
-    arrays = {name: value.copy() for name, value in sim._asdict().items() if name not in (*_SHARED, "scratch")}
+    arrays = {name: value.copy() for name, value in sim._asdict().items() if name not in _SHARED}
     arrays["run"], arrays["tally"] = np.array([sim.run])[0], arrays["open_tally"][0]
-    return sim._replace(**arrays, scratch=Scratch.for_parts(sim.parts.shape[1]))
+    return sim._replace(**arrays)
 
 
 def _address(decide: Any) -> int:

@@ -16,7 +16,6 @@ from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_builtin, lower_getattr_generic, models, register_model
 
-from cbmstudy.farm.core.screen import Scratch
 from cbmstudy.farm.core.state import PART, TALLY, TURBINE, Rules
 from cbmstudy.farm.engine import state
 from cbmstudy.farm.jit import code_version
@@ -37,7 +36,6 @@ def blank_simulation() -> state.Simulation:
         tally=tally[0],
         open_tally=tally,
         rules=Rules(0.0, 0.0, 0.0, 0.0, 0.0, False, False),
-        scratch=Scratch.for_parts(0),
         parts=empty(PART, 2),
         turbines=empty(TURBINE),
         status=empty(state.STATUS),

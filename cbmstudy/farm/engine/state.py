@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cbmstudy.farm.core.screen import Scratch
 from cbmstudy.farm.core.state import Rules, record
 
 NONE: Any = np.int64(-1)  # a plain -1 would compile each callee twice
@@ -106,7 +105,7 @@ JOB = record(
 # screen's for inspection `screened_from + k`. A unit of equipment has a row too, and `serves` so many turbines.
 STATUS = record(
     integers="outages cause blamed job power_curve alarms screened_from screened_until first_served serves",
-    floats="total_downtime stopped booked ask_at limit screened_limit alarmed_at output_share",
+    floats="total_downtime stopped booked ask_at limit screened_limit screened_hazard alarmed_at output_share",
     flags="asked told retired",
 )
 # One resource at one turbine: the last visit whose stop is paid for, and the jobs that a visit has yet to finish.
@@ -146,7 +145,6 @@ class Simulation(NamedTuple):
     tally: np.void  # the one record of `open_tally`
     open_tally: np.ndarray
     rules: Rules
-    scratch: Scratch
     # The farm.
     parts: np.ndarray
     turbines: np.ndarray

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cbmstudy.farm.core.blocks import BLOCK
 from cbmstudy.farm.core.lives import inspect, start_farm
-from cbmstudy.farm.core.screen import BLOCK, Scratch, alarms, hazard_ceiling, hazard_of, screened_inspections
+from cbmstudy.farm.core.screen import alarms, hazard_ceiling, hazard_of, screened_inspections
 from cbmstudy.farm.core.state import Rules
 from cbmstudy.farm.jit import cached, inlined
 from cbmstudy.farm.paper.visit import book_inspection, book_unfound_failures, send_crew
@@ -32,7 +33,7 @@ def simulate_tuned(parts: np.ndarray, *arguments: Any) -> None:
     count = len(parts)
     risk, replace = np.zeros(parts.shape), np.zeros(parts.shape, bool)
     workspace = Workspace(risk, replace, np.zeros(count, np.int64), np.zeros(count), np.zeros(count, np.int64))
-    _simulate(parts, *arguments, workspace, Scratch.for_parts(parts.shape[1]))
+    _simulate(parts, *arguments, workspace)
 
 
 @cached
@@ -45,7 +46,6 @@ def _simulate(
     history: np.ndarray,
     thresholds: np.ndarray,
     work: Workspace,
-    scratch: Scratch,
 ) -> None:
     limit = hazard_of(thresholds[0])
     for replication in range(len(keys)):
@@ -65,7 +65,7 @@ def _simulate(
                     for index in range(unscreened if limit < math.inf else 0):
                         row = work.visited[index]
                         own = parts[row, : turbines[row].parts]
-                        work.alarms[row] = alarms(own, first, latest, pace, limit, scratch)
+                        work.alarms[row] = alarms(own, first, latest, pace, limit)
                         screened = min(screened, screened_inspections(own, first))
                     if ahead >= screened:
                         break

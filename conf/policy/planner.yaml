@@ -2,7 +2,7 @@
 name: planner
 risk_limit: null  # the expected loss from failing, per day, at which a visit is typically due
 visit_value: null  # what putting the next visit off by a day is worth
-visit_horizon: null  # a third of the time for which visits are planned
+visit_horizon: null  # the usual time between visits; a higher value plans further ahead
 stop_value: null  # what putting a turbine's next stop off by a day is worth
 stop_horizon: null  # the usual time between a turbine's stops
 seasons: true  # allow for the weather of each season

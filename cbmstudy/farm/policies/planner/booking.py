@@ -10,7 +10,7 @@ from cbmstudy.farm.policies.planner.part_cost import worth_at
 from cbmstudy.farm.policies.planner.schedule import cost_of_waiting, overtime, price_date
 from cbmstudy.farm.policies.planner.stops import (
     cost_at_visit,
-    cost_of_item,
+    price_item,
     price_later_stops,
     rest_from,
     stop_price,
@@ -23,7 +23,7 @@ _COARSE = 10  # a distant visit is timed to this share of the time until it must
 def book_visits(view: FarmView, number: int, may_call: bool) -> float:
     """Return when to plan again."""
     plan, resource, again = at.plan(view), at.resource(view, number), math.inf
-    visit, trial = at.date(view, 0).next, at.date(view, at.MOST_DATES - 1)
+    visit, trial = at.date(view, 0).next, at.date(view, at.TRIAL)
     while visit < plan.dates - 1:
         date = at.date(view, visit)
         work, notice, is_certain = _choose_items(view, date, visit)
@@ -43,7 +43,7 @@ def book_visits(view: FarmView, number: int, may_call: bool) -> float:
         if not stop.is_chosen and stop.free_from < plan.horizon and stop.free_from == stop.free_until:
             trial.time, trial.is_booked = stop.free_from, True
             price_date(view, number, trial)
-            _order_parts(view, resource, stop, trial, 0.0)
+            _order_parts(view, stop, trial, 0.0)
     for index in range(plan.items):
         item = at.item(view, index)
         if item.failed >= 0 and item.earliest < math.inf:
@@ -125,7 +125,8 @@ def _cost_at(view: FarmView, number: int, trial: Any, time: float, work: float, 
     for index in range(at.plan(view).items):
         item = at.item(view, index)
         if item.is_taken:
-            cost += cost_of_item(view, resource, item, trial)
+            price_item(view, resource, item, at.TRIAL, at.TRIAL + 1)
+            cost += item.costs[at.TRIAL]
     return cost
 
 
@@ -145,14 +146,14 @@ def _book(view: FarmView, number: int, date: Any, work: float) -> None:
     for index in range(plan.stops):
         stop = at.stop(view, index)
         if stop.is_chosen == 2:
-            stop.is_chosen, work = 1, _order_parts(view, resource, stop, date, work)
+            stop.is_chosen, work = 1, _order_parts(view, stop, date, work)
     if work:
         is_same = date.is_booked and abs(date.time - diary.booked) <= resource.capacity
         diary.booked, diary.work = date.time, work + (diary.work if is_same else 0.0)
 
 
 @internal
-def _order_parts(view: FarmView, resource: Any, stop: Any, date: Any, work: float) -> float:
+def _order_parts(view: FarmView, stop: Any, date: Any, work: float) -> float:
     """The turbine stops: order its chosen parts, and any more that cost less now than at its later stops."""
     first = stop.first
     for index in range(stop.first, stop.last):
@@ -161,15 +162,15 @@ def _order_parts(view: FarmView, resource: Any, stop: Any, date: Any, work: floa
     end, least, cost = first, rest_from(view, first, stop.last), 0.0
     for index in range(first, stop.last):
         member = at.member(view, index)
-        cost += min(_cost_of_joining(view, resource, member, date, work), _cost_alone(view, member, date))
+        cost += min(_cost_of_joining(view, member, date, work), _cost_alone(view, member, date))
         if cost + rest_from(view, index + 1, stop.last) < least:
             end, least = index + 1, cost + rest_from(view, index + 1, stop.last)
     for index in range(stop.first, end):
         member = at.member(view, index)
         if member.is_chosen:
-            joins = cost_at_visit(view, resource, member, date)[0] < member.never
+            joins = _cost_there(view, member, date) < member.never
         else:
-            joins = _cost_of_joining(view, resource, member, date, work) < _cost_alone(view, member, date)
+            joins = _cost_of_joining(view, member, date, work) < _cost_alone(view, member, date)
             work += at.component(view, member.component).work * joins
         if joins:
             member.is_chosen = True
@@ -177,10 +178,15 @@ def _order_parts(view: FarmView, resource: Any, stop: Any, date: Any, work: floa
     return work
 
 
+@internal
+def _cost_there(view: FarmView, member: Any, date: Any) -> float:
+    return cost_at_visit(view, member, at.component(view, member.component), date)[0]
+
+
 @inlined
-def _cost_of_joining(view: FarmView, resource: Any, member: Any, date: Any, work: float) -> float:
+def _cost_of_joining(view: FarmView, member: Any, date: Any, work: float) -> float:
     more = work + at.component(view, member.component).work
-    return cost_at_visit(view, resource, member, date)[0] + overtime(date, more) - overtime(date, work) - member.best
+    return _cost_there(view, member, date) + overtime(date, more) - overtime(date, work) - member.best
 
 
 @inlined

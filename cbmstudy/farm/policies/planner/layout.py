@@ -6,12 +6,14 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
+from cbmstudy.farm.core.blocks import at_least, at_most
 from cbmstudy.farm.core.state import record
 from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.jit import inlined
 
 _intrinsic: Any = intrinsic
 DEVIATIONS, PREDICTIONS, SEASONS, MOMENTS, MOST_DATES = 12, 32, 73, 192, 28
+TRIAL = MOST_DATES - 1  # the date that is kept for trying out other times
 
 
 def _by_date(fields: np.dtype, names: str) -> np.dtype:
@@ -20,7 +22,10 @@ def _by_date(fields: np.dtype, names: str) -> np.dtype:
 
 
 # The parameters. A field that is named after a kind of record says where the first of them lies.
-HEADER = record(integers="resources is_paper uses_findings resource component diary near date member stop item room")
+HEADER = record(
+    integers="resources is_paper uses_findings resource component diary near date member stop item room",
+    floats="moments_per_time",
+)
 # A visit is booked `patience` early rather than after the next inspection, and a part may come `stay` after it.
 # `notice` is the longest time that any of its parts takes to bring it, and `advance` how long before a part is due
 # the season may call for it. `share` is what one job bears of a visit that is too far off to plan, and `full` the
@@ -54,15 +59,16 @@ CELL = record(floats="origin step")
 PART = record(integers="component point", floats="origin step due_age planned_age drift looked_at next_look")
 
 # The farm's memory. A resource's DIARY has when to plan next, and the work that is booked for the visit on `booked`.
-PLAN = record(integers="dates members stops items", floats="horizon ends")
+PLAN = _by_date(record(integers="dates members stops items", floats="horizon ends"), "alive left")
 DIARY = record(integers="is_called planned_at", floats="next_plan booked work")
 NEAR = record(floats="date")  # for each resource and turbine, the earliest that a part of it may be due
-# A date on which the resource could come. The rows are for the next visit on each later date: the cost of the stops
-# that fall between the two, and the work that they bring to each.
+# A date on which the resource could come. Its work is done `span` from now, and parts must have come by `latest`. The
+# rows are for the next visit on each later date: the cost of the stops that fall between the two, and the work that
+# they bring to each.
 DATE = _by_date(
     record(
         integers="is_booked next",
-        floats="time worth cost share hire overtime capacity delay chance value crowding later",
+        floats="time span latest worth cost share hire overtime capacity chance value crowding later",
     ),
     "between here there",
 )
@@ -98,19 +104,23 @@ def _record_at(_: Any, numbers: Any, start: Any, index: Any, kind: Any) -> Any:
 
 
 def _table(kind: np.dtype) -> Any:
-    """A reader of records whose index is worked out from a time, and so is checked."""
-    size = size_of(kind)
+    """A reader of records. An index that is worked out from a time must come from `between`."""
 
     @inlined
     def read(view: FarmView, start: int, index: int) -> Any:
-        if np.uint64(index) >= np.uint64(len(view.parameters)) or start + (index + 1) * size > len(view.parameters):
-            raise IndexError("The planner read beyond its tables.")
         return _record_at(view.parameters, start, index, kind)
 
     return read
 
 
 season, repair, moment, point, cell = map(_table, (SEASON, REPAIR, MOMENT, POINT, CELL))
+
+
+@inlined
+def between(place: float, count: int) -> tuple[int, float]:
+    """Of `count` records: the one before that place, and how far it is to the next. Any place gives two that exist."""
+    within = at_most(at_least(place, 0.0), count - (1 + 1e-9))
+    return int(within), within - np.floor(within)
 
 
 @inlined

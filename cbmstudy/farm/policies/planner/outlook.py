@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from cbmstudy.farm.core.blocks import at_least, at_most
 from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.jit import inlined, internal
 from cbmstudy.farm.policies.planner import layout as at
@@ -64,8 +65,8 @@ def is_calling(known: Any, resource: Any, age: float) -> bool:
 @inlined
 def _read_cells(view: FarmView, component: Any, prediction: float, deviation: float, known: Any) -> None:
     """The nearest cell gives the distribution's shape, and the four around give its place and its width."""
-    rows = min(deviation / component.widest, 1.0) * at.DEVIATIONS**2
-    columns = min(max(prediction / component.highest * at.PREDICTIONS**2, 1.0), at.PREDICTIONS**2)
+    rows = at_most(at_least(deviation * (at.DEVIATIONS**2 / component.widest), 0.0), at.DEVIATIONS**2)
+    columns = at_most(at_least(prediction * (at.PREDICTIONS**2 / component.highest), 1.0), at.PREDICTIONS**2)
     row, column = min(max(int(math.sqrt(rows)), 1), at.DEVIATIONS - 1), min(int(math.sqrt(columns)), at.PREDICTIONS - 1)
     down, across = (rows - row * row) / (2 * row + 1), (columns - column * column) / (2 * column + 1)
     first = (row - 1) * at.PREDICTIONS + column - 1
@@ -103,10 +104,10 @@ def _excess(view: FarmView, component: Any, point: int, start: float, step: floa
     limit = component.limit
     if component.moment:
         time = view.time + max(start + index * step, 0.0)
-        limit = at.moment(view, component.moment, int(place_in_project(view, time))).limit
+        limit = at.moment(view, component.moment, place_in_project(view, time)[0]).limit
     return at.point(view, point, index).hazard - limit * step
 
 
 @inlined
-def place_in_project(view: FarmView, time: float) -> float:
-    return min(max(time / (view.time + view.time_left), 0.0), 1 - 1e-12) * (at.MOMENTS - 1)
+def place_in_project(view: FarmView, time: float) -> tuple[int, float]:
+    return at.between(time * at.header(view).moments_per_time, at.MOMENTS)

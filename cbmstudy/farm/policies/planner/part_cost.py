@@ -7,12 +7,13 @@ future has no end, and each day that the present part serves is credited with a 
 import math
 from typing import Any
 
+from cbmstudy.farm.core.blocks import at_least, at_most
 from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.jit import inlined, internal
 from cbmstudy.farm.policies.planner import layout as at
 from cbmstudy.farm.policies.planner.outlook import place_in_project
 
-_PIECES_TO_A_DATE, _PIECES_TO_THE_END = 2, 4
+_PIECES = 4  # of the time until a project ends; within each, a failure is priced at its mean time
 
 
 @inlined
@@ -33,49 +34,48 @@ def set_life(view: FarmView, member: Any, point: int, step: float, passed: float
 
 @inlined
 def _read(view: FarmView, member: Any, place: float) -> tuple[float, float]:
-    if place <= 0:
-        return 1.0, at.point(view, member.point, 0).tail - place
-    if place >= member.points - 1:
-        return 0.0, 0.0
-    index = int(place)
+    index, share = at.between(place, member.points)
     before, after = at.point(view, member.point, index), at.point(view, member.point, index + 1)
-    rest = index + 1 - place
-    survival = after.survival + rest * (before.survival - after.survival)
-    return survival, after.tail + rest * (survival + after.survival) / 2
+    survival = before.survival + share * (after.survival - before.survival)
+    return survival, before.tail + at_least(-place, 0.0) - share / 2 * (before.survival + survival)
 
 
 @inlined
 def lasts(view: FarmView, member: Any, span: float) -> tuple[float, float]:
     """The chance that it lasts `span` longer, and the time that it is expected to serve of that."""
-    place = member.place + span * member.pace
-    if place <= 0:
-        return 1.0, span
-    survival, tail = _read(view, member, place)
-    return survival * member.scale, (member.tail - tail) * member.scale * member.step
+    survival, tail = _read(view, member, member.place + span * member.pace)
+    return survival * member.scale, (member.tail - tail) * (member.scale * member.step)
 
 
-@internal
-def cost_on(view: FarmView, member: Any, time: float, hire: float) -> tuple[float, float]:
-    """Return its cost, without the stop and the visit, and the chance that it lasts until then. `hire` is what the
-    resource costs for each unit of working time."""
-    component, span = at.component(view, member.component), max(time - view.time, 0.0)
+@inlined
+def cost_after(view: FarmView, member: Any, component: Any, span: float, hire: float) -> tuple[float, float]:
+    """Return its cost if it is replaced `span` from now, without the stop and the visit, and the chance that it lasts
+    until then. `hire` is what the resource costs for each unit of working time."""
     alive, served = lasts(view, member, span)
-    relief = 0.0
-    if component.relief and alive < 1:
-        relief = component.relief * (lasts(view, member, max(span - component.response, 0.0))[0] - alive)
+    extra = alive * hire * component.work
+    if component.relief:
+        extra -= component.relief * (lasts(view, member, at_least(span - component.response, 0.0))[0] - alive)
     if not component.moment:
-        planned = component.planned + hire * component.work
-        return alive * planned + (1 - alive) * component.failure - component.life_price * served - relief, alive
+        cost = alive * component.planned + (1 - alive) * component.failure - component.life_price * served
+        return cost + extra, alive
     if span >= view.time_left:
         return member.never, 1.0
-    return _cost_in_project(view, member, span, alive, alive * hire * component.work - relief), alive
+    worth, planned, _, _ = values_at(view, component.moment, view.time + span)
+    failure = values_at(view, component.moment, view.time + _mean_failure(1.0, alive, served, span))[2]
+    return alive * planned + (1 - alive) * failure + worth * extra, alive
 
 
 @internal
-def _cost_in_project(view: FarmView, member: Any, span: float, alive: float, extra: float) -> float:
-    worth, planned, _, _ = values_at(view, at.component(view, member.component).moment, view.time + span)
-    failures = _failures(view, member, 0.0, span, _PIECES_TO_A_DATE, True) if alive < 1 else 0.0
-    return alive * planned + worth * extra + failures
+def cost_on(view: FarmView, member: Any, time: float) -> tuple[float, float]:
+    """As `cost_after`, on a date and at the usual hire."""
+    component = at.component(view, member.component)
+    return cost_after(view, member, component, at_least(time - view.time, 0.0), component.usual_hire)
+
+
+@inlined
+def _mean_failure(alive: float, still: float, served: float, length: float) -> float:
+    """How far into a span it fails, if it does, from its chances to be `alive` at the start and `still` at the end."""
+    return at_most(at_least((served - length * still) / (alive - still), 0.0), length)
 
 
 @internal
@@ -84,35 +84,22 @@ def cost_of_leaving(view: FarmView, member: Any) -> float:
     if not component.moment:
         return component.unplanned - component.life_price * member.tail * member.scale * member.step
     repaired = max(view.time_left - component.response, 0.0)  # a later failure stands until the end
-    cost = _failures(view, member, 0.0, repaired, _PIECES_TO_THE_END, False)
-    return cost + _failures(view, member, repaired, view.time_left, 1, False)
-
-
-@internal
-def _failures(view: FarmView, member: Any, start: float, end: float, pieces: int, is_planned: bool) -> float:
-    """The cost of a failure in that span from now. Within each piece, it is priced at its mean time."""
-    moments = at.component(view, member.component).moment
-    start = max(start, -member.place * member.step)
-    length = (min(end, (member.points - 1 - member.place) * member.step) - start) / pieces
-    cost, (alive, served) = 0.0, lasts(view, member, start)
-    for _ in range(pieces if length > 0 else 0):
-        still, longer = lasts(view, member, start + length)
-        if still < alive:
-            mean = min(max((longer - served - length * still) / (alive - still), 0.0), length)
-            _, _, failure, unplanned = values_at(view, moments, view.time + start + mean)
-            cost += (alive - still) * (failure if is_planned else unplanned)
-        start, alive, served = start + length, still, longer
+    start = max(-member.place * member.step, 0.0)
+    length = max(min(repaired, (member.points - 1 - member.place) * member.step) - start, 0.0) / _PIECES
+    cost, alive, served, start = 0.0, 1.0, min(start, repaired), min(start, repaired)
+    for piece in range(_PIECES + 1):
+        end = start + length if piece < _PIECES else view.time_left
+        still, longer = lasts(view, member, end)
+        mean = _mean_failure(alive, still, longer - served, end - start)
+        cost += (alive - still) * values_at(view, component.moment, view.time + start + mean)[3]
+        start, alive, served = end, still, longer
     return cost
 
 
 @inlined
 def values_at(view: FarmView, moments: int, time: float) -> tuple[float, float, float, float]:
-    place = place_in_project(view, time)
-    before, after, share = (
-        at.moment(view, moments, int(place)),
-        at.moment(view, moments, int(place) + 1),
-        place - int(place),
-    )
+    index, share = place_in_project(view, time)
+    before, after = at.moment(view, moments, index), at.moment(view, moments, index + 1)
     return (
         before.worth + share * (after.worth - before.worth),
         before.planned + share * (after.planned - before.planned),

@@ -60,7 +60,7 @@ def _cost_with_exchange(view: FarmView, member: Any, due: float, lead_time: floa
     own = view.next_campaign(component.resource, view.time + max(due, wait + response(resource, lead_time)))
     for time in (own, booked):
         if component.is_planned and time < view.time + view.time_left:
-            cost, alive = cost_on(view, member, time, component.usual_hire)
+            cost, alive = cost_on(view, member, time)
             set_up = alive * component.stop_cost + (component.visit_price if time != booked else 0.0)
             least = min(least, cost + worth_at(view, component.moment, time) * set_up)
     return least

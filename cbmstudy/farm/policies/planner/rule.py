@@ -55,6 +55,7 @@ def build_rule(farm: Farm, resources: list[ResourcePrices], order: list[PartPric
     records.add(header)
     _fill(header, resources=len(resources), is_paper=farm.rules_in_force == "paper")
     _fill(header, uses_findings=firsts[-1] > len(order))
+    _fill(header, moments_per_time=(at.MOMENTS - 1) / farm.project.life if farm.project else 0.0)
     _fill(header, resource=records.add(resource_rows), component=records.add(component_rows))
     for number, prices in enumerate(resources):
         _fill_resource(resource_rows[number], records, prices, **settings)

@@ -12,7 +12,7 @@ from cbmstudy.farm.jit import inlined, internal
 from cbmstudy.farm.policies.planner import layout as at
 from cbmstudy.farm.policies.planner.outlook import place_in_project
 from cbmstudy.farm.policies.planner.part_cost import worth_at
-from cbmstudy.farm.policies.planner.stops import cost_of_item, response
+from cbmstudy.farm.policies.planner.stops import price_item, response
 
 _STEPS_TO_THE_END, _MOST_CAMPAIGNS = 10, 16
 
@@ -87,7 +87,7 @@ def _lay_out_campaigns(view: FarmView, number: int) -> None:
 @internal
 def _add_date(view: FarmView, time: float) -> None:
     plan = at.plan(view)
-    if time >= plan.horizon or plan.dates == at.MOST_DATES - 1:  # one is kept for trying out other times
+    if time >= plan.horizon or plan.dates == at.TRIAL:
         return
     place = 1
     while at.date(view, place).time < time * (1 - ROUNDING):
@@ -105,9 +105,9 @@ def _chances(view: FarmView, resource: Any, time: float) -> float:
     place = max(time, view.time + resource.notice)
     if view.time_left == math.inf:
         return place * resource.chance_rate
-    place = place_in_project(view, place)
-    before, after = at.moment(view, resource.moment, int(place)), at.moment(view, resource.moment, int(place) + 1)
-    return before.chances + (place - int(place)) * (after.chances - before.chances)
+    index, share = place_in_project(view, place)
+    before, after = at.moment(view, resource.moment, index), at.moment(view, resource.moment, index + 1)
+    return before.chances + share * (after.chances - before.chances)
 
 
 @internal
@@ -115,8 +115,10 @@ def price_date(view: FarmView, number: int, date: Any) -> None:
     """Towards the horizon, visits are shared with stops beyond the plan, so each stop bears its usual share."""
     plan, resource, diary = at.plan(view), at.resource(view, number), at.diary(view, number)
     own = 1.0 if plan.ends else min((plan.horizon - date.time) / resource.horizon, 1.0)
-    season = at.season(view, resource.season, int(view.season(date.time) * at.SEASONS) if resource.has_seasons else 0)
-    date.worth, date.delay = worth_at(view, resource.moment, date.time), season.delay
+    place = at.between(view.season(date.time) * at.SEASONS, at.SEASONS + 1)[0] if resource.has_seasons else 0
+    season = at.season(view, resource.season, place)
+    date.worth, date.span = worth_at(view, resource.moment, date.time), max(date.time + season.delay - view.time, 0.0)
+    date.latest = date.time * (1 + ROUNDING) + (0.0 if date.is_booked else resource.stay)  # while a new charter runs
     is_free = date.is_booked or date.time >= plan.horizon
     date.cost = 0.0 if is_free else own * date.worth * resource.visit_cost
     date.share = 0.0 if date.is_booked else (1 - own) * date.worth * resource.share
@@ -180,10 +182,10 @@ def _enter(view: FarmView, resource: Any, item: Any) -> None:
     """A stop goes to the visit before its best date or to the one after, whichever costs less."""
     count, costs, best = at.plan(view).dates, item.costs, 0
     costs[0] = item.never
+    price_item(view, resource, item, 1, count)
+    least = item.never
     for index in range(1, count):
-        costs[index] = cost_of_item(view, resource, item, at.date(view, index))
-        if costs[index] < costs[best]:
-            best = index
+        best, least = index if costs[index] < least else best, min(costs[index], least)
     item.is_open = best > 0
     for first in range(best):
         date = at.date(view, first)
@@ -205,7 +207,7 @@ def _enter(view: FarmView, resource: Any, item: Any) -> None:
 @internal
 def cost_of_waiting(view: FarmView, item: Any, visit: int) -> float:
     """The item's cost if it is left out of that visit, and takes its chance with the later ones."""
-    count, left = at.plan(view).dates, at.date(view, at.MOST_DATES - 1).between
+    count, left = at.plan(view).dates, at.plan(view).left
     left[count - 1] = expected = item.costs[count - 1]
     for first in range(count - 2, visit - 1, -1):
         date = at.date(view, first)

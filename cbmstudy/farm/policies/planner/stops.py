@@ -3,12 +3,13 @@
 import math
 from typing import Any
 
+from cbmstudy.farm.core.blocks import at_least, at_most
 from cbmstudy.farm.engine.state import ROUNDING
 from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.jit import inlined, internal
 from cbmstudy.farm.policies.planner import layout as at
 from cbmstudy.farm.policies.planner.outlook import has_job, look, state_of
-from cbmstudy.farm.policies.planner.part_cost import cost_of_leaving, cost_on, set_life, worth_at
+from cbmstudy.farm.policies.planner.part_cost import cost_after, cost_of_leaving, cost_on, set_life, worth_at
 
 IMPOSSIBLE = 1e30
 _STALE = 0.15  # a part is looked at again when this share of the time until it calls has passed
@@ -82,7 +83,7 @@ def _add_member(view: FarmView, resource: Any, stop: Any, part: int, index: int,
     member.points = component.points
     set_life(view, member, known.point, known.step, age - known.origin)
     member.due, member.never = max(due, view.time + soonest), cost_of_leaving(view, member)
-    member.best = cost_on(view, member, member.due, component.usual_hire)[0]
+    member.best = cost_on(view, member, member.due)[0]
     if member.best >= member.never:
         return
     near.date = min(near.date, due - known.drift)
@@ -123,7 +124,7 @@ def price_later_stops(view: FarmView, first: int, last: int, start: float) -> No
         leader.group_end, cost = index + 1, worth * (whole + each)
         for other in range(index + 1, last):
             member = at.member(view, other)
-            early = cost_on(view, member, leader.due, component.usual_hire)[0] - member.best
+            early = cost_on(view, member, leader.due)[0] - member.best
             cost += early + worth * each
             if cost > leader.rest:
                 break
@@ -145,41 +146,55 @@ def rest_from(view: FarmView, index: int, last: int) -> float:
 
 
 @inlined
-def cost_at_visit(view: FarmView, resource: Any, member: Any, date: Any) -> tuple[float, float]:
-    """As `cost_on`, if the part can be there. It may come late, while a new visit's charter still runs."""
-    latest = date.time * (1 + ROUNDING) + (0.0 if date.is_booked else resource.stay)
-    if view.time + member.lead_time > latest:
+def cost_at_visit(view: FarmView, member: Any, component: Any, date: Any) -> tuple[float, float]:
+    """As `cost_after`, if the part can be there."""
+    if view.time + member.lead_time > date.latest:
         return IMPOSSIBLE, 1.0
-    cost, alive = cost_on(view, member, date.time + date.delay, date.hire)
-    if member.has_spare and view.time + at.component(view, member.component).lead_time > latest:
-        cost += date.worth * at.component(view, member.component).spare_price
+    cost, alive = cost_after(view, member, component, date.span, date.hire)
+    if member.has_spare and view.time + component.lead_time > date.latest:
+        cost += date.worth * component.spare_price
     return cost, alive
 
 
-@inlined
-def stands_anyway(resource: Any, stop: Any, time: float) -> bool:
-    return stop.free_from * (1 - ROUNDING) <= time <= stop.free_until * (1 + ROUNDING) + resource.stay
-
-
 @internal
-def cost_of_item(view: FarmView, resource: Any, item: Any, date: Any) -> float:
-    """With the stop, and without the visit. It is never more than that of doing nothing."""
-    stop = at.stop(view, item.stop)
+def price_item(view: FarmView, resource: Any, item: Any, first: int, last: int) -> None:
+    """Set its `costs` for these dates: with the stop, without the visit, and never more than that of doing nothing."""
     if item.failed >= 0:
-        if not item.earliest <= date.time <= stop.free_until or date.time >= view.time + view.time_left:
-            return item.never
-        component = at.component(view, view.component(stop.turbine, item.failed).number)
-        standing = component.revenue * (date.time - view.time) * worth_at(view, resource.moment, view.time)
-        return min(standing + date.worth * (component.repair_cost + date.hire * item.work), item.never)
-    cost, all_alive, component = date.share, 1.0, at.component(view, at.member(view, item.first).component)
-    for index in range(item.first, item.last):
-        member = at.member(view, index)
-        own, alive = cost_at_visit(view, resource, member, date)
-        if own == IMPOSSIBLE:
-            if index == item.first:
-                return item.never
-            own = member.best + date.worth * component.stop_price
-        cost, all_alive = cost + min(own, member.never), all_alive * (alive if own < member.never else 1.0)
-    if not stands_anyway(resource, stop, date.time):
-        cost += all_alive * date.worth * component.stop_cost
-    return min(cost, item.never)
+        _price_failure(view, resource, item, first, last)
+        return
+    stop, costs, all_alive = at.stop(view, item.stop), item.costs, at.plan(view).alive
+    leader = at.component(view, at.member(view, item.first).component)
+    for index in range(first, last):
+        date = at.date(view, index)
+        stands_anyway = (stop.free_from * (1 - ROUNDING) <= date.time) & (
+            date.time <= stop.free_until * (1 + ROUNDING) + resource.stay
+        )
+        costs[index], all_alive[index] = date.share, 1.0 - stands_anyway
+    for place in range(item.first, item.last):
+        member = at.member(view, place)
+        component, never = at.component(view, member.component), member.never
+        for index in range(first, last):
+            date = at.date(view, index)
+            own, alive = cost_at_visit(view, member, component, date)
+            if own == IMPOSSIBLE:
+                own = min(member.best + date.worth * leader.stop_price, never)
+                costs[index] += IMPOSSIBLE if place == item.first else own
+            else:
+                costs[index] += at_most(own, never)
+                all_alive[index] *= at_least(alive, 1.0 * (own >= never))
+    for index in range(first, last):
+        costs[index] = at_most(
+            costs[index] + all_alive[index] * at.date(view, index).worth * leader.stop_cost, item.never
+        )
+
+
+@inlined
+def _price_failure(view: FarmView, resource: Any, item: Any, first: int, last: int) -> None:
+    stop = at.stop(view, item.stop)
+    component = at.component(view, view.component(stop.turbine, item.failed).number)
+    revenue = component.revenue * worth_at(view, resource.moment, view.time)
+    for index in range(first, last):
+        date = at.date(view, index)
+        cost = revenue * (date.time - view.time) + date.worth * (component.repair_cost + date.hire * item.work)
+        is_possible = item.earliest <= date.time <= stop.free_until and date.time < view.time + view.time_left
+        item.costs[index] = min(cost, item.never) if is_possible else item.never

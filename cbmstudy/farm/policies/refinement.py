@@ -28,13 +28,13 @@ class FinishedSearch:
     is_complete: bool = True
 
 
-def one_at_a_time(search: FinishedSearch, stream: str) -> Params:
+def one_at_a_time(search: FinishedSearch, stream: str, factors: Sequence[float] = _FACTORS) -> Params:
     """Move one variable at a time, by ever smaller steps, and keep what saves more than its standard error."""
     params = search.params
     best = search.price(params, 1 / 4, 8, stream)
-    for factor in _FACTORS:
+    for factor in factors:
         for dimension in search.variables:
-            for value in _steps(dimension, params[dimension.name], factor):
+            for value in _steps(dimension, params[dimension.name], factor, factor == factors[0]):
                 other = search.price(point := {**params, dimension.name: value}, 1 / 4, 8, stream)
                 saved = saving(other, best)
                 if standing(other) < standing(best) and (best.shortfall > 0 or saved.amount > saved.standard_error):
@@ -43,10 +43,10 @@ def one_at_a_time(search: FinishedSearch, stream: str) -> Params:
     return params
 
 
-def _steps(dimension: Dimension, value: float, factor: float) -> Iterator[float]:
+def _steps(dimension: Dimension, value: float, factor: float, is_first: bool) -> Iterator[float]:
     """The first round also tries the far end, at which a part is never replaced, and no window at all."""
     values = [value * factor or dimension.high * (factor - 1) / 10, value / factor]
-    if factor == _FACTORS[0]:
+    if is_first:
         values.insert(0, dimension.high if dimension.log else dimension.low)
     kept = (min(max(item, dimension.low), dimension.high) for item in values)
     yield from (item for item in dict.fromkeys(kept) if item != value)

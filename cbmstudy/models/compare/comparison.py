@@ -110,7 +110,7 @@ class Comparison:
             outcome.progress(sum(workload(models[done]) for done in entrants), total)
             if len(entrants) > 1 and (waiting := [other for other in models if other not in entrants]):
                 on_interim(Ranking(farm, evaluator, ranked(list(entrants.values())), self._notes, waiting))
-        effort = max(entrant.answer.outcome.effort for entrant in entrants.values())
+        effort = ranked(list(entrants.values()))[0].answer.outcome.effort
         order = ranked([entrant.at_effort(effort) for entrant in entrants.values()])
         rivals = [entrant for entrant in order if not entrant.monitors]
         if len(rivals) < len(order) and "run_to_failure" not in models and handles(evaluator, farm, RunToFailure()):

@@ -8,9 +8,8 @@ from cbmstudy.farm import Farm
 from cbmstudy.farm.intervals import standing
 from cbmstudy.models.farm.model import FarmModel
 from cbmstudy.models.farm.search.answer import Answer
-from cbmstudy.models.farm.search.evaluation import evaluate
+from cbmstudy.models.farm.search.evaluation import evaluate, pricing
 from cbmstudy.study.search.convergence import TRIALS_PER_VARIABLE
-from cbmstudy.study.seeds import derive_seed
 
 _CARRIED_OVER_SHARE = 0.04  # of a search's work
 _RACE_TRIALS = 40  # what the race and the confirmation take, in trials
@@ -111,9 +110,9 @@ def carried_over(entrant: Entrant, farm: Farm, effort: int) -> Entrant:
     factors = {name: (outcome.params.get(name) or start) / start for name, start in starts.items()}
     derived = {item.name: item.start or 0.0 for item in model.search_space()}
     moved = {name: start * factors.get(name, 1.0) for name, start in derived.items()}
-    seed, params = derive_seed(outcome.seed, "carried over"), derived
+    price, params = pricing(model.settings, model.settings.policy, outcome.seed), derived
     if moved != derived:
-        params = min(moved, derived, key=lambda point: standing(model.evaluate(point, seed)))
+        params = min(moved, derived, key=lambda point: standing(price(point, 1 / 8, 8, "carried over")))
     evaluation = model.evaluate(params, outcome.seed, effort)
     carried = replace(outcome, params=params, evaluation=evaluation, effort=effort, warnings=[])
     return Entrant(entrant.name, model, Answer(model.settings_at(params), carried, []))

@@ -15,7 +15,7 @@ from cbmstudy.models.farm.analyses.predictions import with_predictions
 from cbmstudy.notices import about
 
 _NEAR_PERFECT_SD = 0.01
-_TABLE_EFFORT = 2
+_CARRIED_OVER_EFFORT = 1  # these figures are a guide, and need less precision than the ranking
 _CLOSE = 0.02
 _TITLE = "What monitoring is worth"
 
@@ -39,7 +39,7 @@ def add_worth_today(report: Report, farm: Farm, monitor: Entrant, rival: Entrant
 
 def add_yardstick(report: Report, farm: Farm, planner: Entrant) -> None:
     sharp = with_predictions(farm, prediction_sd=_NEAR_PERFECT_SD, early_prediction_sd=None)
-    evaluation = carried_over(planner, sharp, planner.answer.outcome.effort).evaluation
+    evaluation = carried_over(planner, sharp, _CARRIED_OVER_EFFORT).evaluation
     cost = report.metrics["near_perfect_cost_rate"] = evaluation.metrics["cost_rate"]
     report.units["near_perfect_cost_rate"] = farm.rate_unit
     sentence = (
@@ -71,7 +71,7 @@ def add_worth_table(
     """`entrants` are the best policy with monitoring, and the best without."""
     monitor, rival = entrants
     farm, is_derived, rows = monitor.model.settings.farm, monitor.derives_settings, []
-    effort = min(_TABLE_EFFORT, rival.answer.outcome.effort) if is_derived else rival.answer.outcome.effort
+    effort = _CARRIED_OVER_EFFORT if is_derived else rival.answer.outcome.effort
     rival = rival.at_effort(effort)
     for sd, persistence in levels:
         other = with_predictions(farm, prediction_sd=sd, error_persistence=persistence)

@@ -5,18 +5,20 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from cbmstudy.contract import Dimension
+from cbmstudy.contract import Dimension, Params
 from cbmstudy.farm.engine.rule import Rule
 from cbmstudy.farm.policies.base import NEVER, OrderedPart, Policy, SearchEffort
 from cbmstudy.farm.policies.planner import layout as at
 from cbmstudy.farm.policies.planner.estimate import Estimate, estimate
 from cbmstudy.farm.policies.planner.rule import build_rule
+from cbmstudy.farm.policies.refinement import FinishedSearch, one_at_a_time
 from cbmstudy.farm.spec import Farm
 from cbmstudy.farm.wording import money
 from cbmstudy.settings import NonNegative, Positive
 
 _RANGE = 4.0  # each variable is searched from this factor below its starting value to this factor above
 _HIGHEST_RISK = 40.0  # so that the search can reach running to failure, where prevention saves little
+_STEPS = (2.0, 1.4)
 
 
 class Planner(Policy):
@@ -103,7 +105,11 @@ class Planner(Policy):
         return part.age + part.visit_in + farm.inspection_interval - np.array(part.memory).view(at.PART)["due_age"][0]
 
     def search_effort(self, farm: Farm) -> SearchEffort:
-        return super().search_effort(farm)._replace(work=4)
+        """Its starting values are near their best, so a comparison needs only the steps of `refine`."""
+        return SearchEffort(1, 4, by_refinement=True)
+
+    def refine(self, farm: Farm, search: FinishedSearch) -> Params:
+        return one_at_a_time(search, "weights", _STEPS)
 
     def keys_without_effect(self, farm: Farm) -> dict[str, str]:
         given = self.model_dump(exclude_defaults=True)

@@ -18,7 +18,6 @@ from cbmstudy.farm.core.blocks import BLOCK, at_least, at_most, bits_above, coun
 from cbmstudy.farm.core.draws import block_of_leading_bits, leading_bits
 from cbmstudy.farm.core.state import AGE, PREDICTION
 from cbmstudy.farm.jit import compiled, inlined
-from cbmstudy.farm.risk import weibull_hazard
 
 _TABLE_BITS = 12
 _SHIFT = np.uint32(32 - _TABLE_BITS)
@@ -63,11 +62,14 @@ def alarms(parts: np.ndarray, first: int, latest: float, pace: float, limit: flo
     """
     # Most blocks pass even with every part at its worst draw and its greatest age.
     total, last = 0.0, latest + (BLOCK - 1) * pace
+    for column in range(len(parts)):  # apart from the next loop, so that the processor overlaps the parts
+        part = parts[column]
+        if part.risk_from == PREDICTION:
+            part.lowest_draw = smallest(block_of_leading_bits(part.life_key, first - part.first_inspection))
     for column in range(len(parts)):
         part = parts[column]
         if part.risk_from == PREDICTION:
-            lowest = smallest(block_of_leading_bits(part.life_key, first - part.first_inspection))
-            part.ceiling = _ceiling(part, last, first, lowest, _ZERO)
+            part.ceiling = _ceiling(part, last, first, np.uint32(part.lowest_draw), _ZERO)
         else:
             part.ceiling = _aging_ceiling(part, last) if part.risk_from == AGE else 0.0
         total += part.ceiling
@@ -99,8 +101,11 @@ def screened_inspections(parts: np.ndarray, first: int) -> int:
 @inlined
 def _aging_ceiling(part: Any, time: float) -> float:
     """Of an unmonitored part, at any age up to that at `time`."""
-    age = max(time - part.installed, 0.0) if part.believed_shape > 1 else 0.0
-    return (1 + _TABLE_SLACK) * weibull_hazard(age, part.believed_scale, part.believed_shape, part.lead_time)
+    scale, shape = part.believed_scale, part.believed_shape
+    if shape <= 1:
+        return (1 + _TABLE_SLACK) * (part.lead_time / scale) ** shape
+    oldest = max(time - part.installed, 0.0) + part.lead_time
+    return (1 + _TABLE_SLACK) * part.lead_time * shape / scale * (oldest / scale) ** (shape - 1)
 
 
 @inlined

@@ -23,10 +23,10 @@ def record(floats: str = "", integers: str = "", flags: str = "", keys: str = ""
 # running time under operations. `lead_time` is the horizon of its risk. `first_inspection` and `early_until` count the
 # farm's inspections. `prediction_mean` is the true life with this life's persistent error. A `believed_` value is the
 # policy's, which a study of uncertain inputs sets apart from the true one. `outlasts` is the chance that a new part
-# reaches a time-based replacement, and `ceiling` the screen's bound on its hazard within a block.
+# reaches a time-based replacement, and `ceiling` the screen's bound on its hazard in a block, at its `lowest_draw`.
 PART = record(
     keys="key life_key",
-    integers="lives component risk_from first_inspection early_until",
+    integers="lives component risk_from first_inspection early_until lowest_draw",
     floats="installed prediction_mean prediction_spread lead_time inverse_sd fails_at believed_sd ceiling "
     "scale shape prediction_sd error_persistence present_age early_inspections outlasts "
     "failure_cost preventive_cost failure_duration preventive_duration failures preventive spent "

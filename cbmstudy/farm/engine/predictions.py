@@ -80,18 +80,27 @@ def _mean(sim: Any, turbine: int, column: int, first: int, last: int) -> float:
     return lives.predicted_life(part, first, total / (last - first))
 
 
-@internal
+@inlined
 def risk(sim: Any, turbine: int, column: int) -> float:
     """By the latest prediction, or else by its Weibull. It is 0 for a part that has a job, or fails at random."""
-    part, job, inspection = sim.parts[turbine, column], job_of(sim, turbine, column), sim.run.inspection
-    if part.risk_from == AGE and not has_job(sim, job):
-        return lives.aging_risk(part, age(sim, turbine, column))
-    if part.risk_from != PREDICTION or inspection < part.first_inspection:
+    part, job = sim.parts[turbine, column], job_of(sim, turbine, column)
+    if part.risk_from == PREDICTION:
+        if sim.run.inspection < part.first_inspection:
+            return 0.0
+    elif part.risk_from != AGE or has_job(sim, job):
         return 0.0
     if job.risk_at != sim.run.now:
-        life, sd = prediction(sim, turbine, column, inspection), lives.believed_sd(part, inspection)
-        job.risk_at, job.risk = sim.run.now, failure_risk(age(sim, turbine, column), life, sd, part.lead_time)
+        job.risk_at, job.risk = sim.run.now, _work_out_risk(sim, turbine, column)
     return job.risk
+
+
+@internal
+def _work_out_risk(sim: Any, turbine: int, column: int) -> float:
+    part, inspection = sim.parts[turbine, column], sim.run.inspection
+    if part.risk_from == AGE:
+        return lives.aging_risk(part, age(sim, turbine, column))
+    life, sd = prediction(sim, turbine, column, inspection), lives.believed_sd(part, inspection)
+    return failure_risk(age(sim, turbine, column), life, sd, part.lead_time)
 
 
 @internal

@@ -85,7 +85,7 @@ def _risk_of_rest(view: FarmView, turbine: int, joining: bool) -> tuple[float, i
     rest, highest, riskiest = 0.0, 0.0, -1
     for part in range(view.parts(turbine)):
         risk = view.risk(turbine, part)
-        if not risk or view.lead_time(turbine, part) >= view.time_left:
+        if not risk or (view.time_left < math.inf and view.lead_time(turbine, part) >= view.time_left):
             continue
         if not joining or _date_to_join(view, turbine, part) < view.time + view.time_left:
             rest = either(rest, risk)

@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -21,6 +22,11 @@ settings.load_profile("seeded")
 def pytest_configure():
     # The workers and their processes fill the cores, so idle BLAS threads would only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(20_000)  # as the command does
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the libraries are loaded, and hold no garbage worth looking for
 
 
 def pytest_xdist_auto_num_workers():

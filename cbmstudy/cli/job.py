@@ -1,5 +1,7 @@
 """The task that Hydra runs, once or for each job of a sweep, perhaps in another process."""
 
+import atexit
+import gc
 import io
 import sys
 import traceback
@@ -26,10 +28,10 @@ def run_job(config: DictConfig) -> None:
 
 
 def _run_job(config: DictConfig) -> None:
+    prepare_process()  # a launcher's worker has not been through main()
     from cbmstudy.study.output.terminal import one_line
     from cbmstudy.study.runner import run_study
 
-    escape_unprintable_text()  # a launcher's worker has not been through main()
     hydra = HydraConfig.get()
     folder = Path(hydra.runtime.output_dir)
     in_sweep = hydra.mode == RunMode.MULTIRUN
@@ -57,8 +59,11 @@ def _run_job(config: DictConfig) -> None:
         print(f"Job {hydra.job.num}: {brief}" if in_sweep else result.summary, flush=True)
 
 
-def escape_unprintable_text() -> None:
-    """A name that the terminal's encoding lacks must not crash a study that has finished."""
+def prepare_process() -> None:
+    # Searching the libraries' objects for garbage, as they load and again at exit, slows a short run by a fifth.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
+    # A name that the terminal's encoding lacks must not crash a study that has finished.
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
         sys.stdout.reconfigure(errors="backslashreplace")
 

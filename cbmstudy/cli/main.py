@@ -1,7 +1,5 @@
 """The entry point: a Hydra app, with a few plain subcommands beside it."""
 
-import atexit
-import gc
 import os
 import sys
 from contextlib import ExitStack
@@ -42,10 +40,7 @@ class SweepWatcher(Callback):
 
 def main() -> None:
     interrupts.listen()
-    job.escape_unprintable_text()
-    # Searching the libraries' objects for garbage, as they load and again at exit, slows a short run by a fifth.
-    gc.set_threshold(20_000)
-    atexit.register(gc.freeze)
+    job.prepare_process()
     try:
         arguments = shell.as_posix_shell_would(sys.argv[1:]) if shell.IS_WINDOWS else sys.argv[1:]
         if arguments and arguments[0] in SUBCOMMANDS:

@@ -2,8 +2,10 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pandas as pd
@@ -50,6 +52,11 @@ def installed(tmp_path_factory):
     uv("venv", "--python", sys.executable, "venv")
     packages = (*folder.glob("*.whl"), ROOT / "plugins/example", folder / "bad", "pytest")
     uv("pip", "install", "--python", "venv", "--constraint", ROOT / "constraints.txt", *packages)
+    # The libraries are the versions that this environment has, so their bytecode need not be compiled again.
+    ours, (theirs,) = Path(sysconfig.get_path("purelib")), folder.glob("venv/lib/*/site-packages")
+    for compiled in ours.rglob("__pycache__"):
+        if (copy := theirs / compiled.relative_to(ours)).parent.is_dir():
+            shutil.copytree(compiled, copy, dirs_exist_ok=True)
 
     def run(program, *arguments):
         environment = {key: value for key, value in os.environ.items() if not key.startswith(("PYTHON", "PYTEST"))}

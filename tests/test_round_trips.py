@@ -1,5 +1,6 @@
 """Each kind of file that is both written and read gives back what went in."""
 
+import tempfile
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -9,13 +10,17 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from omegaconf import OmegaConf
+from optuna.distributions import FloatDistribution
+from optuna.trial import create_trial
 
 import cbmstudy
 from cbmstudy import registry
 from cbmstudy.api import compose_request
 from cbmstudy.reliability import read_lifetimes
+from cbmstudy.reliability.predictor import PREDICTOR_FILE, Predictor, dump_predictors, load_predictors
 from cbmstudy.settings import validate
 from cbmstudy.study.output.files import write_csv, write_json
+from cbmstudy.study.storage.store import open_store
 from cbmstudy.tables import TableSettings, read_table
 from cbmstudy.yaml_file import as_yaml, read_values, read_yaml
 
@@ -89,6 +94,55 @@ def test_a_result(metrics, details):
     write_json(Path("result.json"), stored)
     result = cbmstudy.load_result("result.json")
     assert (result.metrics, result.details) == (metrics, details)
+
+
+@st.composite
+def predictors(draw):
+    def numbers(count):
+        return draw(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=count, max_size=count))
+
+    positive = st.floats(1e-9, 1e9)
+    steps = st.lists(positive, min_size=2, max_size=3)
+    network = {
+        "interval": draw(positive),
+        "centre": numbers(4),
+        "spread": [draw(positive)] * 4,
+        "weights": [[numbers(1) for _ in range(inputs)] for inputs in (4, 1, 1)],
+        "biases": [numbers(1) for _ in range(3)],
+    }
+    return Predictor(
+        measurements=(draw(ODD),),
+        time_unit=draw(st.sampled_from([None, "days", "cycles"])),
+        error_mean=numbers(1)[0],
+        error_persistence=draw(st.none() | st.floats(0, 1)),
+        early_error_sd=draw(st.none() | positive),
+        spread=draw(st.none() | st.fixed_dictionaries({"below": steps, "above": steps})),
+        lowest=numbers(1),
+        highest=numbers(1),
+        network=network,
+        **{key: draw(positive) for key in ("error_sd", "shape", "scale")},
+    )
+
+
+@settings(max_examples=30)
+@given(st.dictionaries(ODD, predictors(), min_size=1, max_size=2))
+def test_a_predictor_file(trained):
+    Path(PREDICTOR_FILE).write_text(dump_predictors(trained), "utf-8")
+    assert load_predictors(".") == trained
+
+
+@settings(max_examples=20)
+@given(ODD, st.dictionaries(ODD, VALUES, max_size=3), st.lists(st.tuples(ODD, st.floats(0, 1e300)), max_size=3))
+def test_a_study_journal(name, definition, trials):
+    folder = tempfile.mkdtemp(dir=".")
+    with open_store(name, folder, definition) as first:
+        for variable, cost in trials:
+            distributions = {variable: FloatDistribution(0, 1e300)}
+            first.study().add_trial(create_trial(params={variable: cost}, distributions=distributions, value=cost))
+    with open_store(name, folder, definition) as again:
+        assert (again.name, again.study_id) == (name, first.study_id)
+        stored = [(trial.params, trial.value) for trial in again.study().trials]
+    assert stored == [({variable: cost}, cost) for variable, cost in trials]
 
 
 def test_the_farm_that_a_run_stores():

@@ -9,7 +9,7 @@ from benchmarks.planner import searched
 from benchmarks.planner_farms import Keys, improvements, varied_farm
 from cbmstudy.farm import Farm, Planner, Policy, RunToFailure, Simulation
 
-SEEDS = range(100)
+SEEDS = range(100, 200)  # the planner was developed on the first hundred
 ALLOWED = 0.01
 _SHOWN = 3
 

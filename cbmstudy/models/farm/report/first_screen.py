@@ -54,7 +54,7 @@ def _say_if_planner_wins(report: Report, farm: Farm, outcome: Outcome, planner: 
         "Run this study again with policy=planner."
     )
     report.lines.insert(0, sentence)
-    report.overview.insert(0, sentence)
+    report.overview.insert(1, sentence)  # the first paragraph completes the headline
     report.key_figures.append(KeyFigure("The planner saves a year", yearly, f"{share} less, with policy=planner"))
 
 

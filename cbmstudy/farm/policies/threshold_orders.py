@@ -85,6 +85,7 @@ def _risk_of_rest(view: FarmView, turbine: int, joining: bool) -> tuple[float, i
     rest, highest, riskiest = 0.0, 0.0, -1
     for part in range(view.parts(turbine)):
         risk = view.risk(turbine, part)
+        # Without a project no part comes too late, so the test of `time_left` spares working out its lead time.
         if not risk or (view.time_left < math.inf and view.lead_time(turbine, part) >= view.time_left):
             continue
         if not joining or _date_to_join(view, turbine, part) < view.time + view.time_left:

@@ -17,6 +17,7 @@ from cbmstudy.farm.policies.planner.stops import (
 )
 
 _COARSE = 10  # a distant visit is timed to this share of the time until it must be booked
+_LOOKS = 6  # within a horizon, at work that has no visit in the plan
 
 
 @internal
@@ -27,7 +28,14 @@ def book_visits(view: FarmView, number: int, may_call: bool) -> float:
     while visit < plan.dates - 1:
         date = at.date(view, visit)
         work, notice, is_certain = _choose_items(view, date, visit)
-        if date.is_booked or is_certain:
+        if is_certain:
+            notice = max(notice, resource.mobilisation)
+        if is_certain and not date.is_booked and date.time >= view.time + notice + resource.patience:
+            _hold(view, date.time)
+            again = min(again, date.time - notice - resource.patience)
+            if date.time > view.time + resource.notice:
+                break
+        elif date.is_booked or is_certain:
             _book(view, number, date, work)
         elif notice >= 0 and may_call:
             _find_time(view, number, visit, trial, work, notice)
@@ -47,11 +55,13 @@ def book_visits(view: FarmView, number: int, may_call: bool) -> float:
     for index in range(plan.items):
         item = at.item(view, index)
         if item.failed >= 0 and item.earliest < math.inf:
-            view.hold(at.stop(view, item.stop).turbine, item.failed, at.stop(view, item.stop).free_until)
+            view.hold(at.stop(view, item.stop).turbine, item.failed, item.latest)
+            if item.latest < view.time + view.time_left:
+                again = min(again, view.time + resource.horizon / _LOOKS)
         elif item.failed < 0 and visit == plan.dates - 1:
             calls = at.member(view, item.first).due - resource.notice - resource.patience - resource.advance
             if not at.member(view, item.first).is_chosen:
-                again = min(again, max(calls, view.time + min(resource.horizon, view.time_left) / 6))
+                again = min(again, max(calls, view.time + min(resource.horizon, view.time_left) / _LOOKS))
     return again
 
 
@@ -128,6 +138,16 @@ def _cost_at(view: FarmView, number: int, trial: Any, time: float, work: float, 
             price_item(view, resource, item, at.TRIAL, at.TRIAL + 1)
             cost += item.costs[at.TRIAL]
     return cost
+
+
+@inlined
+def _hold(view: FarmView, time: float) -> None:
+    """The chosen failures wait for a visit that need not be booked yet."""
+    for index in range(at.plan(view).items):
+        item = at.item(view, index)
+        if item.is_taken and item.failed >= 0:
+            view.hold(at.stop(view, item.stop).turbine, item.failed, time)
+            item.earliest, at.stop(view, item.stop).is_chosen = math.inf, 1
 
 
 @internal

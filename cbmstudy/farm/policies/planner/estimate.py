@@ -17,10 +17,10 @@ VARIABLES = ("risk_limit", "visit_value", "visit_horizon", "stop_value", "stop_h
 class Estimate:
     """`resources` follow `farm.all_resources`, and `parts` follow `farm.all_components`."""
 
-    def __init__(self, farm: Farm, charters: bool, monitors: bool, uses_findings: bool) -> None:
+    def __init__(self, farm: Farm, charters: bool, hold: float | None, monitors: bool, uses_findings: bool) -> None:
         self.farm, self.monitors, self.uses_findings = farm, monitors, uses_findings
         parts = parts_of(farm, monitors, uses_findings)
-        self.resources = [ResourcePrices(farm, name, parts, charters) for name in farm.all_resources]
+        self.resources = [ResourcePrices(farm, name, parts, charters, hold) for name in farm.all_resources]
         prices = {own.part: own for resource in self.resources for own in resource.parts}
         self.parts: list[PartPrices] = [prices[part] for part in parts]
 
@@ -80,13 +80,15 @@ class _Case:
 
     keys: tuple[object, ...]
     charters: bool
+    longest_hold: float | None
     weighs_fees: bool
     farm: Farm = field(compare=False)
 
 
-def estimate(farm: Farm, charters: bool, weighs_fees: bool = True) -> Estimate:
+def estimate(farm: Farm, charters: bool, longest_hold: float | None, weighs_fees: bool) -> Estimate:
     outputs = (site.mean_output(farm, kind) for kind in farm.types.values())
-    return _estimate(_Case((repr(farm.model_dump()), site.weather_of(farm), *outputs), charters, weighs_fees, farm))
+    keys = (repr(farm.model_dump()), site.weather_of(farm), *outputs)
+    return _estimate(_Case(keys, charters, longest_hold, weighs_fees, farm))
 
 
 @lru_cache(maxsize=16)
@@ -98,7 +100,7 @@ def _estimate(case: _Case) -> Estimate:
         return (True, False) if is_there and fees and case.weighs_fees else (is_there,)
 
     best, *_ = estimates = [
-        Estimate(farm, case.charters, monitors, uses_findings)
+        Estimate(farm, case.charters, case.longest_hold, monitors, uses_findings)
         for monitors in choices(any(part.is_monitored for part in farm.all_components), _fees(farm, True, False))
         for uses_findings in choices(bool(farm.detection), _fees(farm, False, True))
     ]

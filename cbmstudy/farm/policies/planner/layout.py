@@ -29,10 +29,12 @@ HEADER = record(
 # A visit is booked `patience` early rather than after the next inspection, and a part may come `stay` after it.
 # `notice` is the longest time that any of its parts takes to bring it, and `advance` how long before a part is due
 # the season may call for it. `share` is what one job bears of a visit that is too far off to plan, and `full` the
-# share of the hire that it bears. `capacity` is the time on site that a call pays for.
+# share of the hire that it bears. `capacity` is the time on site that a call pays for. A failed part may wait up to
+# `longest_hold` for a shared visit.
 RESOURCE = record(
-    integers="season moment steps holds is_planned has_seasons has_campaigns",
-    floats="visit_cost share full hire capacity notice patience advance horizon wait mobilisation stay chance_rate",
+    integers="season moment steps is_planned has_seasons has_campaigns only_failures",
+    floats="visit_cost share full hire capacity notice patience advance horizon wait mobilisation stay chance_rate "
+    "longest_hold",
 )
 # `pace` is the time on site for each unit of working time, and `delay` a job's mean wait once the resource is there.
 SEASON = record(floats="pace delay")
@@ -68,7 +70,7 @@ NEAR = record(floats="date")  # for each resource and turbine, the earliest that
 DATE = _by_date(
     record(
         integers="is_booked next",
-        floats="time span latest worth cost share hire overtime capacity chance value crowding later",
+        floats="time span latest worth cost share shared hire overtime capacity chance value crowding later",
     ),
     "between here there",
 )
@@ -80,7 +82,9 @@ MEMBER = record(
 # A turbine's members. It stands in any case for a visit from `free_from` to `free_until`.
 STOP = record(integers="turbine first last is_chosen", floats="free_from free_until")
 # Members that share a stop, or else the `failed` part, with the cost if that is done on each date.
-ITEM = _by_date(record(integers="stop first last failed is_open is_taken", floats="earliest never work gain"), "costs")
+ITEM = _by_date(
+    record(integers="stop first last failed is_open is_taken", floats="earliest latest never work gain"), "costs"
+)
 
 
 def size_of(kind: np.dtype) -> int:

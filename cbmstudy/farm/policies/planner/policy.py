@@ -9,7 +9,7 @@ from cbmstudy.contract import Dimension, Params
 from cbmstudy.farm.engine.rule import Rule
 from cbmstudy.farm.policies.base import NEVER, OrderedPart, Policy, SearchEffort
 from cbmstudy.farm.policies.planner import layout as at
-from cbmstudy.farm.policies.planner.estimate import Estimate, estimate
+from cbmstudy.farm.policies.planner.estimate import VARIABLES, Estimate, estimate
 from cbmstudy.farm.policies.planner.rule import build_rule
 from cbmstudy.farm.policies.refinement import FinishedSearch, one_at_a_time
 from cbmstudy.farm.spec import Farm
@@ -33,8 +33,8 @@ class Planner(Policy):
     monitors = True
     reads_predictions = "combined"
     derives_settings = True
-    #: Release 0.2 planned otherwise, so the trials that it stored do not count in a resumed search.
-    revision: ClassVar[int] = 1
+    #: Raised whenever it plans otherwise, so that the trials stored before do not count in a resumed search.
+    revision: ClassVar[int] = 2
     #: Its aim is the least cost, so its work order gives way to one that simulation shows to be cheaper.
     takes_cheaper_orders: ClassVar[bool] = True
 
@@ -48,6 +48,8 @@ class Planner(Policy):
     charters: bool = True
     #: Whether it does without monitoring or detection that costs more than it saves.
     weighs_fees: bool = True
+    #: The longest that a failed part waits, from its failure, in order to share a visit. None allows a year.
+    longest_hold: NonNegative | None = None
 
     def search_space(self, farm: Farm) -> Sequence[Dimension]:
         dimensions = []
@@ -78,7 +80,7 @@ class Planner(Policy):
         return self.model_copy(update={"weighs_fees": False})
 
     def _estimate(self, farm: Farm) -> Estimate:
-        return estimate(farm, self.charters, self.weighs_fees)
+        return estimate(farm, self.charters, self.longest_hold, self.weighs_fees)
 
     def instructions(self, farm: Farm) -> list[str]:
         found = self._estimate(farm)
@@ -91,6 +93,11 @@ class Planner(Policy):
             "That loss is the risk of failing, times what a failure costs beyond a planned replacement.",
             "Other parts join a visit where that costs less than leaving them for a later one.",
         ]
+        if hold := max(prices.longest_hold * prices.holds for prices in found.resources):
+            sentences.append(
+                "A failed turbine waits for a shared visit if that saves more than the revenue lost, "
+                f"for up to {hold:,.0f} {farm.time_unit}s."
+            )
         if any(own.part.wears_out and not own.part.is_watched for own in found.parts):
             sentences.append("Parts without monitoring fall due by their age.")
         if super().uses_monitoring(farm) and not found.monitors:
@@ -113,10 +120,12 @@ class Planner(Policy):
 
     def keys_without_effect(self, farm: Farm) -> dict[str, str]:
         given = self.model_dump(exclude_defaults=True)
-        unused = given.keys() - {"seasons", "charters", "weighs_fees", *(item.name for item in self.search_space(farm))}
+        unused = (given.keys() & set(VARIABLES)) - {item.name for item in self.search_space(farm)}
         reasons = {}
         if "seasons" in given and not farm.weather:
             reasons["seasons"] = "the farm has no weather. Add farm.weather."
         if "charters" in given and not any(item.stay for item in farm.all_resources.values()):
             reasons["charters"] = "no resource has a charter."
+        if "longest_hold" in given and farm.rules_in_force == "paper":
+            reasons["longest_hold"] = "under the paper's rules, a failed part never waits. Set farm.rules=operations."
         return reasons | dict.fromkeys(sorted(unused), "what it weighs costs nothing on this farm.")

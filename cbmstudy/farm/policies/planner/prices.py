@@ -26,7 +26,8 @@ from cbmstudy.farm.spec.logistics import CREW
 _GAIN = 0.6
 _UNFILLED = 0.25  # of a charter that a failure calls, where planned ones are full
 _PROHIBITIVE = 1e3
-_ROUNDS, _WINDOWS, _SPANS, _HALVINGS = 4, 60, 12, 5
+_ROUNDS, _WINDOWS, _SPANS, _HALVINGS = 7, 60, 12, 5
+_DAMPING = 0.4  # the weight of the round before, without which the prices can swing between two states for ever
 
 
 @dataclass(eq=False)
@@ -56,9 +57,10 @@ class PartPrices:
 
 class ResourcePrices:
     """For one resource and the components that need it. `share` is a stop's of a visit, `gap` the usual time between
-    visits, and `full` the share of the hire that a charter does not cover."""
+    visits, and `full` the share of the hire that a charter does not cover. `longest_hold` is how long after its
+    failure a part may wait for a shared visit."""
 
-    def __init__(self, farm: Farm, name: str, parts: list[Part], charters: bool) -> None:
+    def __init__(self, farm: Farm, name: str, parts: list[Part], charters: bool, longest_hold: float | None) -> None:
         self.farm, self.name, self.resource = farm, name, farm.all_resources[name]
         self.parts = [PartPrices(part) for part in parts if part.resource == name]
         self.planned = [prices for prices in self.parts if prices.part.is_planned]
@@ -69,6 +71,10 @@ class ResourcePrices:
             self.visit_cost, self.stay, self.fee = 0.0, 0.0, self.resource.call_cost / (self.resource.call_after or 1)
         self.pace = 1 / site.working_share(farm, name) / self.resource.teams
         self.notice = max((prices.part.response for prices in self.parts), default=0.0)
+        if longest_hold is None:  # a turbine that earns nothing would always be left for as long as is allowed
+            earns = all(prices.part.revenue for prices in self.parts)
+            longest_hold = max(self.notice, farm.year if earns and self.planned else 0.0)
+        self.longest_hold = longest_hold
         self.share, self.gap, self.work, self.full = 0.0, farm.inspection_interval, 0.0, 0.0 if self.stay else 1.0
         self.visits = Sharing(0.0, 0.0, 0.0, 0)
         self.times = np.linspace(0, farm.project.life if farm.project else 1, _SPANS + 1)
@@ -78,8 +84,15 @@ class ResourcePrices:
             for prices in self.parts:
                 self._price_part(prices)
             if self.planned and number < _ROUNDS - 1:
-                self._share_stops()
-                self._share_visits()
+                self._share_stops(_DAMPING if number else 0.0)
+                self._share_visits(_DAMPING if number else 0.0)
+
+    @property
+    def holds(self) -> bool:
+        """Whether a failed part may ever wait by choice."""
+        lead_times = (0.0 if own.part.component.stock else own.part.lead_time for own in self.parts)
+        soonest = min(map(self.resource.response_time, lead_times), default=math.inf)
+        return self.farm.rules_in_force != "paper" and self.visit_cost > 0 and soonest < self.longest_hold
 
     @property
     def hire(self) -> float:
@@ -95,7 +108,16 @@ class ResourcePrices:
     def chances(self) -> np.ndarray:
         """For each span of the project, the rate at which failures bring a visit that other work can join."""
         rates = sum((item.rates * item.failures * item.usable for item in self.parts), np.zeros(_SPANS))
-        return rates * (1 - 1 / max(sum(item.part.count for item in self.parts), 1))
+        rates = rates * (1 - 1 / max(sum(item.part.count for item in self.parts), 1))
+        return rates / np.maximum(self._batch(rates) / 2, 1)  # a batch that is half full can be brought forward
+
+    def _batch(self, rate: np.ndarray) -> np.ndarray:
+        """How many failures share a visit: the economic lot size, or those that come during a charter."""
+        if self.farm.rules_in_force == "paper":
+            return np.ones_like(rate)
+        revenue = max([1e-300, *(prices.part.revenue for prices in self.parts)])
+        lot = np.sqrt(np.maximum(2 * rate * self.visit_cost / revenue - 1, 1))
+        return np.maximum(np.minimum(lot, 1 + rate * self.longest_hold), 1 + rate * self.stay)
 
     def _price_part(self, prices: PartPrices) -> None:
         part, component = prices.part, prices.part.component
@@ -179,6 +201,9 @@ class ResourcePrices:
             on_shelf = poisson.cdf(component.stock - 1, prices.rate * prices.failures * part.lead_time)
             sooner = prices.standing - self.farm.response_time(component)
             saved = on_shelf * max(sooner * part.revenue - gain, 0.0)
+            if part.revenue and self.longest_hold:  # where other visits are frequent, even a spare waits for one
+                at_once = max(1 - rate * self.visit_cost / part.revenue, 0.0)
+                on_shelf, saved = on_shelf * at_once, saved * at_once
             if saved:
                 prices.standing -= on_shelf * sooner
                 prices.usable *= 1 - on_shelf * min(sooner * part.revenue / max(worth_waiting, 1e-300), 1.0)
@@ -189,36 +214,40 @@ class ResourcePrices:
         hire = self.hire * component.failure_duration
         prices.failure = part.repair + self.fee + hire + part.revenue * prices.standing + prices.visit
 
-    def _share_stops(self) -> None:
+    def _share_stops(self, damping: float) -> None:
         for kind in {id(prices.part.kind): prices.part.kind for prices in self.planned}.values():
             own = [prices for prices in self.planned if prices.part.kind is kind]
             demands = [Demand(item.usual, item.part.count / kind.count / item.usual.life) for item in own]
             places = sum(item.part.count for item in own) / kind.count
             stops = sharing(kind.turbine_cost or 0.0, demands, self._windows, places)
             for prices in own:
-                prices.stop_share = (kind.turbine_cost or 0.0) * stops.planned / stops.jobs
-                prices.stop_loss = prices.usual.penalties[stops.window] * max(1 - stops.planned / stops.jobs, 0.0)
+                share = (kind.turbine_cost or 0.0) * stops.planned / stops.jobs
+                loss = prices.usual.penalties[stops.window] * max(1 - stops.planned / stops.jobs, 0.0)
+                _move(prices, damping, stop_share=share, stop_loss=loss)
                 prices.parts_per_stop = max(stops.jobs / (stops.planned + stops.chances), 1.0)
                 prices.stop_cycle = 1 / (stops.planned + stops.chances)
 
-    def _share_visits(self) -> None:
+    def _share_visits(self, damping: float) -> None:
         demands = [Demand(item.usual, item.rate, item.usable * (1 - _repaired(item))) for item in self.planned]
         random = sum(item.rate * item.usable for item in self.parts if not item.part.is_planned)
         per_stop = sum(item.rate * item.parts_per_stop for item in self.planned) / _total(self.planned)
         places = sum(item.part.count / item.parts_per_stop for item in self.planned)
         work = sum(item.rate * item.part.component.preventive_duration for item in self.parts)
-        low, high = 0.0, 1.0
+        low, high, full = 0.0, 1.0, self.full
         for _ in range(_HALVINGS if self.stay else 1):  # the fuller a charter, the more of it is the jobs' own hire
             self.full = (low + high) / 2 if self.stay else 1.0
-            visits = sharing(self.own_cost, demands, self._windows, places, random=random, parts_per_job=per_stop)
-            self.visits, self.gap = visits, 1 / (visits.planned + visits.chances)
-            self.work = work * self.gap
-            load = (self.work * self.pace) ** 4
+            visits = self.visits = sharing(
+                self.own_cost, demands, self._windows, places, random=random, parts_per_job=per_stop, batch=self._batch
+            )
+            gap = 1 / (visits.planned + visits.chances)
+            load = (work * gap * self.pace) ** 4
             low, high = (self.full, high) if load > self.full * (load + self.stay**4) else (low, self.full)
-        self.share = self.own_cost * min(visits.planned / visits.jobs, 1.0)
+        _move(self, damping, share=self.own_cost * min(visits.planned / visits.jobs, 1.0), gap=gap, work=work * gap)
+        self.full += damping * (full - self.full)
         for prices in self.planned:
-            prices.visit_loss = prices.usual.penalties[visits.window] * max(1 - visits.planned / visits.jobs, 0.0)
-            prices.failures = prices.usual.failures[visits.window] * (1 - _repaired(prices))
+            loss = prices.usual.penalties[visits.window] * max(1 - visits.planned / visits.jobs, 0.0)
+            failures = prices.usual.failures[visits.window] * (1 - _repaired(prices))
+            _move(prices, damping, visit_loss=loss, failures=failures)
 
     @cached_property
     def futures(self) -> dict[PartPrices, Future]:
@@ -250,6 +279,11 @@ class ResourcePrices:
             else:
                 total += part.count * long_run(lives, bill, self._windows[:1]).rate
         return total
+
+
+def _move(prices: object, damping: float, **values: float) -> None:
+    for name, value in values.items():
+        setattr(prices, name, value + damping * (getattr(prices, name) - value))
 
 
 def _repaired(prices: PartPrices) -> float:

@@ -22,6 +22,7 @@ VISITS_AHEAD, _STOPS_AHEAD = 3.0, 1.5
 _STEPS, _FINE_STEPS = 5, 10
 _MOST_PARTS_IN_A_PLAN = 20_000
 _LATE_IN_A_CHARTER = 0.8  # the share of it within which a part may still come
+_PAST_THE_HOLD = 1.1  # where only failures are planned, the horizon lies beyond the last date for any of them
 _NEVER_DUE, _ENDLESS = 1e300, 1e30
 
 
@@ -91,16 +92,11 @@ def _fill_resource(
     row: Any, records: _Records, prices: ResourcePrices, factors: Mapping[str, float], seasons: bool
 ) -> None:
     farm, resource, is_paper = prices.farm, prices.resource, prices.farm.rules_in_force == "paper"
-    soonest = min(
-        (resource.response_time(0.0 if own.part.component.stock else own.part.lead_time) for own in prices.parts),
-        default=0.0,
-    )
-    holds = not is_paper and prices.visit_cost > 0 and soonest < prices.notice
     season = season_records(prices, seasons)
     advance = farm.year / 2 if len(season) > 1 else 0.0
     if resource.campaigns and not resource.permanent:
         advance = farm.year
-    horizon = horizon_of(prices) if prices.planned else 4 * farm.inspection_interval
+    horizon = horizon_of(prices) if prices.planned else _PAST_THE_HOLD * prices.longest_hold
     horizon = max(horizon, 2.2 * advance if advance == farm.year else 1.5 * advance) * factors["visit_horizon"]
     patience = farm.inspection_interval / (2 if is_paper else 1)
     if is_paper and not farm.monitor_during_lead_time and prices.gap < farm.lead_time + farm.inspection_interval:
@@ -109,8 +105,9 @@ def _fill_resource(
         row,
         season=records.add(season),
         steps=_FINE_STEPS if prices.stay or advance else _STEPS,
-        holds=holds,
-        is_planned=holds or bool(prices.planned),
+        longest_hold=prices.longest_hold if prices.holds else 0.0,
+        only_failures=not prices.planned,
+        is_planned=prices.holds or bool(prices.planned),
     )
     _fill(
         row,
@@ -151,6 +148,7 @@ def _fill_component(
     part, component, farm = own.part, own.part.component, prices.farm
     _fill(row, lead_time=part.lead_time, response=part.response, revenue=part.revenue, repair_cost=part.repair)
     _fill(row, repair_work=component.failure_duration, work=component.preventive_duration, is_planned=part.wears_out)
+    row["visit_price"] = own.visit
     if not part.is_planned:
         return
     stop_price = (part.kind.turbine_cost or 0.0) * factors["stop_value"]
@@ -160,9 +158,7 @@ def _fill_component(
         stop_share=stop_price / own.parts_per_stop,
         stop_horizon=_STOPS_AHEAD * own.stop_cycle * factors["stop_horizon"],
     )
-    _fill(
-        row, usual_hire=prices.hire, visit_price=own.visit, is_stocked=component.stock > 0, spare_price=own.spare_price
-    )
+    _fill(row, usual_hire=prices.hire, is_stocked=component.stock > 0, spare_price=own.spare_price)
 
     points = curves.POINTS if part.is_watched else curves.POINTS_WITHOUT_PREDICTION
     ages, survival, repeats = curves.own_curve(component, oldest_age(farm, component), points)

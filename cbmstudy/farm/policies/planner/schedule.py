@@ -35,6 +35,9 @@ def lay_out_dates(view: FarmView, number: int) -> None:
     lead_time = -1.0
     for index in range(0 if is_paper else plan.items):
         item = at.item(view, index)
+        if item.failed >= 0:
+            _add_date(view, item.latest)
+            _add_date(view, view.next_visit(number, item.earliest))
         for place in range(item.first, item.last):
             member = at.member(view, place)
             if member.due < first:
@@ -47,9 +50,7 @@ def lay_out_dates(view: FarmView, number: int) -> None:
         if is_paper:
             date.is_booked = has_failure and date.time == first
         else:
-            is_near = date.time <= first + resource.patience + resource.stay
-            is_near = has_booking and (is_near or resource.has_campaigns)
-            date.is_booked = is_near and view.next_visit(number, date.time) <= date.time
+            date.is_booked = has_booking and view.next_visit(number, date.time) <= date.time
         price_date(view, number, date)
         expected = _chances(view, resource, date.time) - _chances(view, resource, at.date(view, index - 1).time)
         date.chance = -math.expm1(-expected) if expected > 0 and index < plan.dates - 1 else 0.0
@@ -114,14 +115,15 @@ def _chances(view: FarmView, resource: Any, time: float) -> float:
 def price_date(view: FarmView, number: int, date: Any) -> None:
     """Towards the horizon, visits are shared with stops beyond the plan, so each stop bears its usual share."""
     plan, resource, diary = at.plan(view), at.resource(view, number), at.diary(view, number)
-    own = 1.0 if plan.ends else min((plan.horizon - date.time) / resource.horizon, 1.0)
+    own = 1.0 if plan.ends or resource.only_failures else min((plan.horizon - date.time) / resource.horizon, 1.0)
     place = at.between(view.season(date.time) * at.SEASONS, at.SEASONS + 1)[0] if resource.has_seasons else 0
     season = at.season(view, resource.season, place)
     date.worth, date.span = worth_at(view, resource.moment, date.time), max(date.time + season.delay - view.time, 0.0)
     date.latest = date.time * (1 + ROUNDING) + (0.0 if date.is_booked else resource.stay)  # while a new charter runs
     is_free = date.is_booked or date.time >= plan.horizon
     date.cost = 0.0 if is_free else own * date.worth * resource.visit_cost
-    date.share = 0.0 if date.is_booked else (1 - own) * date.worth * resource.share
+    date.shared = 0.0 if date.is_booked else (1 - own) * date.worth
+    date.share = date.shared * resource.share
     hire = resource.hire * season.pace
     date.hire, date.overtime, date.capacity = hire, 0.0, 0.0
     if resource.capacity:  # the charter pays for some work, and only the rest is hired

@@ -1,6 +1,6 @@
 """How many jobs usually share a visit or a stop, as for a lot size. It prices those that lie beyond a plan."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,17 +30,27 @@ class Sharing:
     window: int
 
 
-def sharing(cost: float, demands: Sequence[Demand], windows: np.ndarray, places: float, **rates: float) -> Sharing:
+def sharing(
+    cost: float,
+    demands: Sequence[Demand],
+    windows: np.ndarray,
+    places: float,
+    *,
+    random: float = 0.0,
+    parts_per_job: float = 1.0,
+    batch: Callable[[np.ndarray], np.ndarray] = np.ones_like,
+) -> Sharing:
     """The first job that is due calls a visit at this `cost`, and those within a window join it. The window is the one
-    that costs least. `places` is how many could share it. `random` is the rate of other failures that bring it, and
-    `parts_per_job` how many parts go together."""
+    that costs least. `places` is how many could share it. `random` is the rate of other failures that bring it,
+    `parts_per_job` how many parts go together, and `batch` how many failures do at a given rate of them."""
     others = 1 - 1 / max(places, 1)
-    jobs = sum(item.rate * max(item.usual.planned_share, 0.05) for item in demands) / rates.get("parts_per_job", 1.0)
+    jobs = sum(item.rate * max(item.usual.planned_share, 0.05) for item in demands) / parts_per_job
     cycle, low, high = others * windows + 1 / jobs, windows / 1000, windows
     for _ in range(_HALVINGS):  # the more that parts miss their best age by, the more they fail
         missed = np.sqrt(low * high)
         failures = sum(item.rate * item.usable * np.interp(missed, windows, item.usual.failures) for item in demands)
-        chances = np.maximum(others * failures + rates.get("random", 0.0), 1e-6 / cycle)
+        chances = np.maximum(others * failures + random, 1e-6 / cycle)
+        chances = chances / batch(chances)
         exposure = np.minimum(chances * cycle, 100)
         planned = chances / np.expm1(exposure)
         # A failure cuts the cycle short, and a part is likelier to fall due in a long one.

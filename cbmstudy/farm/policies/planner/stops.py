@@ -29,7 +29,7 @@ def gather(view: FarmView, number: int, turbine: int) -> None:
         if component.resource != number:
             continue
         if has_job(view, turbine, part):
-            _note_job(view, number, stop, part)
+            _note_job(view, number, stop, part, near)
         elif component.is_planned:
             _add_member(view, resource, stop, part, index, near)
     if stop.last > stop.first:
@@ -44,24 +44,42 @@ def gather(view: FarmView, number: int, turbine: int) -> None:
 
 
 @inlined
-def _note_job(view: FarmView, number: int, stop: Any, part: int) -> None:
-    resource, has_failed = at.resource(view, number), view.failed_at(stop.turbine, part) == view.time
+def _note_job(view: FarmView, number: int, stop: Any, part: int, near: Any) -> None:
+    resource, failed_at = at.resource(view, number), view.failed_at(stop.turbine, part)
     if at.header(view).is_paper:
-        if has_failed:
+        if failed_at == view.time:
             stop.free_from = stop.free_until = view.time + resource.notice
         return
     earliest = latest = view.job_date(stop.turbine, part)
     if earliest == math.inf or (at.header(view).uses_findings and view.open_repair(stop.turbine, part) >= 0):
         return
-    if has_failed and resource.holds:
+    is_mobilised = failed_at < view.time and earliest <= (view.time + resource.mobilisation) * (1 + ROUNDING)
+    if failed_at < math.inf and resource.longest_hold and not is_mobilised:
+        if failed_at < view.time:  # it has been held, so its date is not the earliest
+            view.hold(stop.turbine, part, view.time + resource.mobilisation)
+            earliest = view.job_date(stop.turbine, part)
         view.hold(stop.turbine, part, math.inf)  # so that only the others' visits count as booked
-        item = _add_item(view, 0, 0, part)
-        item.earliest, latest = earliest, max(earliest, view.next_campaign(number, view.time + resource.notice))
+        item, near.date = _add_item(view, 0, 0, part), -math.inf
         component = at.component(view, view.component(stop.turbine, part).number)
+        item.earliest, item.latest = earliest, max(earliest, _last_date(view, number, component, failed_at))
+        latest = max(earliest, min(item.latest, view.next_campaign(number, view.time + resource.notice)))
         item.work, item.never = component.repair_work, IMPOSSIBLE
-        if latest >= view.time + view.time_left:
+        if item.latest >= view.time + view.time_left:
             item.never = component.revenue * view.time_left * worth_at(view, resource.moment, view.time)
     stop.free_from, stop.free_until = min(stop.free_from, earliest), max(stop.free_until, latest)
+
+
+@inlined
+def _last_date(view: FarmView, number: int, component: Any, failed_at: float) -> float:
+    """For a failed part. Holding it never takes it past the project's end, where its replacement would be saved."""
+    resource, end = at.resource(view, number), view.time + view.time_left
+    usual = min(component.response, resource.longest_hold)
+    hold = max((end - failed_at) / 2, usual)
+    if view.next_campaign(number, failed_at + resource.notice) < end:
+        hold = max(hold, resource.notice)
+    date = view.next_campaign(number, failed_at + min(hold, resource.longest_hold))
+    sooner = view.next_campaign(number, failed_at + usual)
+    return sooner if sooner < end <= date else date
 
 
 @inlined
@@ -196,5 +214,6 @@ def _price_failure(view: FarmView, resource: Any, item: Any, first: int, last: i
     for index in range(first, last):
         date = at.date(view, index)
         cost = revenue * (date.time - view.time) + date.worth * (component.repair_cost + date.hire * item.work)
-        is_possible = item.earliest <= date.time <= stop.free_until and date.time < view.time + view.time_left
+        cost += date.shared * component.visit_price
+        is_possible = item.earliest <= date.time <= item.latest and date.time < view.time + view.time_left
         item.costs[index] = min(cost, item.never) if is_possible else item.never

@@ -6,7 +6,7 @@ from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.jit import cached, inlined
 from cbmstudy.farm.policies.planner import layout as at
 from cbmstudy.farm.policies.planner.booking import book_visits
-from cbmstudy.farm.policies.planner.outlook import has_job, is_calling, look, state_of
+from cbmstudy.farm.policies.planner.outlook import has_job, is_calling, look, stands_for_good, state_of
 from cbmstudy.farm.policies.planner.repairs import consider_repair
 from cbmstudy.farm.policies.planner.schedule import find_visits, lay_out_dates
 from cbmstudy.farm.policies.planner.stops import gather
@@ -19,7 +19,8 @@ _NEAR_END = 1.5  # horizons
 @cached
 def decide(view: FarmView) -> None:
     for turbine in view.asked:
-        _review(view, turbine)
+        if not stands_for_good(view, turbine):
+            _review(view, turbine)
     again = math.inf
     for number in range(at.header(view).resources):
         diary = at.diary(view, number)
@@ -27,7 +28,7 @@ def decide(view: FarmView) -> None:
             _plan(view, number)
         again = min(again, diary.next_plan if at.resource(view, number).is_planned else math.inf)
     for turbine in view.asked:
-        for part in range(view.parts(turbine)):
+        for part in range(0 if stands_for_good(view, turbine) else view.parts(turbine)):
             component = at.component(view, state_of(view, turbine, part))
             if (component.is_planned or component.repair) and not has_job(view, turbine, part):
                 again = min(again, at.part(view, turbine, part).next_look)

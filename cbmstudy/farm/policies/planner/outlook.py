@@ -57,6 +57,16 @@ def has_job(view: FarmView, turbine: int, part: int) -> bool:
 
 
 @inlined
+def stands_for_good(view: FarmView, turbine: int) -> bool:
+    """A failure has stopped it that will not be repaired, so no other work on it can pay."""
+    for part in range(0 if view.time_left == math.inf or view.is_running(turbine) else view.parts(turbine)):
+        stops = view.failed_at(turbine, part) < math.inf and not view.component(turbine, part).output_when_failed
+        if stops and view.job_date(turbine, part) == math.inf:
+            return True
+    return False
+
+
+@inlined
 def is_calling(known: Any, resource: Any, age: float) -> bool:
     """Whether the part is due too soon to be left until another inspection."""
     return known.due_age - age <= resource.notice + resource.patience + resource.advance

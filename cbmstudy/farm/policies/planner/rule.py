@@ -241,6 +241,8 @@ def _values(
     extra = values["failure"] - planned - worth * (set_up + weight * failures[2] * within * is_repaired)
     life_price = -np.gradient(planned + worth * set_up, times) if farm.project else own.usual.rate
     limits = np.where(extra > 0, life_price / np.maximum(extra, 1e-300), _NEVER_DUE)
-    # Within the last lead time nothing can be ordered, so the limit there only has to let the search pass.
+    # Once failures are left unrepaired the limit would rise again, and the search for the due age would miss it.
+    if bill.retires:
+        is_repaired &= bill.revenue * left > failures[0]
     values["limit"] = np.where(is_repaired, limits, limits[max(is_repaired.sum() - 1, 0)])
     return values

@@ -8,7 +8,7 @@ from cbmstudy.farm.engine.state import ROUNDING
 from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.jit import inlined, internal
 from cbmstudy.farm.policies.planner import layout as at
-from cbmstudy.farm.policies.planner.outlook import has_job, look, state_of
+from cbmstudy.farm.policies.planner.outlook import has_job, look, stands_for_good, state_of
 from cbmstudy.farm.policies.planner.part_cost import cost_after, cost_of_leaving, cost_on, set_life, worth_at
 
 IMPOSSIBLE = 1e30
@@ -22,7 +22,7 @@ def gather(view: FarmView, number: int, turbine: int) -> None:
     stop = at.stop(view, plan.stops)
     stop.turbine, stop.first, stop.last, stop.is_chosen = turbine, plan.members, plan.members, False
     stop.free_from, stop.free_until, near.date = math.inf, -math.inf, math.inf
-    items = plan.items
+    items, is_lost = plan.items, stands_for_good(view, turbine)
     for part in range(view.parts(turbine)):
         index = state_of(view, turbine, part)
         component = at.component(view, index)
@@ -30,7 +30,7 @@ def gather(view: FarmView, number: int, turbine: int) -> None:
             continue
         if has_job(view, turbine, part):
             _note_job(view, number, stop, part, near)
-        elif component.is_planned:
+        elif component.is_planned and not is_lost:
             _add_member(view, resource, stop, part, index, near)
     if stop.last > stop.first:
         leader = at.member(view, stop.first)

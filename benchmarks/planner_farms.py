@@ -8,7 +8,7 @@ import numpy as np
 Keys = dict[str, Any]
 
 
-class _Draws:
+class Draws:
     def __init__(self, *seed: int) -> None:
         self._generator = np.random.default_rng(seed)
 
@@ -25,7 +25,7 @@ class _Draws:
 def varied_farm(seed: int) -> Keys:
     """A synthetic farm under `operations`, with or without a project, a charter, stock, weather and poor predictions.
     Every fourth has damage that can be found."""
-    draw = _Draws(seed)
+    draw = Draws(seed)
     farm: Keys = {
         "rules": "operations",
         "turbines": round(draw.between(1, 80)),
@@ -56,10 +56,10 @@ def varied_farm(seed: int) -> Keys:
             {"resource": "crane", "rate": draw.between(0.005, 0.05)} if draw.chance(0.4) else {}
         )
     farm |= {"resources": {"crane": crane}, "components": parts}
-    return _with_damage(farm, _Draws(seed, 1)) if seed % 4 == 3 else farm
+    return _with_damage(farm, Draws(seed, 1)) if seed % 4 == 3 else farm
 
 
-def _part(draw: _Draws, farm: Keys, number: int, is_poor: bool) -> Keys:
+def _part(draw: Draws, farm: Keys, number: int, is_poor: bool) -> Keys:
     scale, planned = draw.between(2000, 9000), draw.between(1.5e4, 3e5)
     part: Keys = {"scale": scale, "shape": draw.between(1.2, 4), "preventive_cost": planned}
     part |= {"failure_cost": planned * draw.between(1, 4), "lead_time": draw.between(10, 200)}
@@ -76,7 +76,7 @@ def _part(draw: _Draws, farm: Keys, number: int, is_poor: bool) -> Keys:
     return part
 
 
-def _with_damage(farm: Keys, draw: _Draws) -> Keys:
+def _with_damage(farm: Keys, draw: Draws) -> Keys:
     finds = {}
     for number, (name, part) in enumerate(farm["components"].items()):
         if "scale" in part and (number == 0 or draw.chance(0.5)):
@@ -104,5 +104,5 @@ def improvements(farm: Keys) -> dict[str, Keys]:
     wearing = [part for part in better["a shorter lead time"]["components"].values() if "scale" in part]
     wearing[-1]["lead_time"] /= 3
     crane = better["a cheaper resource"]["resources"]["crane"]
-    crane |= {key: 0.9 * crane[key] for key in ("mobilisation_cost", "day_rate")}
+    crane |= {key: 0.9 * crane[key] for key in ("mobilisation_cost", "day_rate") if key in crane}
     return better

@@ -7,9 +7,11 @@ import numpy as np
 from benchmarks.farms import TRUTH_SEED
 from benchmarks.planner import searched
 from benchmarks.planner_farms import Keys, improvements, varied_farm
+from benchmarks.planner_variations import unusual_farm
 from cbmstudy.farm import Farm, Planner, Policy, RunToFailure, Simulation
 
-SEEDS = range(100, 200)  # the planner was developed on the first hundred
+SEEDS = range(200, 300)  # the planner was developed on the first two hundred
+UNUSUAL_SEEDS = range(2000, 2057)  # three farms with each variation
 ALLOWED = 0.01
 _SHOWN = 3
 
@@ -55,18 +57,23 @@ def on_better_farms(keys: Keys, ours: np.ndarray, share: float) -> list[Excess]:
     return [excess(costs(Farm(**own), Planner(), share), ours, name) for name, own in improvements(keys).items()]
 
 
-def main(seeds: range = SEEDS, share: float = 0.5) -> None:
-    found: dict[str, dict[int, Excess]] = {}
-    for seed in seeds:
-        keys = varied_farm(seed)
+def report(farms: dict[str, Keys], share: float) -> None:
+    found: dict[str, dict[str, Excess]] = {}
+    for name, keys in farms.items():
         ours = costs(Farm(**keys), Planner(), share)
-        found.setdefault("against the best rival", {})[seed] = against_rivals(keys, ours, share)
+        found.setdefault("against the best rival", {})[name] = against_rivals(keys, ours, share)
         for item in on_better_farms(keys, ours, share):
-            found.setdefault(f"with {item.other}", {})[seed] = item
+            found.setdefault(f"with {item.other}", {})[name] = item
     for title, own in found.items():
         median, count = np.median([item.share for item in own.values()]), sum(item.is_too_much for item in own.values())
         print(
             f"The planner's cost {title}: median {median:+.1%}; clearly above {ALLOWED:+.0%} on {count} of {len(own)}"
         )
-        for seed, item in sorted(own.items(), key=lambda pair: -pair[1].share)[:_SHOWN]:
-            print(f"  farm {seed:3}: {item.share:+.1%} ± {196 * item.error:.1f} ({item.other})")
+        for name, item in sorted(own.items(), key=lambda pair: -pair[1].share)[:_SHOWN]:
+            print(f"  farm {name}: {item.share:+.1%} ± {196 * item.error:.1f} ({item.other})")
+
+
+def main(seeds: range = SEEDS, unusual_seeds: range = UNUSUAL_SEEDS, share: float = 0.5) -> None:
+    report({str(seed): varied_farm(seed) for seed in seeds}, share)
+    print("With a key that fewer farms have:")
+    report({f"{seed}, {name}": keys for seed in unusual_seeds for keys, name in [unusual_farm(seed)]}, share)

@@ -12,6 +12,7 @@ from benchmarks import planner_exact
 from benchmarks.farms import random_farm, shipped_farm
 from benchmarks.planner_farms import varied_farm
 from benchmarks.planner_properties import costs, excess, on_better_farms
+from benchmarks.planner_variations import VARIATIONS, unusual_farm
 from cbmstudy.farm import Farm, OnCondition, Opportunistic, Planner, RunToFailure, Simulation
 from cbmstudy.farm.engine.state import LOG_BEGIN, LOG_FAILURE, LOG_ORDER, PREVENTIVE
 from cbmstudy.farm.evaluators.simulation.replications import event_log
@@ -191,3 +192,60 @@ def test_it_fills_a_paid_charter_and_keeps_planned_work_out_of_winter():
         return np.mean(np.abs(begun["time"] / 365.25 % 1 - 0.5) > 1 / 3)
 
     assert winter_share(Planner()) < 0.7 * winter_share(Planner(seasons=False))
+
+
+def _waits_after_failures(farm, policy):
+    """From each failure to the start of its replacement."""
+    log = event_log(Simulation(replications=1).run_of(farm, policy, 1), 100_000)
+    failed, waits = {}, []
+    for entry in log:
+        place = entry["turbine"], entry["column"]
+        if entry["what"] == LOG_FAILURE:
+            failed[place] = entry["time"]
+        elif entry["what"] == LOG_BEGIN and place in failed:
+            waits.append(entry["time"] - failed.pop(place))
+    return np.array(waits)
+
+
+def _small_turbines(**keys):
+    part = {"scale": 3000, "monitored": False, "lead_time": 10}
+    return one_part_farm(part, {"mobilisation_cost": 6e5}, **{"rated_power": 0.5, "turbines": 20, **keys})
+
+
+@pytest.mark.parametrize("longest", [0, 60, 200])
+def test_a_failed_turbine_waits_for_a_shared_visit_no_longer_than_it_may(longest):
+    waits = _waits_after_failures(_small_turbines(), Planner(longest_hold=longest))
+    assert 0.8 * longest < waits.max() <= max(longest, 10) + 1e-6
+
+
+def test_waiting_for_a_shared_visit_pays_where_visits_are_dear_and_the_rule_says_so():
+    farm = _small_turbines()
+    saved, error = saving(farm, Planner(), Planner(longest_hold=0), replications=4)
+    assert saved > 4 * error
+    assert "for up to 365 days" in " ".join(Planner().instructions(farm))
+    assert "waits" not in " ".join(Planner(longest_hold=0).instructions(farm))
+
+
+def test_a_turbine_that_earns_nothing_is_not_left_standing_for_free():
+    farm = Farm(
+        **{
+            key: value
+            for key, value in _small_turbines().model_dump(exclude_unset=True).items()
+            if key != "energy_price"
+        }
+    )
+    assert _waits_after_failures(farm, Planner()).max() == pytest.approx(10)
+
+
+@pytest.mark.parametrize("seed", [124, 138, 176])
+def test_being_allowed_to_retire_turbines_does_not_stop_its_preventive_work(seed):
+    keys = varied_farm(seed)
+    retiring = {**keys, "project": {**keys["project"], "retire": True}}
+    ours, without = (costs(Farm(**own), Planner(), 0.05) for own in (retiring, keys))
+    assert not excess(ours, without, "no retirement").is_too_much
+
+
+@pytest.mark.parametrize("seed", range(1000, 1000 + len(VARIATIONS)))
+def test_with_a_key_that_few_farms_have_it_beats_doing_nothing(seed):
+    farm = Farm(**unusual_farm(seed)[0])
+    assert not excess(costs(farm, Planner(), 0.02), costs(farm, RunToFailure(), 0.02), "run to failure").is_too_much

@@ -48,7 +48,8 @@ class Planner(Policy):
     charters: bool = True
     #: Whether it does without monitoring or detection that costs more than it saves.
     weighs_fees: bool = True
-    #: The longest that a failed part waits, from its failure, in order to share a visit. None allows a year.
+    #: The longest that a failed part waits, from its failure, in order to share a visit. None allows a year, or no
+    #: wait where the turbines earn nothing.
     longest_hold: NonNegative | None = None
 
     def search_space(self, farm: Farm) -> Sequence[Dimension]:

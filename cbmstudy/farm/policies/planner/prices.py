@@ -73,7 +73,7 @@ class ResourcePrices:
         self.notice = max((prices.part.response for prices in self.parts), default=0.0)
         if longest_hold is None:  # a turbine that earns nothing would always be left for as long as is allowed
             earns = all(prices.part.revenue for prices in self.parts)
-            longest_hold = max(self.notice, farm.year if earns and self.planned else 0.0)
+            longest_hold = max(self.notice, farm.year if self.planned else 0.0) if earns else 0.0
         self.longest_hold = longest_hold
         self.share, self.gap, self.work, self.full = 0.0, farm.inspection_interval, 0.0, 0.0 if self.stay else 1.0
         self.visits = Sharing(0.0, 0.0, 0.0, 0)

@@ -71,7 +71,8 @@ def _note_job(view: FarmView, number: int, stop: Any, part: int, near: Any) -> N
 
 @inlined
 def _last_date(view: FarmView, number: int, component: Any, failed_at: float) -> float:
-    """For a failed part. Holding it never takes it past the project's end, where its replacement would be saved."""
+    """For a failed part. Near the project's end it waits no longer than a part on order would, since a replacement
+    that is held past the end would count as saved."""
     resource, end = at.resource(view, number), view.time + view.time_left
     usual = min(component.response, resource.longest_hold)
     hold = max((end - failed_at) / 2, usual)

@@ -52,7 +52,9 @@ def _define(operation: Any, on_integers: str, on_floats: str) -> None:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         block = signature.return_type
         values = [_as_block(context, builder, *pair, block) for pair in zip(arguments, signature.args, strict=True)]
-        return getattr(builder, on_floats if block.element == types.float32 else on_integers)(*values)
+        if block.element == types.float32:
+            return getattr(builder, on_floats)(*values, flags=["contract"])  # a product and a sum may be one step
+        return getattr(builder, on_integers)(*values)
 
     for kinds in ((Block, Block), (Block, types.Number), (types.Number, Block)):
         lower_builtin(operation, *kinds)(generate)
@@ -73,18 +75,25 @@ def counting(_: Any, element: Any) -> Any:
     return block(element), lambda context, *_: ir.Constant(context.get_value_type(block), list(range(BLOCK)))
 
 
+# A float's bits, read as an integer, are its logarithm to base 2 joined by straight lines between the powers of 2.
+_FLOATS, _INTEGERS = ir.VectorType(ir.FloatType(), BLOCK), ir.VectorType(_INDEX, BLOCK)
+BITS_PER_DOUBLING, BITS_OF_ONE = 2.0**23, 127 * 2.0**23
+
+
 @_intrinsic
-def smallest(_: Any, block: Any) -> Any:
-    """Of a block of integers."""
+def float_bits(_: Any, block: Any) -> Any:
+    """For integers below 2 ** 24: the bits of each as a float, which are never above its scaled logarithm."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        values = arguments[0]
-        while (half := values.type.count // 2) > 0:
-            low, high = (builder.shuffle_vector(values, values, _places(range(at, at + half))) for at in (0, half))
-            values = builder.select(builder.icmp_unsigned("<", low, high), low, high)
-        return builder.extract_element(values, _INDEX(0))
+        return builder.sitofp(builder.bitcast(builder.sitofp(arguments[0], _FLOATS), _INTEGERS), _FLOATS)
 
-    return block.element(block), generate
+    return Block(types.float32)(block), generate
+
+
+@_intrinsic
+def with_bits(_: Any, block: Any) -> Any:
+    """The floats that have these bits, which are never below the powers of 2 with these scaled logarithms."""
+    return block(block), lambda context, builder, _, own: builder.bitcast(builder.fptosi(own[0], _INTEGERS), _FLOATS)
 
 
 @_intrinsic
@@ -113,33 +122,13 @@ def _bound(comparison: str) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             own, other = arguments
             if isinstance(value, Block):
-                other = _as_block(context, builder, other, value.element, value)
+                other = _as_block(context, builder, other, bound, value)
             return builder.select(builder.fcmp_ordered(comparison, own, other), own, other)
 
-        return value(value, value.element if isinstance(value, Block) else value), generate
+        return value(value, bound if isinstance(value, Block) else value), generate
 
     return bounded
 
 
 # Neither branches, and each turns NaN into the bound.
 at_least, at_most = _bound(">"), _bound("<")
-
-
-@_intrinsic
-def look_up(_: Any, table: Any, place: Any) -> Any:
-    """`table[int(place)]`. The place must lie within the table."""
-    is_block = isinstance(place, Block)
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data, index = context.make_array(table)(context, builder, arguments[0]).data, arguments[1]
-        if isinstance(place.element if is_block else place, types.Float):
-            index = builder.fptosi(index, ir.VectorType(_INDEX, BLOCK) if is_block else _INDEX)
-        if not is_block:
-            return builder.load(builder.gep(data, [builder.zext(index, ir.IntType(64))]))
-        values = context.get_value_type(signature.return_type)(ir.Undefined)
-        for lane in map(_INDEX, range(BLOCK)):
-            own = builder.zext(builder.extract_element(index, lane), ir.IntType(64))
-            values = builder.insert_element(values, builder.load(builder.gep(data, [own])), lane)
-        return values
-
-    return (Block(table.dtype) if is_block else table.dtype)(table, place), generate

@@ -12,6 +12,7 @@ from numba import types
 from numba.extending import get_cython_function_address
 
 from cbmstudy.farm.core.blocks import counting
+from cbmstudy.farm.core.normal import SMALLEST_TAIL, quantile
 from cbmstudy.farm.jit import inlined
 
 # The increment and the mixing function of SplitMix64 (Steele, Lea and Flood 2014).
@@ -74,3 +75,10 @@ def uniform(bits: np.uint64) -> float:
 def normal(bits: np.uint64) -> float:
     """By inversion, so that the leading bits alone bound the draw."""
     return _ndtri(uniform(bits), np.intc(0))
+
+
+@inlined
+def quick_normal(bits: np.uint64) -> float:
+    """`normal`, to within 1e-13."""
+    chance = uniform(bits)
+    return quantile(chance) if abs(chance - 0.5) <= 0.5 - SMALLEST_TAIL else normal(bits)

@@ -12,8 +12,10 @@ from cbmstudy.farm.core.draws import (
     draw,
     inspection_draw,
     normal,
+    quick_normal,
     uniform,
 )
+from cbmstudy.farm.core.normal import FARTHEST_Z, chance_below
 from cbmstudy.farm.core.state import AGE, PREDICTION
 from cbmstudy.farm.jit import compiled, inlined
 from cbmstudy.farm.risk import failure_risk, weibull_hazard
@@ -75,13 +77,13 @@ def _set_life(part: Any, life: float, first_inspection: int, early_inspections: 
     part.fails_at = part.installed + life
     part.first_inspection = first_inspection
     persistence = part.error_persistence
-    lasting = math.sqrt(persistence) * normal(draw(part.life_key, PERSISTENT_ERROR)) if persistence else 0.0
+    lasting = math.sqrt(persistence) * quick_normal(draw(part.life_key, PERSISTENT_ERROR)) if persistence else 0.0
     part.prediction_mean = life * (1 + part.prediction_sd * lasting)
     part.prediction_spread = life * part.prediction_sd * math.sqrt(1 - persistence)
     part.early_until = 0
     if early_inspections:
         # An error of its own: were it the later one scaled up, the two together would give the true life away.
-        lasting = math.sqrt(persistence) * normal(draw(part.life_key, EARLY_PERSISTENT_ERROR))
+        lasting = math.sqrt(persistence) * quick_normal(draw(part.life_key, EARLY_PERSISTENT_ERROR))
         part.early_until = first_inspection + math.ceil(early_inspections)
         part.early_mean = life * (1 + part.early_sd * lasting)
         part.early_spread = life * part.early_sd * math.sqrt(1 - persistence)
@@ -89,7 +91,7 @@ def _set_life(part: Any, life: float, first_inspection: int, early_inspections: 
 
 @inlined
 def fresh_error(part: Any, inspection: int) -> float:
-    return normal(inspection_draw(part.life_key, inspection - part.first_inspection))
+    return quick_normal(inspection_draw(part.life_key, inspection - part.first_inspection))
 
 
 @inlined
@@ -110,11 +112,27 @@ def aging_risk(part: Any, age: float) -> float:
 
 
 @inlined
-def inspect(part: Any, time: float, inspection: int) -> float:
-    """Predict the part's life, and return its risk; 0 if it has failed or is still on order."""
+def predicted_risk(age: float, life: float, sd: float, lead_time: float) -> float:
+    """`failure_risk`, with the normal's quicker distribution function wherever that reaches."""
+    now, step = (age - life) / (sd * life), lead_time / (sd * life)
+    if not (life > 0 and now >= -FARTHEST_Z and now + step <= FARTHEST_Z):
+        return failure_risk(age, life, sd, lead_time)
+    side = math.copysign(1.0, -now)  # the smaller tail keeps its digits
+    first, second = chance_below(side * now), chance_below(side * (now + step))
+    return min(abs(second - first) / (1 - first if side > 0 else first), 1.0)
+
+
+@inlined
+def inspect(part: Any, time: float, inspection: int, is_plain: bool) -> float:
+    """Predict the part's life, and return its risk; 0 if it has failed or is still on order.
+
+    The plain kernel is the others' reference, so it takes the normal's functions from SciPy and the C library.
+    """
     if time >= part.fails_at or inspection < part.first_inspection:
         return 0.0
     if part.risk_from != PREDICTION:
         return aging_risk(part, max(time - part.installed, 0.0)) if part.risk_from == AGE else 0.0
-    life = predicted_life(part, inspection, fresh_error(part, inspection))
-    return failure_risk(time - part.installed, life, believed_sd(part, inspection), part.lead_time)
+    bits = inspection_draw(part.life_key, inspection - part.first_inspection)
+    life = predicted_life(part, inspection, normal(bits) if is_plain else quick_normal(bits))
+    arguments = time - part.installed, life, believed_sd(part, inspection), part.lead_time
+    return failure_risk(*arguments) if is_plain else predicted_risk(*arguments)

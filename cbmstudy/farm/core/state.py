@@ -23,11 +23,11 @@ def record(floats: str = "", integers: str = "", flags: str = "", keys: str = ""
 # running time under operations. `lead_time` is the horizon of its risk. `first_inspection` and `early_until` count the
 # farm's inspections. `prediction_mean` is the true life with this life's persistent error. A `believed_` value is the
 # policy's, which a study of uncertain inputs sets apart from the true one. `outlasts` is the chance that a new part
-# reaches a time-based replacement, and `ceiling` the screen's bound on its hazard in a block, at its `lowest_draw`.
+# reaches a time-based replacement.
 PART = record(
     keys="key life_key",
-    integers="lives component risk_from first_inspection early_until lowest_draw",
-    floats="installed prediction_mean prediction_spread lead_time inverse_sd fails_at believed_sd ceiling "
+    integers="lives component risk_from first_inspection early_until",
+    floats="installed prediction_mean prediction_spread lead_time inverse_sd fails_at believed_sd "
     "scale shape prediction_sd error_persistence present_age early_inspections outlasts "
     "failure_cost preventive_cost failure_duration preventive_duration failures preventive spent "
     "believed_scale believed_shape early_mean early_spread early_sd believed_early_sd early_share",

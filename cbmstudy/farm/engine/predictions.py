@@ -9,7 +9,7 @@ from cbmstudy.farm.core.state import AGE, PREDICTION
 from cbmstudy.farm.engine import calendar
 from cbmstudy.farm.engine.state import CLOSED, NONE
 from cbmstudy.farm.jit import inlined, internal
-from cbmstudy.farm.risk import either, failure_risk
+from cbmstudy.farm.risk import either
 
 
 @inlined
@@ -100,7 +100,7 @@ def _work_out_risk(sim: Any, turbine: int, column: int) -> float:
     if part.risk_from == AGE:
         return lives.aging_risk(part, age(sim, turbine, column))
     life, sd = prediction(sim, turbine, column, inspection), lives.believed_sd(part, inspection)
-    return failure_risk(age(sim, turbine, column), life, sd, part.lead_time)
+    return lives.predicted_risk(age(sim, turbine, column), life, sd, part.lead_time)
 
 
 @internal

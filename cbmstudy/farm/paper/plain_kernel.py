@@ -37,7 +37,7 @@ def simulate_plain(
                     part = parts[row, column]
                     age[row, column] = max(time - part.installed, 0.0)
                     failed[row, column] = time >= part.fails_at
-                    risk[row, column] = inspect(part, time, inspection)
+                    risk[row, column] = inspect(part, time, inspection, True)
             decide(risk, age, failed, own_parameters, replace)
             time += send_crew(parts, turbines, rules, tally, history, every_turbine, replace, time, inspection)
             inspection += 1

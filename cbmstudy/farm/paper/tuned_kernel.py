@@ -127,5 +127,5 @@ def _risk_if_above(
     if ceiling <= threshold or ceiling <= hazard_of(threshold):
         return _UNKNOWN
     for column in range(len(own)):
-        risk[row, column] = inspect(own[column], time, inspection)
+        risk[row, column] = inspect(own[column], time, inspection, False)
     return turbine_risk(risk[row])

@@ -54,7 +54,8 @@ def cost_after(view: FarmView, member: Any, component: Any, span: float, hire: f
     alive, served = lasts(view, member, span)
     extra = alive * hire * component.work
     if component.relief:
-        extra -= component.relief * (lasts(view, member, at_least(span - component.response, 0.0))[0] - alive)
+        on_order = lasts(view, member, at_least(span - component.response, 0.0))[0] - alive
+        extra -= _relief(component, view.time_left - span) * on_order
     if not component.moment:
         cost = alive * component.planned + (1 - alive) * component.failure - component.life_price * served
         return cost + extra, alive
@@ -63,6 +64,16 @@ def cost_after(view: FarmView, member: Any, component: Any, span: float, hire: f
     worth, planned, _, _ = values_at(view, component.moment, view.time + span)
     failure = values_at(view, component.moment, view.time + _mean_failure(1.0, alive, served, span))[2]
     return alive * planned + (1 - alive) * failure + worth * extra, alive
+
+
+@inlined
+def _relief(component: Any, left: float) -> float:
+    """What a failure costs less for its part being on order, if the work is done with so much of the project `left`.
+    Near the end, some of these failures would have stood only until then, and would not have been repaired."""
+    if left >= component.response:
+        return component.relief
+    share = left / component.response
+    return share * component.relief + (1 - share) * (component.revenue * left / 2 - component.repair_cost)
 
 
 @internal

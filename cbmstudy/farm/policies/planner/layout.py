@@ -74,10 +74,11 @@ DATE = _by_date(
     ),
     "between here there",
 )
-# A part that it may pay to replace, at best on `due`. `rest` is the cost of the stops for it and those due later.
+# A part that it may pay to replace, at best on `due` and no sooner than `soonest`. `rest` is the cost of the stops for
+# it and those due later.
 MEMBER = record(
     integers="part component point points group_end is_chosen has_spare",
-    floats="place step pace scale tail due best never lead_time rest",
+    floats="place step pace scale tail soonest due best never lead_time rest",
 )
 # A turbine's members. It stands in any case for a visit from `free_from` to `free_until`.
 STOP = record(integers="turbine first last is_chosen", floats="free_from free_until")

@@ -101,7 +101,8 @@ def _add_member(view: FarmView, resource: Any, stop: Any, part: int, index: int,
         soonest = response(resource, view.lead_time(stop.turbine, part))
     member.points = component.points
     set_life(view, member, known.point, known.step, age - known.origin)
-    member.due, member.never = max(due, view.time + soonest), cost_of_leaving(view, member)
+    member.soonest = view.time + soonest
+    member.due, member.never = max(due, member.soonest), cost_of_leaving(view, member)
     member.best = cost_on(view, member, member.due)[0]
     if member.best >= member.never:
         return
@@ -140,11 +141,15 @@ def price_later_stops(view: FarmView, first: int, last: int, start: float) -> No
         whole, each = stop_price(view, component, leader.due - start)
         worth = worth_at(view, component.moment, leader.due)
         leader.rest = min(worth * (whole + each), leader.never - leader.best) + rest_from(view, index + 1, last)
-        leader.group_end, cost = index + 1, worth * (whole + each)
+        leader.group_end, cost, date = index + 1, worth * (whole + each), leader.due
         for other in range(index + 1, last):
             member = at.member(view, other)
-            early = cost_on(view, member, leader.due)[0] - member.best
-            cost += early + worth * each
+            if member.soonest > date:  # the others must wait for its part
+                for waiting in range(index, other):
+                    own = at.member(view, waiting)
+                    cost += cost_on(view, own, member.soonest)[0] - cost_on(view, own, date)[0]
+                date = member.soonest
+            cost += cost_on(view, member, date)[0] - member.best + worth * each
             if cost > leader.rest:
                 break
             if cost + rest_from(view, other + 1, last) < leader.rest:

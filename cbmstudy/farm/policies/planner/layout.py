@@ -40,10 +40,11 @@ RESOURCE = record(
 SEASON = record(floats="pace delay")
 # A component has one record for a `sound` part, and from `stages` on one for each stage of damage that is found.
 # `planned`, `failure` and `unplanned` are as in MOMENT, where there is no project. A failure within `response` before
-# its own planned job costs `relief` less. `limit` is the failure rate at which the part is due.
+# its own planned job costs `relief` less, and any failure before that job is given `credit` for its share of a visit.
+# `limit` is the failure rate at which the part is due.
 COMPONENT = record(
     integers="resource is_planned is_stocked point points cell moment sound stages repair",
-    floats="lead_time response work usual_hire planned failure unplanned life_price relief limit spare_price "
+    floats="lead_time response work usual_hire planned failure unplanned life_price relief credit limit spare_price "
     "visit_price stop_cost stop_price stop_share stop_horizon repair_cost repair_work revenue "
     "step highest widest settled",
 )

@@ -62,7 +62,8 @@ def cost_after(view: FarmView, member: Any, component: Any, span: float, hire: f
     if span >= view.time_left:
         return member.never, 1.0
     worth, planned, _, _ = values_at(view, component.moment, view.time + span)
-    failure = values_at(view, component.moment, view.time + _mean_failure(1.0, alive, served, span))[2]
+    sooner, _, failure, _ = values_at(view, component.moment, view.time + _mean_failure(1.0, alive, served, span))
+    failure += component.credit * (sooner - worth)  # the visit that it spares would have been paid for only later
     return alive * planned + (1 - alive) * failure + worth * extra, alive
 
 

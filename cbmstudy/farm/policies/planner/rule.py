@@ -208,10 +208,15 @@ def _fill_values(
     values = _values(prices, own, failures, weight, repeats)
     _fill(row, planned=own.part.planned + prices.fee, relief=failures[2] * weight)
     if prices.farm.project:
-        _fill(row, moment=records.add(values))
+        _fill(row, moment=records.add(values), credit=weight * _credit(prices, own, repeats))
     else:
         _fill(row, **{name: values[name][0] for name in ("planned", "failure", "unplanned", "limit")})
         row["life_price"] = own.usual.rate
+
+
+def _credit(prices: ResourcePrices, own: PartPrices, repeats: float) -> float:
+    """A failure that repeats leaves the part in place. Any other takes the place of a planned job, and of its visit."""
+    return min(prices.share, own.visit) * (repeats == 1)
 
 
 def _values(
@@ -231,9 +236,7 @@ def _values(
 
     is_repaired = left > bill.standing
     planned = values["planned"] = worth * (part.planned + prices.fee) + after(bill.idle)
-    # A failure that repeats leaves the part in place. Any other takes the place of a planned job, and of its visit.
-    credit = min(prices.share, own.visit) * (repeats == 1)
-    for name, cost in (("failure", failures[0] - credit), ("unplanned", failures[1])):
+    for name, cost in (("failure", failures[0] - _credit(prices, own, repeats)), ("unplanned", failures[1])):
         extra = worth * replace(bill, failure=cost).failure_with(left)
         values[name] = planned + weight * (extra if repeats > 1 else extra + after(bill.standing) - planned)
     within = part.response / (part.response + part.deviation / 2)

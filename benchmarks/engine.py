@@ -6,6 +6,7 @@ from typing import Any
 
 from benchmarks.farms import median_seconds, shipped_farm
 from benchmarks.simulator import THREE, TWO, job
+from benchmarks.threshold_plugin import ThresholdPlugin
 from cbmstudy.config.sources import BUILT_IN
 from cbmstudy.farm import OnCondition, Planner, Policy
 
@@ -28,6 +29,7 @@ def against_the_plain_kernel() -> None:
     sys.path.append(str(BUILT_IN.parent / "plugins" / "example"))
     from cbmstudy_example.mean_of_three import MeanOfThree
 
+    plugin = ThresholdPlugin(d1=TWO.d1, d2=TWO.d2)
     cases: dict[str, tuple[Policy, dict[str, Any]]] = {
         "two_threshold, paper": (TWO, {}),
         "two_threshold, operations": (TWO, _OPERATIONS),
@@ -38,6 +40,8 @@ def against_the_plain_kernel() -> None:
         "on_condition, half-yearly": (OnCondition(), with_detection(interval="6 months")),
         "continuous, main bearing only": (OnCondition(), with_detection("main_bearing")),
         "half-yearly, main bearing only": (OnCondition(), with_detection("main_bearing", interval="6 months")),
+        "two_threshold as a plugin, paper": (plugin, {}),
+        "the same, operations": (plugin, _OPERATIONS),
         "mean_of_three, paper": (MeanOfThree(share=0.85), {}),
         "mean_of_three, operations": (MeanOfThree(share=0.85), _OPERATIONS),
     }
@@ -45,7 +49,7 @@ def against_the_plain_kernel() -> None:
     seconds = median_seconds({**jobs, "plain": job(TWO, _YEARS / 20, {}, kernel="plain")}, rounds=5)
     print(f"The plain kernel runs {_YEARS / 20 / seconds['plain']:,.0f} turbine-years per CPU-second. Times as fast:")
     for name in cases:
-        print(f"  {name:32}{20 * seconds['plain'] / seconds[name]:6.1f}")
+        print(f"  {name:34}{20 * seconds['plain'] / seconds[name]:6.1f}")
 
 
 def scaling() -> None:

@@ -38,7 +38,8 @@ def insist(sim: Any, turbine: int) -> None:
 @inlined
 def set_clock(sim: Any) -> None:
     run = sim.run
-    run.inspection = calendar.latest_inspection(sim, run.now)
+    if calendar.inspection_time(sim, run.inspection) != run.now:
+        run.inspection = calendar.latest_inspection(sim, run.now)
     run.inspecting = calendar.inspection_time(sim, run.inspection) == run.now
 
 

@@ -15,6 +15,14 @@ def inspection_time(sim: Any, inspection: int) -> float:
 
 @inlined
 def latest_inspection(sim: Any, time: float) -> int:
+    inspection = int((time - sim.run.drift) * (1 / sim.rules.inspection_interval) + ROUNDING)
+    if inspection_time(sim, inspection) <= time < inspection_time(sim, inspection + 1):
+        return inspection
+    return _corrected_inspection(sim, time)  # apart, so that the usual case need not wait for this test
+
+
+@internal
+def _corrected_inspection(sim: Any, time: float) -> int:
     inspection = int((time - sim.run.drift) / sim.rules.inspection_interval)
     if inspection_time(sim, inspection + 1) <= time:  # the division may round either way
         return inspection + 1

@@ -8,3 +8,4 @@ stop_horizon: null  # the usual time between a turbine's stops
 seasons: true  # allow for the weather of each season
 charters: true  # fill a charter that is paid for anyway
 weighs_fees: true  # do without monitoring or detection that costs more than it saves
+longest_hold: null  # how long a failed part may wait for a shared visit; null allows up to a year, and is not searched

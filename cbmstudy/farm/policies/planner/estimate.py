@@ -1,14 +1,15 @@
 """All that the planner works out once for a farm: its prices, whether monitoring pays, and its starting values."""
 
-import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 from cbmstudy.farm import site
-from cbmstudy.farm.core.state import discount_of
+from cbmstudy.farm.engine.rule import Rule
+from cbmstudy.farm.policies.planner import fees
 from cbmstudy.farm.policies.planner.parts import parts_of
 from cbmstudy.farm.policies.planner.prices import PartPrices, ResourcePrices
-from cbmstudy.farm.policies.planner.rule import VISITS_AHEAD, horizon_of
+from cbmstudy.farm.policies.planner.rule import VISITS_AHEAD, build_rule, horizon_of
 from cbmstudy.farm.spec import Farm
 
 VARIABLES = ("risk_limit", "visit_value", "visit_horizon", "stop_value", "stop_horizon")
@@ -24,16 +25,8 @@ class Estimate:
         prices = {own.part: own for resource in self.resources for own in resource.parts}
         self.parts: list[PartPrices] = [prices[part] for part in parts]
 
-    @cached_property
-    def cost(self) -> float:
-        """Over the project, or else per unit of time."""
-        return self.cost_as(self)
-
-    def cost_as(self, other: "Estimate") -> float:
-        """At these prices, with the other's predictions and fees."""
-        pairs = zip(self.resources, other.resources, strict=True)
-        parts = sum(prices.cost([own.part.lives for own in others.parts]) for prices, others in pairs)
-        return parts + _fees(self.farm, other.monitors, other.uses_findings) * _annuity(self.farm)
+    def rule(self, factors: Mapping[str, float], seasons: bool) -> Rule:
+        return build_rule(self.farm, self.resources, self.parts, factors=factors, seasons=seasons)
 
     @cached_property
     def starts(self) -> dict[str, float]:
@@ -53,25 +46,6 @@ class Estimate:
             "stop_horizon": cycle if stop else 0.0,
         }
         return {name: float(f"{value:.3g}") for name, value in starts.items()}
-
-
-def _fees(farm: Farm, monitors: bool, uses_findings: bool) -> float:
-    """What knowing of the parts costs per unit of time."""
-    total = 0.0
-    for kind in farm.types.values() if monitors and farm.rules_in_force == "operations" else ():
-        total += kind.count * (kind.monitoring_cost or 0) / farm.year
-        total += kind.count * (kind.inspection_cost or 0) / farm.inspection_interval
-    for method in farm.detection.values() if uses_findings else ():
-        each = (method.yearly_cost + method.false_alarms * method.follow_up_cost) / farm.year
-        total += farm.turbines_watched_by(method) * (each + method.cost / (method.interval or math.inf))
-    return total
-
-
-def _annuity(farm: Farm) -> float:
-    if not farm.project:
-        return 1.0
-    discount = discount_of(farm)
-    return -math.expm1(-discount * farm.project.life) / discount if discount else farm.project.life
 
 
 @dataclass(frozen=True)
@@ -95,17 +69,10 @@ def estimate(farm: Farm, charters: bool, longest_hold: float | None, weighs_fees
 def _estimate(case: _Case) -> Estimate:
     """It does without predictions, or without findings, where they cost more than they save."""
     farm = case.farm
-
-    def choices(is_there: bool, fees: float) -> tuple[bool, ...]:
-        return (True, False) if is_there and fees and case.weighs_fees else (is_there,)
-
-    best, *_ = estimates = [
-        Estimate(farm, case.charters, case.longest_hold, monitors, uses_findings)
-        for monitors in choices(any(part.is_monitored for part in farm.all_components), _fees(farm, True, False))
-        for uses_findings in choices(bool(farm.detection), _fees(farm, False, True))
-    ]
-    for other in estimates[1:]:
-        # The estimates are rough, so predictions are given up only if both sets of prices agree.
-        if other.cost < best.cost and (other.monitors == best.monitors or best.cost_as(other) < best.cost):
-            best = other
-    return best
+    known = {
+        own: Estimate(farm, case.charters, case.longest_hold, *own) for own in fees.choices(farm, case.weighs_fees)
+    }
+    if len(known) == 1:
+        return next(iter(known.values()))
+    unchanged = dict.fromkeys(VARIABLES, 1.0)
+    return known[fees.cheapest(farm, {own: item.rule(unchanged, True) for own, item in known.items()})]

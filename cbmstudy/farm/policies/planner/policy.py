@@ -10,7 +10,6 @@ from cbmstudy.farm.engine.rule import Rule
 from cbmstudy.farm.policies.base import NEVER, OrderedPart, Policy, SearchEffort
 from cbmstudy.farm.policies.planner import layout as at
 from cbmstudy.farm.policies.planner.estimate import VARIABLES, Estimate, estimate
-from cbmstudy.farm.policies.planner.rule import build_rule
 from cbmstudy.farm.policies.refinement import FinishedSearch, one_at_a_time
 from cbmstudy.farm.spec import Farm
 from cbmstudy.farm.wording import money
@@ -48,8 +47,8 @@ class Planner(Policy):
     charters: bool = True
     #: Whether it does without monitoring or detection that costs more than it saves.
     weighs_fees: bool = True
-    #: The longest that a failed part waits, from its failure, in order to share a visit. None allows a year, or no
-    #: wait where the turbines earn nothing.
+    #: The longest that a failed part waits, from its failure, in order to share a visit. None allows up to a year
+    #: where the turbines earn money.
     longest_hold: NonNegative | None = None
 
     def search_space(self, farm: Farm) -> Sequence[Dimension]:
@@ -68,7 +67,7 @@ class Planner(Policy):
         factors = {
             name: value / start if start and value is not None else 1.0 for name, (value, start) in given.items()
         }
-        return build_rule(farm, found.resources, found.parts, factors=factors, seasons=self.seasons)
+        return found.rule(factors, self.seasons)
 
     def uses_monitoring(self, farm: Farm) -> bool:
         return super().uses_monitoring(farm) and self._estimate(farm).monitors

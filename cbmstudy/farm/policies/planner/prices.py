@@ -4,8 +4,7 @@ They depend on each other, so they are worked out in a few rounds, once for a fa
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +14,7 @@ from cbmstudy.farm import site
 from cbmstudy.farm.core.state import discount_of
 from cbmstudy.farm.policies.planner.findings import Outcomes, Remedy, Warnings, outcomes
 from cbmstudy.farm.policies.planner.parts import Part, turnover
-from cbmstudy.farm.policies.planner.renewal import Bill, Future, Lives, LongRun, future, long_run
+from cbmstudy.farm.policies.planner.renewal import Bill, Future, LongRun, future, long_run
 from cbmstudy.farm.policies.planner.sharing import Demand, Sharing, sharing
 from cbmstudy.farm.spec import Farm
 from cbmstudy.farm.spec.damage import Repair
@@ -44,7 +43,6 @@ class PartPrices:
     standing: float = 0.0
     failure: float = 0.0
     visit: float = 0.0
-    alone: float = 1.0  # the share of its failures that call a visit of their own
     usable: float = 1.0
     spare_price: float = 0.0
     stop_share: float = 0.0
@@ -71,10 +69,7 @@ class ResourcePrices:
             self.visit_cost, self.stay, self.fee = 0.0, 0.0, self.resource.call_cost / (self.resource.call_after or 1)
         self.pace = 1 / site.working_share(farm, name) / self.resource.teams
         self.notice = max((prices.part.response for prices in self.parts), default=0.0)
-        if longest_hold is None:  # a turbine that earns nothing would always be left for as long as is allowed
-            earns = all(prices.part.revenue for prices in self.parts)
-            longest_hold = max(self.notice, farm.year if self.planned else 0.0) if earns else 0.0
-        self.longest_hold = longest_hold
+        self.longest_hold = self._usual_hold() if longest_hold is None else longest_hold
         self.share, self.gap, self.work, self.full = 0.0, farm.inspection_interval, 0.0, 0.0 if self.stay else 1.0
         self.visits = Sharing(0.0, 0.0, 0.0, 0)
         self.times = np.linspace(0, farm.project.life if farm.project else 1, _SPANS + 1)
@@ -86,6 +81,12 @@ class ResourcePrices:
             if self.planned and number < _ROUNDS - 1:
                 self._share_stops(_DAMPING if number else 0.0)
                 self._share_visits(_DAMPING if number else 0.0)
+
+    def _usual_hold(self) -> float:
+        """A turbine that earns nothing would always be left for as long as is allowed, so it may only forgo a spare."""
+        if all(prices.part.revenue for prices in self.parts):
+            return max(self.notice, self.farm.year if self.planned else 0.0)
+        return max((prices.part.response for prices in self.parts if prices.part.component.stock), default=0.0)
 
     @property
     def holds(self) -> bool:
@@ -187,13 +188,13 @@ class ResourcePrices:
             shared_within = 2 * prices.standing - part.response - part.lead_time + resource.stay
         others = 1 - 1 / sum(item.part.count for item in self.parts)
         rate = others * (sum(item.rate * item.failures for item in self.parts) + visits.planned)
-        prices.alone = 1 / (1 + rate * shared_within)
-        own = (self.own_cost + _UNFILLED * (self.visit_cost - self.own_cost)) * prices.alone**2
+        alone = 1 / (1 + rate * shared_within)  # the share of its failures that call a visit of their own
+        own = (self.own_cost + _UNFILLED * (self.visit_cost - self.own_cost)) * alone**2
         gain = _GAIN * min(self.gap * sum(item.rate * item.visit_loss for item in self.planned), own)
         # Others can join only if it waits for their parts.
         notice = sum(item.rate * item.part.lead_time for item in self.planned) - self.stay * _total(self.planned)
         wait = max(notice / max(_total(self.planned), 1e-300) - part.response, 0.0)
-        worth_waiting = self.visit_cost * prices.alone**2 / 2
+        worth_waiting = self.visit_cost * alone**2 / 2
         prices.usable = max(1 - wait * part.revenue / worth_waiting, 0.0) if wait and own else 1.0
         gain = max(gain - wait * part.revenue, 0.0)
         saved = 0.0
@@ -252,33 +253,8 @@ class ResourcePrices:
     @cached_property
     def futures(self) -> dict[PartPrices, Future]:
         """For the planned parts of a farm with a project."""
-        return {prices: self._future(prices, prices.bill, prices.part.lives) for prices in self.planned}
-
-    def _future(self, prices: PartPrices, bill: Bill, lives: Lives) -> Future:
-        part = prices.part
-        return future(lives, bill, prices.usual, self.times[-1], discount_of(self.farm), part.component.age)
-
-    def cost(self, known: Sequence[Lives]) -> float:
-        """An estimate of what its parts cost, if that is `known` of them: over the project, or per unit of time."""
-        total, discount = 0.0, discount_of(self.farm)
-        # A price is what one more job would add. The total needs each job's mean share of what a visit really costs.
-        visit = self.resource.visit_cost(self.farm.hour, self.work * self.pace) - self.hire * self.work
-        more = max(visit / self.own_cost, 1.0) if self.own_cost else 1.0
-        for prices, lives in zip(self.parts, known, strict=True):
-            part, failure = prices.part, more * self.own_cost * prices.alone - prices.visit
-            if not part.is_planned:
-                worth = np.diff(self.times) @ np.exp(-discount * self.times[1:])
-                total += prices.rates.mean() * (prices.failure + failure) * worth
-                continue
-            planned = prices.bill.planned + (more - 1) * self.share / prices.parts_per_stop
-            bill = replace(
-                prices.bill, planned=planned, failure=prices.bill.failure + failure * (1 - _repaired(prices))
-            )
-            if self.farm.project:
-                total += part.count * self._future(prices, bill, lives).today
-            else:
-                total += part.count * long_run(lives, bill, self._windows[:1]).rate
-        return total
+        life, discount = self.times[-1], discount_of(self.farm)
+        return {own: future(own.part.lives, own.bill, own.usual, life, discount) for own in self.planned}
 
 
 def _move(prices: object, damping: float, **values: float) -> None:

@@ -83,29 +83,27 @@ def long_run(lives: Lives, bill: Bill, windows: np.ndarray, share: float = 0.0) 
 
 @dataclass(frozen=True)
 class Future:
-    """The `cost` from a new part to the project's end, for each time `left`; and that of the parts in service today."""
+    """The `cost` from a new part to the project's end, for each time `left`."""
 
     left: np.ndarray
     cost: np.ndarray
-    today: float
 
 
-def future(lives: Lives, bill: Bill, usual: LongRun, project: float, discount: float, ages: list[float]) -> Future:
+def future(lives: Lives, bill: Bill, usual: LongRun, project: float, discount: float) -> Future:
     """By the renewal equation, with each part replaced at the best time for its prediction, or never."""
     steps = max(math.ceil(_STEPS_PER_LIFE * project / usual.life), _LEAST_STEPS)
     left = np.linspace(0, project, min(steps, _MOST_STEPS) + 1)
     if steps > 3 * _MOST_STEPS:  # so many lives that the end makes no difference
         cost = usual.rate * (-np.expm1(-discount * left) / discount if discount else left)
-        return Future(left, cost, float(cost[-1]))
+        return Future(left, cost)
     step, worth, cost = left[1], np.exp(-discount * left), np.zeros(len(left))
     middles = left[:-1] + step / 2
     midworth = np.exp(-discount * middles)
     failure, relief = bill.failure_with(middles), bill.failure_with(middles) - bill.failure_with(middles, bill.relief)
 
-    def survival_from(age: float) -> np.ndarray:
-        return np.array([np.interp(age + left, *row) for row in zip(lives.ages, lives.survival, strict=True)])
+    survival = np.array([np.interp(left, *row) for row in zip(lives.ages, lives.survival, strict=True)])
 
-    def least(survival: np.ndarray, count: int) -> float:
+    def least(count: int) -> float:
         """With `count` steps left."""
         after = np.interp(middles[:count] - bill.standing, left, cost)[::-1]
         fails = (survival[:, :count] - survival[:, 1 : count + 1]) * midworth[:count]
@@ -114,11 +112,7 @@ def future(lives: Lives, bill: Bill, usual: LongRun, project: float, discount: f
         planned += survival[:, 1 : count + 1] * worth[1 : count + 1] * (bill.planned + cost[:count][::-1])
         return float(np.minimum(planned.min(1), unplanned[:, -1]).sum() / max(survival[:, 0].sum(), 1e-300))
 
-    new = survival_from(0.0)
     for count in range(1, len(left)):
         cost[count] = cost[count - 1]
-        cost[count] = least(new, count)
-    # A part that has outlived all the tables is taken to be at their far end.
-    oldest = lives.ages[-1, int(0.8 * lives.ages.shape[1])]
-    usual_ages = np.minimum(np.quantile(ages, (np.arange(5) + 0.5) / 5), oldest)
-    return Future(left, cost, float(np.mean([least(survival_from(age), len(left) - 1) for age in usual_ages])))
+        cost[count] = least(count)
+    return Future(left, cost)

@@ -14,7 +14,7 @@ from benchmarks.planner_farms import varied_farm
 from benchmarks.planner_properties import costs, excess, on_better_farms
 from benchmarks.planner_variations import VARIATIONS, unusual_farm
 from cbmstudy.farm import Farm, OnCondition, Opportunistic, Planner, RunToFailure, Simulation
-from cbmstudy.farm.engine.state import LOG_BEGIN, LOG_FAILURE, LOG_ORDER, PREVENTIVE
+from cbmstudy.farm.engine.state import LOG_BEGIN, LOG_FAILURE, LOG_ORDER, LOG_VISIT, PREVENTIVE
 from cbmstudy.farm.evaluators.simulation.replications import event_log
 from cbmstudy.farm.remaining_life import deviation_of_mean, life_distribution
 from tests.farm.engine import reference_parts
@@ -249,3 +249,35 @@ def test_being_allowed_to_retire_turbines_does_not_stop_its_preventive_work(seed
 def test_with_a_key_that_few_farms_have_it_beats_doing_nothing(seed):
     farm = Farm(**unusual_farm(seed)[0])
     assert not excess(costs(farm, Planner(), 0.02), costs(farm, RunToFailure(), 0.02), "run to failure").is_too_much
+
+
+def test_it_does_without_detection_that_it_would_never_act_on():
+    keys = unusual_farm(2027)[0]  # one turbine, with a charter that costs more than any failure in its last 16 months
+    assert not Planner().uses_findings(Farm(**keys))
+    assert Planner(weighs_fees=False).uses_findings(Farm(**keys))
+
+
+def test_a_part_with_a_long_lead_time_is_not_put_off_by_one_that_is_due_sooner():
+    slow = {**GEARBOX, "resource": "lift", "age": 5500, "lead_time": 250, "monitored": False, "preventive_cost": 3e4}
+    quick = {**slow, "lead_time": 10}
+    farm = one_part_farm({}, {"mobilisation_cost": 5e4}, turbines=4, project={"life": 1500})
+    farm = Farm(**{**farm.model_dump(exclude_unset=True), "components": {"slow": slow, "quick": quick}})
+    log = event_log(Simulation(replications=1).run_of(farm, Planner(), 0), 1000)
+    assert (log[(log["what"] == LOG_ORDER) & (log["time"] == 0)]["column"] == 0).sum() == 4
+
+
+def test_it_books_no_visit_for_the_project_s_last_days():
+    farm = Farm(**unusual_farm(1057)[0])
+    log = np.concatenate(
+        [event_log(Simulation(replications=1).run_of(farm, Planner(), seed), 1000) for seed in range(40)]
+    )
+    planned = log[(log["what"] == LOG_BEGIN) & (log["kind"] == PREVENTIVE)]
+    last_visits = log[(log["what"] == LOG_VISIT) & (log["time"] > farm.project.life - 1)]
+    assert len(planned) > 100
+    assert len(last_visits) <= 1  # a failure's may fall there by chance
+
+
+def test_with_discounting_it_acts_on_a_finding_as_well_as_on_condition_does():
+    farm = Farm(**unusual_farm(1027)[0])
+    saved, error = saving(farm, Planner(), OnCondition(act_at={"part_0": "red"}), replications=3000)
+    assert saved > -3 * error

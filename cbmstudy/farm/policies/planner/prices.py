@@ -69,7 +69,10 @@ class ResourcePrices:
             self.visit_cost, self.stay, self.fee = 0.0, 0.0, self.resource.call_cost / (self.resource.call_after or 1)
         self.pace = 1 / site.working_share(farm, name) / self.resource.teams
         self.notice = max((prices.part.response for prices in self.parts), default=0.0)
-        self.longest_hold = self._usual_hold() if longest_hold is None else longest_hold
+        if longest_hold is None:  # a turbine that earns nothing would always be left for as long as is allowed
+            earns = all(prices.part.revenue for prices in self.parts)
+            longest_hold = max(self.notice, farm.year if earns and self.planned else 0.0)
+        self.longest_hold = longest_hold
         self.share, self.gap, self.work, self.full = 0.0, farm.inspection_interval, 0.0, 0.0 if self.stay else 1.0
         self.visits = Sharing(0.0, 0.0, 0.0, 0)
         self.times = np.linspace(0, farm.project.life if farm.project else 1, _SPANS + 1)
@@ -81,12 +84,6 @@ class ResourcePrices:
             if self.planned and number < _ROUNDS - 1:
                 self._share_stops(_DAMPING if number else 0.0)
                 self._share_visits(_DAMPING if number else 0.0)
-
-    def _usual_hold(self) -> float:
-        """A turbine that earns nothing would always be left for as long as is allowed, so it may only forgo a spare."""
-        if all(prices.part.revenue for prices in self.parts):
-            return max(self.notice, self.farm.year if self.planned else 0.0)
-        return max((prices.part.response for prices in self.parts if prices.part.component.stock), default=0.0)
 
     @property
     def holds(self) -> bool:

@@ -17,6 +17,7 @@ from cbmstudy.farm import Farm, OnCondition, Opportunistic, Planner, RunToFailur
 from cbmstudy.farm.engine.state import LOG_BEGIN, LOG_FAILURE, LOG_ORDER, LOG_VISIT, PREVENTIVE
 from cbmstudy.farm.evaluators.simulation.replications import event_log
 from cbmstudy.farm.remaining_life import deviation_of_mean, life_distribution
+from cbmstudy.models.farm.cautions import farm_warnings
 from tests.farm.engine import reference_parts
 
 
@@ -281,3 +282,15 @@ def test_with_discounting_it_acts_on_a_finding_as_well_as_on_condition_does():
     farm = Farm(**unusual_farm(1027)[0])
     saved, error = saving(farm, Planner(), OnCondition(act_at={"part_0": "red"}), replications=3000)
     assert saved > -3 * error
+
+
+@pytest.mark.parametrize("project", [None, {"life": 2500}])
+def test_it_does_not_hire_cranes_to_wait_for_technicians(project):
+    part = {"monitored": False, "preventive_cost": 3e4, "failure_cost": 8e4, "lead_time": 30, "age": 4000}
+    part |= {"preventive_duration": 4, "failure_duration": 4, "technicians": 4}
+    crane = {"mobilisation_cost": 2e5, "day_rate": 1e4}
+    farm = one_part_farm(part, crane, turbines=30, technicians={"count": 4}, project=project)
+    assert not excess(costs(farm, Planner(), 0.1), costs(farm, RunToFailure(), 0.1), "run to failure").is_too_much
+    assert "Set farm.resources.lift.count" in " ".join(farm_warnings(farm, Simulation(), [Planner()]))
+    counted = one_part_farm(part, {**crane, "count": 1}, technicians={"count": 4})
+    assert not farm_warnings(counted, Simulation(), [Planner()])

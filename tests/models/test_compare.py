@@ -35,6 +35,18 @@ def test_under_operations_the_planner_meets_an_age_for_each_component():
     assert "the true difference is not known" in result.summary.splitlines()[2]
 
 
+def test_what_the_planner_saves_from_ages_alone_is_told_apart_from_what_monitoring_saves():
+    keys = ("farm.rules=operations", "farm.components.rotor.error_persistence=0.5", "evaluator.replications=16")
+    study = (*STUDY, NO_TABLE, *keys, "model.policies=[planner,run_to_failure]")
+    result = cbmstudy.run(*study)
+    unmonitored = (f"farm.components.{name}.monitored=false" for name in ("rotor", "main_bearing"))
+    by_age = cbmstudy.run(*study, *unmonitored).metrics
+    saved = by_age["cost_rate.run_to_failure"] - by_age["cost_rate.planner"]
+    assert result.metrics["planning_worth"] == pytest.approx(saved, rel=0.2)
+    assert result.metrics["planning_worth"] < result.metrics["monitoring_worth"]
+    assert "needs no monitoring: the planner saves it" in result.summary
+
+
 def test_an_interrupted_comparison_keeps_its_ranking(monkeypatch, tmp_path):
     def interrupt(*_):
         raise KeyboardInterrupt

@@ -35,6 +35,22 @@ def add_worth_today(report: Report, farm: Farm, monitor: Entrant, rival: Entrant
     report.overview.append(f"Against {label}, the cheapest policy without monitoring, {monitor.label} costs {text}.")
     yearly = money(today.amount * farm.year, farm, (today.half_width + today.amount / 100) * farm.year)
     report.key_figures.append(KeyFigure("Monitoring saves a year", yearly, f"against {label}"))
+    _add_worth_of_planning(report, farm, monitor, rival)
+
+
+def _add_worth_of_planning(report: Report, farm: Farm, monitor: Entrant, rival: Entrant) -> None:
+    """A policy that also works from ages alone may save much of that with no monitoring at all."""
+    if not monitor.derives_settings or monitor.name == rival.name or not monitor.predicts:
+        return
+    unmonitored = with_predictions(farm, monitored=False, prediction_sd=None, early_prediction_sd=None)
+    unaided = carried_over(monitor, unmonitored.model_copy(update={"detection": {}}), _CARRIED_OVER_EFFORT)
+    planning = saving(unaided.evaluation, rival.at_effort(_CARRIED_OVER_EFFORT).evaluation)
+    if planning.amount > planning.half_width:
+        report.metrics["planning_worth"], report.units["planning_worth"] = planning.amount, farm.rate_unit
+        size = f"{amount(planning.amount)} {farm.rate_unit}{interval(planning.amount, planning.half_width)}"
+        sentence = f"Of that saving, {size} needs no monitoring: {monitor.label} saves it from the parts' ages alone."
+        report.lines.insert(3, sentence)
+        report.overview.append(sentence)
 
 
 def add_yardstick(report: Report, farm: Farm, planner: Entrant) -> None:
@@ -47,7 +63,7 @@ def add_yardstick(report: Report, farm: Farm, planner: Entrant) -> None:
         f"{farm.rate_unit}{interval(cost, half_width(evaluation))}. That is a yardstick for better predictions, "
         "not a bound: other settings or another policy could cost less."
     )
-    report.lines.insert(3, sentence)
+    report.lines.insert(3 + ("planning_worth" in report.metrics), sentence)
     report.sections.append(Section(_TITLE, [sentence]))
 
 

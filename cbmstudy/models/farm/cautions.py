@@ -24,6 +24,7 @@ def farm_warnings(farm: Farm, evaluator: Evaluator, policies: list[Policy]) -> l
         *applied_rules_warnings(farm, evaluator),
         *keys_without_effect(farm, evaluator.rules(farm)),
         *_late_start_warnings(farm),
+        *_idle_hire_warnings(farm),
         *_unused_detection_warnings(farm, policies),
         *(weather.warnings if weather else ()),
         *evaluator_keys_without_effect(farm, policies, evaluator),
@@ -40,6 +41,19 @@ def _late_start_warnings(farm: Farm) -> Iterator[Notice]:
                 f"the morning waits for the next day. For a van, set {key}=any_time; to keep this rule, shift_start."
             )
             yield Notice(text, "leaves_at_shift_start", key)
+
+
+def _idle_hire_warnings(farm: Farm) -> Iterator[Notice]:
+    for name, resource in farm.resources.items():
+        needed = max((job.technicians for job in farm.all_jobs if job.resource == name), default=0)
+        is_short = farm.technicians and farm.technicians.at_work < needed * farm.turbine_count
+        if is_short and resource.count is None and resource.day_rate and not resource.permanent:
+            key = f"farm.resources.{name}.count"
+            text = (
+                f"{name} has no count, so a unit is hired for each turbine with work, even while it waits for "
+                f"technicians. That makes shared visits look dear. Set {key} to the units that you would hire."
+            )
+            yield Notice(text, "idle_hire", key)
 
 
 def _unused_detection_warnings(farm: Farm, policies: list[Policy]) -> Iterator[Notice]:

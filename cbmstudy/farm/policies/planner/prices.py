@@ -56,7 +56,8 @@ class PartPrices:
 class ResourcePrices:
     """For one resource and the components that need it. `share` is a stop's of a visit, `gap` the usual time between
     visits, and `full` the share of the hire that a charter does not cover. `longest_hold` is how long after its
-    failure a part may wait for a shared visit."""
+    failure a part may wait for a shared visit. The technicians are enough for so many `staffed` jobs at once; an
+    unlimited resource is hired for the others too, which makes a planned job's hire `queueing` times as dear."""
 
     def __init__(self, farm: Farm, name: str, parts: list[Part], charters: bool, longest_hold: float | None) -> None:
         self.farm, self.name, self.resource = farm, name, farm.all_resources[name]
@@ -67,7 +68,10 @@ class ResourcePrices:
         self.fee = 0.0
         if not self.resource.has_deadline:  # it comes for so many jobs, whatever their dates, and each bears its share
             self.visit_cost, self.stay, self.fee = 0.0, 0.0, self.resource.call_cost / (self.resource.call_after or 1)
-        self.pace = 1 / site.working_share(farm, name) / self.resource.teams
+        needed = max((prices.part.component.technicians for prices in self.parts), default=0)
+        self.staffed = max(farm.technicians.at_work // needed, 1) if farm.technicians and needed else math.inf
+        self.teams, self.queueing = min(self.resource.teams, self.staffed), 1.0
+        self.pace = 1 / site.working_share(farm, name) / self.teams
         self.notice = max((prices.part.response for prices in self.parts), default=0.0)
         if longest_hold is None:  # a turbine that earns nothing would always be left for as long as is allowed
             earns = all(prices.part.revenue for prices in self.parts)
@@ -95,7 +99,7 @@ class ResourcePrices:
     @property
     def hire(self) -> float:
         """What a unit of working time usually adds to the bill."""
-        return self.full * self.resource.hire_rate(self.farm.hour) * self.pace
+        return self.full * self.resource.hire_rate(self.farm.hour) * self.pace * self.queueing
 
     @property
     def own_cost(self) -> float:
@@ -209,7 +213,7 @@ class ResourcePrices:
             prices.spare_price = last * min(prices.rate * prices.failures * part.lead_time, 1.0) * saved / 2
             gain -= on_shelf * sooner * part.revenue - saved if saved else 0.0
         prices.visit = own - gain
-        hire = self.hire * component.failure_duration
+        hire = self.hire / self.queueing * component.failure_duration
         prices.failure = part.repair + self.fee + hire + part.revenue * prices.standing + prices.visit
 
     def _share_stops(self, damping: float) -> None:
@@ -242,10 +246,18 @@ class ResourcePrices:
             low, high = (self.full, high) if load > self.full * (load + self.stay**4) else (low, self.full)
         _move(self, damping, share=self.own_cost * min(visits.planned / visits.jobs, 1.0), gap=gap, work=work * gap)
         self.full += damping * (full - self.full)
+        if self.resource.count is None:
+            stops = max(_total(self.planned) / per_stop * gap, self._first_stops())
+            _move(self, damping, queueing=max(stops / max(self.staffed, self.resource.teams), 1.0))
         for prices in self.planned:
             loss = prices.usual.penalties[visits.window] * max(1 - visits.planned / visits.jobs, 0.0)
             failures = prices.usual.failures[visits.window] * (1 - _repaired(prices))
             _move(prices, damping, visit_loss=loss, failures=failures)
+
+    def _first_stops(self) -> float:
+        """In a project, the turbines with a part that is overdue today, which would all share the first visit."""
+        overdue = (own.part.count * np.mean(np.array(own.part.component.age) > own.usual.life) for own in self.planned)
+        return float(max(overdue)) if self.farm.project else 0.0
 
     @cached_property
     def futures(self) -> dict[PartPrices, Future]:

@@ -117,7 +117,7 @@ def _fill_resource(
     _fill(
         row,
         full=prices.full,
-        hire=resource.hire_rate(farm.hour),
+        hire=resource.hire_rate(farm.hour) * prices.queueing,
         notice=prices.notice,
         patience=patience,
     )

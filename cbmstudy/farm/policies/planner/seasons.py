@@ -14,15 +14,16 @@ def season_records(prices: ResourcePrices, seasons: bool) -> np.ndarray:
     """One for each season; or one for the whole year, if the weather sets no limit or `seasons` is off."""
     farm, resource = prices.farm, prices.resource
     jobs = [item.part.component.preventive_duration for item in prices.planned] or [0.0]
-    # Its jobs are done one after the other, unless there are as many units as they need.
-    work = max(prices.work / resource.teams if resource.count and not resource.permanent else 0.0, float(np.mean(jobs)))
-    slowness = np.array([prices.pace * resource.teams])
+    # Its jobs are done one after the other, unless there are as many units and technicians as they need.
+    at_once = prices.teams if resource.count else prices.staffed
+    work = max(0.0 if resource.permanent else prices.work / at_once, float(np.mean(jobs)))
+    slowness = np.array([prices.pace * prices.teams])
     weather, found = site.weather_of(farm), site.weather_windows(farm, prices.name)
     if seasons and weather and found and work and (resource.max_wind or resource.max_wave):
         hours = work / farm.hour
         slowness = _stays(found[0].tobytes(), found[1].tobytes(), found[2], site.hour_of_year(weather), hours) / hours
     records = np.zeros(len(slowness), at.SEASON)
-    records["pace"] = slowness / resource.teams
+    records["pace"] = slowness / prices.teams
     records["delay"] = 0.0 if farm.rules_in_force == "paper" else (work * slowness - np.mean(jobs)) / 2
     if not resource.has_deadline:
         records["delay"] += farm.wait_for_jobs(prices.name)

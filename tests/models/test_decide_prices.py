@@ -96,3 +96,15 @@ def test_well_behaved_predictions_are_hardly_ever_doubted(sd, persistence, count
     draw = np.random.default_rng(0)
     errors = persistence**0.5 * draw.normal(size=(5000, 1)) + (1 - persistence) ** 0.5 * draw.normal(size=(5000, count))
     assert sum(overruled(1 + sd * own, [sd] * count, persistence) > 0 for own in errors) < 5
+
+
+@pytest.mark.parametrize(("overrides", "waits"), [((), True), (("policy.longest_hold=2 weeks",), False)])
+def test_the_order_says_when_a_failed_part_waits_by_choice(overrides, waits):
+    output = {"rated_power": 0.5, "capacity_factor": 0.3, "energy_price": 50}
+    farm = keys({}, **output)
+    farm["components"]["gearbox"] |= {"stock": 1, "lead_time": 100}
+    rows = [("T1", 2000, None, "failed"), ("T2", 3000, 3150), ("T3", 3000, 3180)]
+    farm["resources"]["crane"] = {**CRANE, "mobilisation_cost": 3e5}
+    result = decide(rows, farm, "policy=planner", "model.priced=false", *overrides)
+    assert ("T1 (gearbox) could be repaired from 24 Jan 2027, but the policy waits" in result.summary) == waits
+    assert ("Book crane, 24 Jan 2027: T1" in result.summary) != waits

@@ -3,12 +3,13 @@
 import datetime
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from cbmstudy.farm.orders.damage_outlook import SAFE_RISK, DamageOutlook, damage_outlook
+from cbmstudy.farm.orders.dates import own_visit
 from cbmstudy.farm.orders.engine_runner import EngineRunner
 from cbmstudy.farm.orders.moment import Moment, PaperRunner, PolicyRunner
 from cbmstudy.farm.orders.neighbours import Prices, price_order
@@ -51,7 +52,8 @@ class PartWork:
 class WorkOrder:
     """`later` are the visits that would follow `within` that time if no prediction changed, each with the time of its
     order. `first_failure` is as in `Prospects`. `set_aside` has, by the index of a part, how many of its earliest
-    predictions its latest contradict."""
+    predictions its latest contradict. `held` has, for each failed part that waits by choice, how soon a visit of its
+    own could come."""
 
     parts: tuple[PartWork, ...]
     turbine_risks: dict[str, float]
@@ -62,6 +64,7 @@ class WorkOrder:
     shelf: Shelf
     set_aside: dict[int, int]
     prices: Prices | None
+    held: dict[int, float] = field(default_factory=dict)
 
     @property
     def send_crew(self) -> bool:
@@ -146,9 +149,24 @@ def plan_work(
     totals = {turbine: turbine_risk(np.array(own)) for turbine, own in by_turbine.items()}
     set_aside = {index: part.forecasts.set_aside for index, part in enumerate(known) if part.forecasts}
     set_aside = {index: count for index, count in set_aside.items() if count}
+    held = _held(farm, known, dates, shelf, today) if farm.rules_in_force == "operations" else {}
     return WorkOrder(
-        tuple(work), totals, visits, later, outlook.within, prospects.first_failure, shelf, set_aside, prices
+        tuple(work), totals, visits, later, outlook.within, prospects.first_failure, shelf, set_aside, prices, held
     )
+
+
+def _held(
+    farm: Farm, parts: Sequence[KnownPart], dates: np.ndarray, shelf: Shelf, today: datetime.date
+) -> dict[int, float]:
+    held, spares = {}, {key: times.count(0.0) for key, times in shelf.items()}
+    for index in map(int, np.argsort(dates, kind="stable")):
+        part, key = parts[index], (parts[index].type_name, parts[index].state.component)
+        if part.state.failed and not part.state.on_order and dates[index] < math.inf:
+            stock, spares[key] = max(spares.get(key, 0), 0), spares.get(key, 0) - 1
+            soonest = own_visit(farm, part.component.model_copy(update={"stock": stock}), today)
+            if dates[index] > soonest + 24 * farm.hour and not farm.all_resources[part.resource].call_after:
+                held[index] = soonest
+    return held
 
 
 def _with_repairs(parts: Sequence[KnownPart], repairs: np.ndarray) -> list[KnownPart]:

@@ -62,6 +62,7 @@ def _lay_out(report: Report, order: WorkOrder, farm: Farm, timeline: Timeline, m
     report.overview = [wording.visit_line(order, visit, timeline) for visit in visits[:_MOST_VISITS_SHOWN]]
     if len(visits) > _MOST_VISITS_SHOWN:
         report.overview.append(f"visits.csv has {counted(len(visits) - _MOST_VISITS_SHOWN, 'more visit')}.")
+    report.overview += wording.held_lines(order, farm, timeline)[:_MOST_VISITS_SHOWN]
     costs = " + ".join(
         f"{item} {wording.money(cost, farm)}" for item, cost in sheets.costs(order, farm).items() if cost
     )

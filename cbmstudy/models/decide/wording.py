@@ -78,6 +78,20 @@ def visit_line(order: WorkOrder, visit: Visit, timeline: Timeline) -> str:
     return f"Already booked: {when}, for {content(order, visit.on_order)}.{added}"
 
 
+def held_lines(order: WorkOrder, farm: Farm, timeline: Timeline) -> list[str]:
+    """For the failed parts that wait for a later visit than they need to."""
+    lines = []
+    for visit in order.visits:
+        if held := [index for index in visit.new if index in order.held]:
+            soonest, resource = min(order.held[index] for index in held), farm.all_resources[visit.resource]
+            lines.append(
+                f"{content(order, held)} could be repaired from {timeline.on(soonest)}, but the policy waits so that "
+                f"more work can share the visit. Order the parts now, and check the date with a new work order before "
+                f"you call {visit.resource} on {timeline.on(max(visit.time - resource.mobilisation_time, 0))}."
+            )
+    return lines
+
+
 def next_visit_label(order: WorkOrder) -> str:
     """The planned date is not the likely one where a kept part would probably fail before it."""
     visit = order.later[0][1]

@@ -1,7 +1,7 @@
 """The standard normal's distribution function and its inverse, as a polynomial for each of many small cells.
 
 SciPy's functions branch on their argument, which the processor cannot foresee for a random one. These agree with them
-to 11 digits or more, and take a quarter of the time.
+to 10 digits or more, and do not branch.
 """
 
 import math

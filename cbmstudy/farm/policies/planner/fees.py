@@ -70,7 +70,8 @@ def cheapest(farm: Farm, rules: dict[Knowledge, Rule]) -> Knowledge:
                 simulate(simulation, keys, hours, tallies, np.zeros((0, 0)))
             except TooManyEvents:
                 return next(iter(costs))
-            costs[own].extend(sum(tallies[name][:, 0] for name in _COSTS) + own.fees(farm) * _annuity(farm, length))
+            spent = np.sum([tallies[name][:, 0] for name in _COSTS], axis=0)
+            costs[own].extend(spent + own.fees(farm) * _annuity(farm, length))
         best = min(costs, key=lambda own: np.mean(costs[own]))
         costs = {own: values for own, values in costs.items() if own == best or _is_open(values, costs[best])}
         events += count * simulations[best].run["steps"]

@@ -294,3 +294,22 @@ def test_it_does_not_hire_cranes_to_wait_for_technicians(project):
     assert "Set farm.resources.lift.count" in " ".join(farm_warnings(farm, Simulation(), [Planner()]))
     counted = one_part_farm(part, {**crane, "count": 1}, technicians={"count": 4})
     assert not farm_warnings(counted, Simulation(), [Planner()])
+
+
+def test_where_only_visits_are_dear_a_small_farm_waits_for_a_failure_and_then_replaces_all():
+    farm = Farm(**varied_farm(301))  # six turbines, and a visit that costs as much as 23 parts
+    saved, error = saving(farm, Planner(), Opportunistic(d1=0.9, d2=2e-3, d3=3e-3), replications=2000)
+    assert saved > 2 * error
+
+
+def test_the_starting_values_are_what_it_uses_where_none_is_given():
+    farm = Farm(**varied_farm(301))
+    given = Planner().at({item.name: item.start for item in Planner().search_space(farm)})
+    assert saving(farm, Planner(), given, replications=50)[0] == 0
+
+
+@pytest.mark.parametrize("seed", [1094, 1113, 2006, 2025])
+def test_with_call_after_a_failure_is_charged_no_more_than_a_whole_visit(seed):
+    farm = Farm(**unusual_farm(seed)[0])
+    for resource in Planner()._estimate(farm).resources:
+        assert all(own.visit <= resource.visit_cost + 1e-6 for own in resource.parts if not own.part.component.stock)

@@ -6,13 +6,21 @@ from functools import cached_property, lru_cache
 
 from cbmstudy.farm import site
 from cbmstudy.farm.engine.rule import Rule
-from cbmstudy.farm.policies.planner import fees
+from cbmstudy.farm.policies.planner import pilot
 from cbmstudy.farm.policies.planner.parts import parts_of
 from cbmstudy.farm.policies.planner.prices import PartPrices, ResourcePrices
 from cbmstudy.farm.policies.planner.rule import VISITS_AHEAD, build_rule, horizon_of
 from cbmstudy.farm.spec import Farm
 
 VARIABLES = ("risk_limit", "visit_value", "visit_horizon", "stop_value", "stop_horizon")
+_WEIGHTS: tuple[dict[str, float], ...] = (
+    {},
+    {"visit_value": 3},
+    {"risk_limit": 3},
+    {"visit_value": 0.4},
+    {"risk_limit": 0.4},
+)
+_SMALL_FARM, _MARGIN = 100, 0.007
 
 
 class Estimate:
@@ -26,11 +34,25 @@ class Estimate:
         self.parts: list[PartPrices] = [prices[part] for part in parts]
 
     def rule(self, factors: Mapping[str, float], seasons: bool) -> Rule:
+        """The `factors` are on the `bases`, and 1 if not given."""
+        factors = {**dict.fromkeys(VARIABLES, 1.0), **factors}
         return build_rule(self.farm, self.resources, self.parts, factors=factors, seasons=seasons)
+
+    def option(self, factors: Mapping[str, float]) -> tuple[pilot.Knowledge, Rule]:
+        return pilot.Knowledge(self.monitors, self.uses_findings), self.rule(factors, True)
 
     @cached_property
     def starts(self) -> dict[str, float]:
-        """The policy's variables, for the resource whose planned work costs most."""
+        """The policy's variables where none is given. The prices rest on averages, which suit a small farm least."""
+        factors: Mapping[str, float] = {}
+        if self.farm.rules_in_force == "operations" and self.farm.turbine_count <= _SMALL_FARM:
+            tried = [own for own in _WEIGHTS if all(self.bases[name] for name in own)]
+            factors = tried[pilot.cheapest(self.farm, list(map(self.option, tried)), _MARGIN) if len(tried) > 1 else 0]
+        return {name: float(f"{base * factors.get(name, 1):.3g}") for name, base in self.bases.items()}
+
+    @cached_property
+    def bases(self) -> dict[str, float]:
+        """The policy's variables as the prices have them, for the resource whose planned work costs most."""
         main = max(self.resources, key=lambda prices: sum(own.usual.rate * own.part.count for own in prices.planned))
         if not main.planned:
             return dict.fromkeys(VARIABLES, 0.0)
@@ -38,14 +60,14 @@ class Estimate:
         turbine = [own for own in main.planned if own.part.kind is first.part.kind]
         cycle = min(first.stop_cycle, max(own.usual.life for own in turbine))
         horizon, stop = horizon_of(main) / VISITS_AHEAD, first.part.kind.turbine_cost or 0.0
-        starts = {
+        bases = {
             "risk_limit": sum(own.usual.rate for own in turbine) + main.share / min(main.gap, cycle),
             "visit_value": 2 * main.visit_cost / horizon,
             "visit_horizon": horizon if main.visit_cost else 0.0,
             "stop_value": stop / cycle,
             "stop_horizon": cycle if stop else 0.0,
         }
-        return {name: float(f"{value:.3g}") for name, value in starts.items()}
+        return {name: float(f"{value:.3g}") for name, value in bases.items()}
 
 
 @dataclass(frozen=True)
@@ -68,11 +90,6 @@ def estimate(farm: Farm, charters: bool, longest_hold: float | None, weighs_fees
 @lru_cache(maxsize=16)
 def _estimate(case: _Case) -> Estimate:
     """It does without predictions, or without findings, where they cost more than they save."""
-    farm = case.farm
-    known = {
-        own: Estimate(farm, case.charters, case.longest_hold, *own) for own in fees.choices(farm, case.weighs_fees)
-    }
-    if len(known) == 1:
-        return next(iter(known.values()))
-    unchanged = dict.fromkeys(VARIABLES, 1.0)
-    return known[fees.cheapest(farm, {own: item.rule(unchanged, True) for own, item in known.items()})]
+    farm, choices = case.farm, pilot.choices(case.farm, case.weighs_fees)
+    found = [Estimate(farm, case.charters, case.longest_hold, *own) for own in choices]
+    return found[pilot.cheapest(farm, [own.option({}) for own in found]) if len(found) > 1 else 0]

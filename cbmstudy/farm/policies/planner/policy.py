@@ -63,10 +63,8 @@ class Planner(Policy):
 
     def decision_rule(self, farm: Farm) -> Rule:
         found = self._estimate(farm)
-        given = {name: (getattr(self, name), start) for name, start in found.starts.items()}
-        factors = {
-            name: value / start if start and value is not None else 1.0 for name, (value, start) in given.items()
-        }
+        values = {name: start if (own := getattr(self, name)) is None else own for name, start in found.starts.items()}
+        factors = {name: values[name] / base for name, base in found.bases.items() if base}
         return found.rule(factors, self.seasons)
 
     def uses_monitoring(self, farm: Farm) -> bool:

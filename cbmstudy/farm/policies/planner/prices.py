@@ -186,7 +186,7 @@ class ResourcePrices:
         else:
             # With its mean wait for a campaign, or for other jobs.
             prices.standing = self.farm.response_time(component.model_copy(update={"stock": 0}))
-            shared_within = 2 * prices.standing - part.response - part.lead_time + resource.stay
+            shared_within = max(2 * prices.standing - part.response - part.lead_time, 0.0) + resource.stay
         others = 1 - 1 / sum(item.part.count for item in self.parts)
         rate = others * (sum(item.rate * item.failures for item in self.parts) + visits.planned)
         alone = 1 / (1 + rate * shared_within)  # the share of its failures that call a visit of their own

@@ -1,6 +1,7 @@
-"""Whether monitoring and detection are worth their fees, by a short simulation of the planner with and without each.
+"""Short simulations of the planner, for the choices that its own prices are too rough to make: whether monitoring and
+detection are worth their fees, and how to weigh a small farm's visits and failures.
 
-The planner's own prices are too rough for this. The random numbers are fixed, so a farm always gets the same answer.
+The random numbers are fixed, so a farm always gets the same answer.
 """
 
 import math
@@ -18,7 +19,7 @@ from cbmstudy.farm.spec import Farm
 
 _COSTS = [name for name in TALLY.names or () if name.endswith("_cost")] + ["lost_revenue"]
 _ROUNDS, _LIVES_IN_A_ROUND, _LEAST_REPLICATIONS, _MOST_REPLICATIONS = 16, 500, 8, 2000
-_WARM_UP_LIVES = 2
+_WARM_UP_LIVES, _OLDEST_AT_FIRST = 1.5, 0.8
 _MOST_EVENTS = 4e6  # for each choice: under a second
 _CLEAR, _CLOSE = 3.5, 0.003  # standard errors; a share of the cost
 
@@ -55,25 +56,31 @@ def choices(farm: Farm, weighs_fees: bool) -> list[Knowledge]:
     ]
 
 
-def cheapest(farm: Farm, rules: dict[Knowledge, Rule]) -> Knowledge:
-    """Each round drops those that are clearly dearer, or close enough. A farm with too many events keeps the first."""
-    simulations = {own: build(farm, rule, True, findings=own.uses_findings) for own, rule in rules.items()}
-    costs: dict[Knowledge, list[float]] = {own: [] for own in rules}
-    start, length, count = _window(farm)
+def cheapest(farm: Farm, options: Sequence[tuple[Knowledge, Rule]], margin: float = 0.0) -> int:
+    """The number of the cheapest, where the first has that `margin` in its favour, as a share of the cost.
+
+    Each round drops those that are clearly dearer, or close enough. A farm with too many events keeps the first."""
+    simulations = [build(farm, rule, True, findings=own.uses_findings) for own, rule in options]
+    costs: dict[int, list[float]] = {number: [] for number in range(len(options))}
+    warm_up, length, count = _window(farm)
     draws, events = np.random.default_rng(0), 0
     for _ in range(_ROUNDS):
         keys, hours = draws.integers(0, 2**64, count, np.uint64), draws.choice(site.starting_hours(farm), count)
-        for own in costs:
-            simulation, tallies = simulations[own], np.zeros((count, 1), TALLY)
-            tallies["start"], tallies["end"], simulation.run["most_steps"] = start, start + length, _MOST_EVENTS / 4
+        starts, ages = warm_up * draws.uniform(1, 2, (count, 1)), draws.random(simulations[0].parts.shape)
+        for number, own in costs.items():
+            simulation, tallies = simulations[number], np.zeros((count, 1), TALLY)
+            tallies["start"], tallies["end"], simulation.run["most_steps"] = starts, starts + length, _MOST_EVENTS / 4
+            if warm_up:  # parts of mixed ages settle sooner than new ones
+                simulation.parts["present_age"] = ages * _OLDEST_AT_FIRST * simulation.parts["scale"]
             try:
                 simulate(simulation, keys, hours, tallies, np.zeros((0, 0)))
             except TooManyEvents:
                 return next(iter(costs))
             spent = np.sum([tallies[name][:, 0] for name in _COSTS], axis=0)
-            costs[own].extend(spent + own.fees(farm) * _annuity(farm, length))
-        best = min(costs, key=lambda own: np.mean(costs[own]))
-        costs = {own: values for own, values in costs.items() if own == best or _is_open(values, costs[best])}
+            spent += options[number][0].fees(farm) * _annuity(farm, length)
+            own.extend(spent * (1 + margin if number else 1))
+        best = min(costs, key=lambda number: np.mean(costs[number]))
+        costs = {number: own for number, own in costs.items() if number == best or _is_open(own, costs[best])}
         events += count * simulations[best].run["steps"]
         if len(costs) == 1 or events > _MOST_EVENTS:
             break
@@ -81,7 +88,7 @@ def cheapest(farm: Farm, rules: dict[Knowledge, Rule]) -> Knowledge:
 
 
 def _window(farm: Farm) -> tuple[float, float, int]:
-    """The start and the length of the time that counts, and the replications in a round."""
+    """The least warm-up, the time that counts, and the replications in a round."""
     life = max((part.mean_life for part in farm.all_components if not part.rate), default=farm.year)
     time = _LIVES_IN_A_ROUND * life / farm.turbine_count
     if farm.project:

@@ -10,7 +10,7 @@ from scipy import integrate, stats
 
 from benchmarks import planner_exact
 from benchmarks.farms import random_farm, shipped_farm
-from benchmarks.planner_farms import varied_farm
+from benchmarks.planner_farms import improvements, varied_farm
 from benchmarks.planner_properties import costs, excess, on_better_farms
 from benchmarks.planner_variations import VARIATIONS, unusual_farm
 from cbmstudy.farm import Farm, OnCondition, Opportunistic, Planner, RunToFailure, Simulation
@@ -313,3 +313,14 @@ def test_with_call_after_a_failure_is_charged_no_more_than_a_whole_visit(seed):
     farm = Farm(**unusual_farm(seed)[0])
     for resource in Planner()._estimate(farm).resources:
         assert all(own.visit <= resource.visit_cost + 1e-6 for own in resource.parts if not own.part.component.stock)
+
+
+def test_a_spare_does_not_bring_a_charter_before_the_other_parts_have_come():
+    keys = varied_farm(220)
+    ours, without = (costs(Farm(**own), Planner(), 2) for own in (improvements(keys)["a free spare"], keys))
+    assert not excess(ours, without, "no spare").is_too_much
+    days = [
+        Simulation().evaluate(Farm(**own), Planner()).metrics["days_on_site_per_year.crane"]
+        for own in (improvements(varied_farm(499))["a free spare"], varied_farm(499))
+    ]
+    assert days[0] < 1.12 * days[1]

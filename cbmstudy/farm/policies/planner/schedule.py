@@ -131,6 +131,19 @@ def price_date(view: FarmView, number: int, date: Any) -> None:
         date.capacity = resource.capacity / season.pace
         if date.is_booked and abs(date.time - diary.booked) <= resource.capacity:
             date.capacity = max(date.capacity - diary.work, 0.0)
+        elif not date.is_booked and date.time < view.time + resource.notice:
+            date.capacity -= _wait_for_parts(view, date) / season.pace
+
+
+@inlined
+def _wait_for_parts(view: FarmView, date: Any) -> float:
+    """How far into a charter, on average, those parts come that can join it. The resource is idle until then."""
+    total, count = 0.0, 0
+    for index in range(at.plan(view).members):
+        arrival = view.time + at.member(view, index).lead_time
+        if arrival <= date.latest:
+            total, count = total + max(arrival - date.time, 0.0), count + 1
+    return total / max(count, 1)
 
 
 @inlined

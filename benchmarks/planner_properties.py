@@ -10,8 +10,8 @@ from benchmarks.planner_farms import Keys, improvements, varied_farm
 from benchmarks.planner_variations import unusual_farm
 from cbmstudy.farm import Farm, Planner, Policy, RunToFailure, Simulation
 
-SEEDS = range(400, 500)  # the planner was developed on those below
-UNUSUAL_SEEDS = range(2200, 2257)  # three farms with each variation
+SEEDS = range(500, 600)  # the planner was developed on those below
+UNUSUAL_SEEDS = range(2300, 2357)  # three farms with each variation
 ALLOWED = 0.01
 _SHOWN = 3
 

@@ -83,11 +83,12 @@ def held_lines(order: WorkOrder, farm: Farm, timeline: Timeline) -> list[str]:
     lines = []
     for visit in order.visits:
         if held := [index for index in visit.new if index in order.held]:
-            soonest, resource = min(order.held[index] for index in held), farm.all_resources[visit.resource]
+            soonest = min(order.held[index] for index in held)
+            call = max(visit.time - farm.all_resources[visit.resource].mobilisation_time, 0)
             lines.append(
                 f"{content(order, held)} could be repaired from {timeline.on(soonest)}, but the policy waits so that "
-                f"more work can share the visit. Order the parts now, and check the date with a new work order before "
-                f"you call {visit.resource} on {timeline.on(max(visit.time - resource.mobilisation_time, 0))}."
+                f"more work can share the visit. Order the parts now, and use any visit that comes sooner. Make a new "
+                f"work order at each inspection: {visit.resource} need not be called before {timeline.on(call)}."
             )
     return lines
 

@@ -20,7 +20,7 @@ _WEIGHTS: tuple[dict[str, float], ...] = (
     {"visit_value": 0.4},
     {"risk_limit": 0.4},
 )
-_SMALL_FARM, _MARGIN = 100, 0.007
+_SMALL_FARM, _MARGIN = 100, 0.003
 
 
 class Estimate:

@@ -18,10 +18,10 @@ from cbmstudy.farm.engine.rule import Rule
 from cbmstudy.farm.spec import Farm
 
 _COSTS = [name for name in TALLY.names or () if name.endswith("_cost")] + ["lost_revenue"]
-_ROUNDS, _LIVES_IN_A_ROUND, _LEAST_REPLICATIONS, _MOST_REPLICATIONS = 16, 500, 8, 2000
+_ROUNDS, _LIVES_IN_A_ROUND, _LEAST_REPLICATIONS, _MOST_REPLICATIONS = 48, 500, 8, 2000
 _WARM_UP_LIVES, _OLDEST_AT_FIRST = 1.5, 0.8
 _MOST_EVENTS = 4e6  # for each choice: under a second
-_CLEAR, _CLOSE = 3.5, 0.003  # standard errors; a share of the cost
+_CLEAR, _CLOSE = 2.8, 0.003  # standard errors; a share of the cost
 
 
 class Knowledge(NamedTuple):

@@ -324,3 +324,10 @@ def test_a_spare_does_not_bring_a_charter_before_the_other_parts_have_come():
         for own in (improvements(varied_farm(499))["a free spare"], varied_farm(499))
     ]
     assert days[0] < 1.12 * days[1]
+
+
+def test_it_adds_cheap_jobs_to_call_a_crane_that_a_failed_turbine_is_waiting_for():
+    part = {"monitored": False, "shape": 1.3, "preventive_cost": 2e4, "failure_cost": 3e4, "lead_time": 20}
+    farm = one_part_farm(part, {"mobilisation_cost": 1e5, "call_after": 3}, rated_power=8)
+    assert np.median(_waits_after_failures(farm, Planner())) == pytest.approx(20)
+    assert np.median(_waits_after_failures(farm, RunToFailure())) > 100

@@ -6,6 +6,7 @@ from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.jit import cached, inlined
 from cbmstudy.farm.policies.planner import layout as at
 from cbmstudy.farm.policies.planner.booking import book_visits
+from cbmstudy.farm.policies.planner.filling import fill_the_call
 from cbmstudy.farm.policies.planner.outlook import has_job, is_calling, look, stands_for_good, state_of
 from cbmstudy.farm.policies.planner.repairs import consider_repair
 from cbmstudy.farm.policies.planner.schedule import find_visits, lay_out_dates
@@ -79,6 +80,8 @@ def _plan(view: FarmView, number: int) -> None:
         lay_out_dates(view, number)
         find_visits(view, number)
         again = book_visits(view, number, is_whole or not resource.visit_cost)
+    if resource.call_after:
+        fill_the_call(view, number)
     diary.is_called = False
     if is_whole:
         diary.planned_at, diary.next_plan = view.inspection + 1, max(again, view.time + 1e-9 * resource.patience)

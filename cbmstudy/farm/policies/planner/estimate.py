@@ -33,21 +33,32 @@ class Estimate:
         prices = {own.part: own for resource in self.resources for own in resource.parts}
         self.parts: list[PartPrices] = [prices[part] for part in parts]
 
-    def rule(self, factors: Mapping[str, float], seasons: bool) -> Rule:
+    def rule(self, factors: Mapping[str, float], seasons: bool, fills: bool) -> Rule:
         """The `factors` are on the `bases`, and 1 if not given."""
         factors = {**dict.fromkeys(VARIABLES, 1.0), **factors}
-        return build_rule(self.farm, self.resources, self.parts, factors=factors, seasons=seasons)
+        return build_rule(self.farm, self.resources, self.parts, factors=factors, seasons=seasons, fills=fills)
 
-    def option(self, factors: Mapping[str, float]) -> tuple[pilot.Knowledge, Rule]:
-        return pilot.Knowledge(self.monitors, self.uses_findings), self.rule(factors, True)
+    def option(self, factors: Mapping[str, float], fills: bool) -> tuple[pilot.Knowledge, Rule]:
+        return pilot.Knowledge(self.monitors, self.uses_findings), self.rule(factors, True, fills)
+
+    @cached_property
+    def fills(self) -> bool:
+        """Whether it adds jobs to call a resource that waits for so many. That costs a visit, which may not pay."""
+        if all(prices.resource.has_deadline or not prices.planned for prices in self.resources):
+            return False
+        return pilot.cheapest(self.farm, [self.option({}, fills) for fills in (False, True)]) == 1
 
     @cached_property
     def starts(self) -> dict[str, float]:
         """The policy's variables where none is given. The prices rest on averages, which suit a small farm least."""
         factors: Mapping[str, float] = {}
-        if self.farm.rules_in_force == "operations" and self.farm.turbine_count <= _SMALL_FARM:
+        if (
+            self.farm.rules_in_force == "operations"
+            and self.farm.turbine_count <= _SMALL_FARM
+            and self.bases["risk_limit"]
+        ):
             tried = [own for own in _WEIGHTS if all(self.bases[name] for name in own)]
-            factors = tried[pilot.cheapest(self.farm, list(map(self.option, tried)), _MARGIN) if len(tried) > 1 else 0]
+            factors = tried[pilot.cheapest(self.farm, [self.option(own, self.fills) for own in tried], _MARGIN)]
         return {name: float(f"{base * factors.get(name, 1):.3g}") for name, base in self.bases.items()}
 
     @cached_property
@@ -92,4 +103,6 @@ def _estimate(case: _Case) -> Estimate:
     """It does without predictions, or without findings, where they cost more than they save."""
     farm, choices = case.farm, pilot.choices(case.farm, case.weighs_fees)
     found = [Estimate(farm, case.charters, case.longest_hold, *own) for own in choices]
-    return found[pilot.cheapest(farm, [own.option({}) for own in found]) if len(found) > 1 else 0]
+    if len(found) == 1:
+        return found[0]
+    return found[pilot.cheapest(farm, [own.option({}, own.fills) for own in found])]

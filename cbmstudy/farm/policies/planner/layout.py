@@ -30,11 +30,11 @@ HEADER = record(
 # `notice` is the longest time that any of its parts takes to bring it, and `advance` how long before a part is due
 # the season may call for it. `share` is what one job bears of a visit that is too far off to plan, and `full` the
 # share of the hire that it bears. `capacity` is the time on site that a call pays for. A failed part may wait up to
-# `longest_hold` for a shared visit.
+# `longest_hold` for a shared visit. `call_after` is set only where the resource waits for those jobs without limit.
 RESOURCE = record(
-    integers="season moment steps is_planned has_seasons has_campaigns only_failures",
+    integers="season moment steps is_planned has_seasons has_campaigns only_failures call_after",
     floats="visit_cost share full hire capacity notice patience advance horizon wait mobilisation stay chance_rate "
-    "longest_hold",
+    "longest_hold between_failures",
 )
 # `pace` is the time on site for each unit of working time, and `delay` a job's mean wait once the resource is there.
 SEASON = record(floats="pace delay")

@@ -65,7 +65,7 @@ class Planner(Policy):
         found = self._estimate(farm)
         values = {name: start if (own := getattr(self, name)) is None else own for name, start in found.starts.items()}
         factors = {name: values[name] / base for name, base in found.bases.items() if base}
-        return found.rule(factors, self.seasons)
+        return found.rule(factors, self.seasons, found.fills)
 
     def uses_monitoring(self, farm: Farm) -> bool:
         return super().uses_monitoring(farm) and self._estimate(farm).monitors

@@ -54,15 +54,7 @@ class Policy(Settings):
     #: Whether each variable's `start` follows from the farm, and is good enough to use without a search.
     derives_settings: ClassVar[bool] = False
     #: The fields that may be given with a unit, such as "4 years".
-    time_keys: ClassVar[tuple[str, ...]] = (
-        "t_ci",
-        "first_block",
-        "age",
-        "window",
-        "visit_horizon",
-        "stop_horizon",
-        "longest_hold",
-    )
+    time_keys: ClassVar[tuple[str, ...]] = ("t_ci", "first_block", "age", "window", "visit_horizon", "stop_horizon")
     #: False for running to failure.
     is_preventive: ClassVar[bool] = True
     #: Whether `ages_of` or `block_dates` is its whole rule, for which the paper has a kernel and formulas.

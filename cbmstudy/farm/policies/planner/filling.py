@@ -6,7 +6,7 @@ from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.jit import inlined, internal
 from cbmstudy.farm.policies.planner import layout as at
 from cbmstudy.farm.policies.planner.outlook import look, stands_for_good, state_of
-from cbmstudy.farm.policies.planner.part_cost import cost_of_leaving, cost_on, set_life, worth_at
+from cbmstudy.farm.policies.planner.part_cost import cost_of_leaving, cost_on, enrol_as_known, worth_at
 
 
 @internal
@@ -42,8 +42,7 @@ def _loss_by_replacing_now(view: FarmView, turbine: int, part: int) -> float:
     look(view, turbine, part)
     known, age, member = at.part(view, turbine, part), view.age(turbine, part), at.member(view, 0)
     component = at.component(view, known.component)
-    member.component, member.points = known.component, component.points
-    set_life(view, member, known.point, known.step, age - known.origin)
+    enrol_as_known(view, member, known, age)
     member.never, soonest = cost_of_leaving(view, member), view.time + component.response
     stop = component.stop_cost * worth_at(view, component.moment, soonest)
     otherwise = member.never

@@ -25,6 +25,13 @@ def enrol(view: FarmView, member: Any, number: int, origin: float, age: float) -
 
 
 @inlined
+def enrol_as_known(view: FarmView, member: Any, known: Any, age: float) -> None:
+    """As `enrol`, with the distribution that the part had at its latest look."""
+    member.component, member.points = known.component, at.component(view, known.component).points
+    set_life(view, member, known.point, known.step, age - known.origin)
+
+
+@inlined
 def set_life(view: FarmView, member: Any, point: int, step: float, passed: float) -> None:
     member.point, member.step, member.pace = point, step, 1 / step
     member.place = min(passed * member.pace, 0.9 * member.points)

@@ -32,6 +32,7 @@ class Planner(Policy):
     monitors = True
     reads_predictions = "combined"
     derives_settings = True
+    time_keys = (*Policy.time_keys, "longest_hold")
     #: Raised whenever it plans otherwise, so that the trials stored before do not count in a resumed search.
     revision: ClassVar[int] = 2
     #: Its aim is the least cost, so its work order gives way to one that simulation shows to be cheaper.

@@ -9,7 +9,7 @@ from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.jit import inlined, internal
 from cbmstudy.farm.policies.planner import layout as at
 from cbmstudy.farm.policies.planner.outlook import has_job, look, stands_for_good, state_of
-from cbmstudy.farm.policies.planner.part_cost import cost_after, cost_of_leaving, cost_on, set_life, worth_at
+from cbmstudy.farm.policies.planner.part_cost import cost_after, cost_of_leaving, cost_on, enrol_as_known, worth_at
 
 IMPOSSIBLE = 1e30
 _STALE = 0.15  # a part is looked at again when this share of the time until it calls has passed
@@ -95,12 +95,11 @@ def _add_member(view: FarmView, resource: Any, stop: Any, part: int, index: int,
     if due == math.inf:
         return
     member = at.member(view, stop.last)
-    member.part, member.component, member.is_chosen, member.has_spare = part, index, False, False
+    member.part, member.is_chosen, member.has_spare = part, False, False
     member.lead_time, soonest = component.lead_time, component.response
     if component.is_stocked:
         soonest = response(resource, view.lead_time(stop.turbine, part))
-    member.points = component.points
-    set_life(view, member, known.point, known.step, age - known.origin)
+    enrol_as_known(view, member, known, age)
     member.soonest = view.time + soonest
     member.due, member.never = max(due, member.soonest), cost_of_leaving(view, member)
     member.best = cost_on(view, member, member.due)[0]

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from cbmstudy.farm.core import screen
-from cbmstudy.farm.core.blocks import BLOCK, bits_above, counting, lowest_bit
+from cbmstudy.farm.core.blocks import BLOCK, bits_above, counting, float_bits, lowest_bit
 from cbmstudy.farm.core.draws import block_of_leading_bits, leading_bits, quick_normal
 from cbmstudy.farm.core.lives import predicted_risk
 from cbmstudy.farm.jit import compiled
@@ -22,6 +22,23 @@ def high_draws(key, first, limit):
         copies = counting(np.uint32) * np.uint32(0) + leading_bits(key, np.uint32(first + ahead))
         singly |= bits_above(screen._errors_below(copies), limit) & (1 << ahead)
     return bits_above(screen._errors_below(block_of_leading_bits(key, first)), limit), singly
+
+
+@compiled
+def unequal_draws(key, first):
+    """The places at which a block's draw differs from the single one, in any of its 32 bits."""
+    unequal = 0
+    for ahead in range(BLOCK):
+        difference = block_of_leading_bits(key, first) ^ leading_bits(key, np.uint32(first + ahead))
+        for bits in (difference >> 8, (difference * 256) >> 8):
+            unequal |= bits_above(float_bits(bits), 0.0) & (1 << ahead)
+    return unequal
+
+
+@compiled
+def places_above(pace, shift, limit):
+    bits = bits_above(counting(np.float32) * pace + shift, limit)
+    return bits, lowest_bit(bits)
 
 
 @compiled
@@ -58,6 +75,13 @@ def quick_risk(age, life, sd, lead_time):
 def test_a_block_of_draws_is_the_single_draws(key, first, limit):
     at_once, one_by_one = high_draws(np.uint64(key), first, limit)
     assert at_once == one_by_one
+    assert unequal_draws(np.uint64(key), first) == 0
+
+
+@given(st.integers(-8, 8), st.integers(-50, 50), st.floats(-50, 50, width=32))
+def test_a_block_is_compared_with_a_limit_as_numpy_does(pace, shift, limit):
+    above = np.flatnonzero(np.arange(BLOCK) * pace + shift > limit).tolist()
+    assert places_above(float(pace), float(shift), limit) == (sum(2**k for k in above), min(above, default=64))
 
 
 def test_an_error_s_floor_is_never_above_it_and_is_close_where_that_matters():

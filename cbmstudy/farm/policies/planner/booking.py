@@ -7,7 +7,7 @@ from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.jit import inlined, internal
 from cbmstudy.farm.policies.planner import layout as at
 from cbmstudy.farm.policies.planner.part_cost import worth_at
-from cbmstudy.farm.policies.planner.schedule import cost_of_waiting, overtime, price_date
+from cbmstudy.farm.policies.planner.schedule import cost_of_waiting, overtime, price_date, visit_of_failure
 from cbmstudy.farm.policies.planner.stops import (
     cost_at_visit,
     price_item,
@@ -137,6 +137,9 @@ def _cost_at(view: FarmView, number: int, trial: Any, time: float, work: float, 
         if item.is_taken:
             price_item(view, resource, item, at.TRIAL, at.TRIAL + 1)
             cost += item.costs[at.TRIAL]
+            if item.failed < 0:  # a failure before then brings this visit forward, and adds none
+                usable, refund = visit_of_failure(view, item)
+                cost -= usable * trial.worth * refund * (1 - item.lasts[at.TRIAL])
     return cost
 
 

@@ -40,12 +40,12 @@ RESOURCE = record(
 SEASON = record(floats="pace delay")
 # A component has one record for a `sound` part, and from `stages` on one for each stage of damage that is found.
 # `planned`, `failure` and `unplanned` are as in MOMENT, where there is no project. A failure within `response` before
-# its own planned job costs `relief` less, and any failure before that job is given `credit` for its share of a visit.
-# `limit` is the failure rate at which the part is due.
+# its own planned job costs `relief` less. A share `usable` of failures bring a visit that other work can join, and
+# `refund` is what a failure's price holds for its visit. `limit` is the failure rate at which the part is due.
 COMPONENT = record(
     integers="resource is_planned is_stocked point points cell moment sound stages repair",
-    floats="lead_time response work usual_hire planned failure unplanned life_price relief credit limit spare_price "
-    "visit_price stop_cost stop_price stop_share stop_horizon repair_cost repair_work revenue "
+    floats="lead_time response work usual_hire planned failure unplanned life_price relief usable refund limit "
+    "spare_price visit_price stop_cost stop_price stop_share stop_horizon repair_cost repair_work revenue "
     "step highest widest settled",
 )
 # The repair that suits a stage. Its POINTs are those of the time until the damage has grown past it.
@@ -67,11 +67,13 @@ DIARY = record(integers="is_called planned_at", floats="next_plan booked work")
 NEAR = record(floats="date")  # for each resource and turbine, the earliest that a part of it may be due
 # A date on which the resource could come. Its work is done `span` from now, and parts must have come by `latest`. The
 # rows are for the next visit on each later date: the cost of the stops that fall between the two, and the work that
-# they bring to each.
+# they bring to each. `chance` is that a failure outside the plan brings a visit since the date before, and `calm` that
+# no overdue part does. The plan pays for `own` of a visit. `late` and `refund` allow for those parts' failures.
 DATE = _by_date(
     record(
         integers="is_booked next",
-        floats="time span latest worth cost share shared hire overtime capacity chance value crowding later",
+        floats="time span latest worth cost share shared hire overtime capacity chance value crowding later "
+        "own calm late refund",
     ),
     "between here there",
 )
@@ -83,9 +85,10 @@ MEMBER = record(
 )
 # A turbine's members. It stands in any case for a visit from `free_from` to `free_until`.
 STOP = record(integers="turbine first last is_chosen", floats="free_from free_until")
-# Members that share a stop, or else the `failed` part, with the cost if that is done on each date.
+# Members that share a stop, or else the `failed` part, with the cost if that is done on each date, and the chance
+# that they all last until it is ordered.
 ITEM = _by_date(
-    record(integers="stop first last failed is_open is_taken", floats="earliest latest never work gain"), "costs"
+    record(integers="stop first last failed is_open is_taken", floats="earliest latest never work gain"), "costs lasts"
 )
 
 

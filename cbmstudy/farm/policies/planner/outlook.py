@@ -29,6 +29,9 @@ def look(view: FarmView, turbine: int, part: int) -> None:
     # A part that has outlived its table goes on at the failure rate near the table's end.
     known.origin = max(known.origin, age - 0.9 * component.points * known.step)
     known.due_age = due_age(view, component, known.point, component.points, known.origin, known.step, age)
+    is_blind = component.cell and not count
+    if is_blind and age <= view.inspection_interval:  # a new part is no worse than the one that would replace it
+        known.due_age = math.inf
 
     slack = known.due_age - age - resource.notice - resource.patience - resource.advance
     longest = min(max(known.origin + component.points * known.step / 2, age), view.time_left) / 4
@@ -36,7 +39,6 @@ def look(view: FarmView, turbine: int, part: int) -> None:
         sleep = max(slack - _DRIFTS * known.drift, min(slack / 2, longest)) if slack < math.inf else longest
     else:  # the plans see to it from here on
         sleep = component.points * known.step / 8 if resource.visit_cost else (age - known.due_age) / 4
-    is_blind = component.cell and not count
     known.next_look = view.time + (0.0 if is_damaged or is_blind else max(sleep, 0.0))
 
 

@@ -55,23 +55,22 @@ def lasts(view: FarmView, member: Any, span: float) -> tuple[float, float]:
 
 
 @inlined
-def cost_after(view: FarmView, member: Any, component: Any, span: float, hire: float) -> tuple[float, float]:
-    """Return its cost if it is replaced `span` from now, without the stop and the visit, and the chance that it lasts
-    until then. `hire` is what the resource costs for each unit of working time."""
+def cost_after(view: FarmView, member: Any, component: Any, span: float, hire: float) -> tuple[float, float, float]:
+    """Return its cost if it is replaced `span` from now, without the stop and the visit, and the chances that it lasts
+    until then and until it must be ordered. `hire` is what the resource costs for each unit of working time."""
     alive, served = lasts(view, member, span)
-    extra = alive * hire * component.work
+    extra, ordered = alive * hire * component.work, alive
     if component.relief:
-        on_order = lasts(view, member, at_least(span - component.response, 0.0))[0] - alive
-        extra -= _relief(component, view.time_left - span) * on_order
+        ordered = lasts(view, member, at_least(span - component.response, 0.0))[0]
+        extra -= _relief(component, view.time_left - span) * (ordered - alive)
     if not component.moment:
         cost = alive * component.planned + (1 - alive) * component.failure - component.life_price * served
-        return cost + extra, alive
+        return cost + extra, alive, ordered
     if span >= view.time_left:
-        return member.never, 1.0
+        return member.never, 1.0, ordered
     worth, planned, _, _ = values_at(view, component.moment, view.time + span)
-    sooner, _, failure, _ = values_at(view, component.moment, view.time + _mean_failure(1.0, alive, served, span))
-    failure += component.credit * (sooner - worth)  # the visit that it spares would have been paid for only later
-    return alive * planned + (1 - alive) * failure + worth * extra, alive
+    failure = values_at(view, component.moment, view.time + _mean_failure(1.0, alive, served, span))[2]
+    return alive * planned + (1 - alive) * failure + worth * extra, alive, ordered
 
 
 @inlined
@@ -88,7 +87,7 @@ def _relief(component: Any, left: float) -> float:
 def cost_on(view: FarmView, member: Any, time: float) -> tuple[float, float]:
     """As `cost_after`, on a date and at the usual hire."""
     component = at.component(view, member.component)
-    return cost_after(view, member, component, at_least(time - view.time, 0.0), component.usual_hire)
+    return cost_after(view, member, component, at_least(time - view.time, 0.0), component.usual_hire)[:2]
 
 
 @inlined

@@ -98,11 +98,11 @@ def _lives(farm: Farm, component: Component, is_watched: bool) -> tuple[Lives, f
     return lives, component.mean_life * min(deviation, 1 / component.shape)
 
 
-def turnover(part: Part, life: float, times: np.ndarray) -> np.ndarray:
+def turnover(part: Part, life: float, times: np.ndarray, stretch: float) -> np.ndarray:
     """The lives that end in each span between `times`, per unit of time, where they last `life` on average."""
     component = part.component
     ages = np.quantile(component.age, (np.arange(9) + 0.5) / 9)[:, None]
-    shape = component.shape if part.is_watched or life > 0.9 * component.mean_life else 2 * component.shape
+    shape = component.shape if part.is_watched or life > 0.9 * stretch * component.mean_life else 2 * component.shape
     scale = life / math.gamma(1 + 1 / shape)
     alive = np.exp(np.minimum((ages / scale) ** shape, 1e9) - np.minimum(((ages + times) / scale) ** shape, 2e9)).mean(
         0

@@ -4,7 +4,7 @@ They depend on each other, so they are worked out in a few rounds, once for a fa
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +14,7 @@ from cbmstudy.farm import site
 from cbmstudy.farm.core.state import discount_of
 from cbmstudy.farm.policies.planner.findings import Outcomes, Remedy, Warnings, outcomes
 from cbmstudy.farm.policies.planner.parts import Part, turnover
-from cbmstudy.farm.policies.planner.renewal import Bill, Future, LongRun, future, long_run
+from cbmstudy.farm.policies.planner.renewal import Bill, Future, Lives, LongRun, future, long_run
 from cbmstudy.farm.policies.planner.sharing import Demand, Sharing, sharing
 from cbmstudy.farm.spec import Farm
 from cbmstudy.farm.spec.damage import Repair
@@ -32,7 +32,8 @@ _DAMPING = 0.4  # the weight of the round before, without which the prices can s
 @dataclass(eq=False)
 class PartPrices:
     """`failure` is with the time that the turbine stands, the hire, and the `visit` that it brings. A planned
-    replacement bears `stop_share` of a stop, and loses `stop_loss` and `visit_loss` by missing its best age."""
+    replacement bears `stop_share` of a stop, and loses `stop_loss` and `visit_loss` by missing its best age. Where
+    repairs mend damage and leave the part as old as it was, it lasts `stretch` times as long until it is renewed."""
 
     part: Part
     bill: Bill = field(init=False)
@@ -51,6 +52,11 @@ class PartPrices:
     stop_cycle: float = math.inf
     parts_per_stop: float = 1.0
     damage: Outcomes | None = None
+    stretch: float = 1.0
+
+    @property
+    def lives(self) -> Lives:
+        return replace(self.part.lives, ages=self.stretch * self.part.lives.ages)
 
 
 class ResourcePrices:
@@ -113,6 +119,11 @@ class ResourcePrices:
         rates = rates * (1 - 1 / max(sum(item.part.count for item in self.parts), 1))
         return rates / np.maximum(self._batch(rates) / 2, 1)  # a batch that is half full can be brought forward
 
+    def usable(self, prices: PartPrices) -> float:
+        """The share of that part's failures which bring such a visit."""
+        rate = sum(item.rate * item.failures for item in self.parts)
+        return prices.usable / max(float(self._batch(np.array(rate))) / 2, 1)
+
     def _batch(self, rate: np.ndarray) -> np.ndarray:
         """How many failures share a visit: the economic lot size, or those that come during a charter."""
         if self.farm.rules_in_force == "paper":
@@ -140,10 +151,11 @@ class ResourcePrices:
                 prices.damage = self._price_damage(prices, part.warnings, direct)
                 failure, relief = prices.damage.cost, relief * (1 - prices.damage.caught)
             prices.bill = Bill(planned, failure, relief, prices.standing, part.revenue, max(idle, 0.0), retires)
-            prices.usual = long_run(part.lives, prices.bill, self._windows, overhead)
+            prices.usual = long_run(prices.lives, prices.bill, self._windows, overhead)
             life = prices.usual.life
         is_steady = not self.farm.project or component.rate
-        prices.rates = np.full(_SPANS, part.count / life) if is_steady else turnover(part, life, self.times)
+        steady = np.full(_SPANS, part.count / life)
+        prices.rates = steady if is_steady else turnover(part, life, self.times, prices.stretch)
         prices.rate = max(_busy_mean(prices.rates, 3 * self.times[-1] / life), 1e-6 / life)
 
     def _price_damage(self, prices: PartPrices, warnings: Warnings, direct: float) -> Outcomes:
@@ -154,10 +166,15 @@ class ResourcePrices:
         ]
         # At the usual age of damage, a part has about this much of its life behind it.
         worn = max(1 - component.shape**-1.25, 0.0)
-        life_price = (prices.damage.cost if prices.damage else prices.failure) / component.mean_life
+        life_price = (prices.damage.cost if prices.damage else prices.failure) / component.mean_life / prices.stretch
         exchange = Remedy(cost, self.farm.response_time(component))
         relief = part.revenue * min(prices.standing, part.response) / 2  # its visit is paid for either way
-        return outcomes(warnings, prices.failure, exchange, repairs, relief=relief, life_price=life_price, worn=worn)
+        found = outcomes(warnings, prices.failure, exchange, repairs, relief=relief, life_price=life_price, worn=worn)
+        if part.is_watched:
+            return found
+        # Brown and Proschan (1983): the time between renewals has that share of the failure rate which ends in one.
+        prices.stretch = (1 - found.kept) ** (-1 / component.shape)
+        return found.until_renewal()
 
     def remedy(self, prices: PartPrices, repair: Repair) -> tuple[Remedy, float]:
         """A repair, and how much of its cost is that of its visit."""
@@ -173,9 +190,7 @@ class ResourcePrices:
         """A part that fails with its replacement on the way needs no visit of its own, and stands half as long."""
         if self.farm.rules_in_force == "paper" and not self.farm.bill_lead_time_failures:
             return 0.0
-        return (
-            max(prices.visit - self.share, 0.0) + prices.part.revenue * min(prices.standing, prices.part.response) / 2
-        )
+        return prices.visit + prices.part.revenue * min(prices.standing, prices.part.response) / 2
 
     def _price_failure(self, prices: PartPrices) -> None:
         """Its visit counts for less where it is shared with another's, and where planned work gains by it."""
@@ -190,7 +205,8 @@ class ResourcePrices:
         others = 1 - 1 / sum(item.part.count for item in self.parts)
         rate = others * (sum(item.rate * item.failures for item in self.parts) + visits.planned)
         alone = 1 / (1 + rate * shared_within)  # the share of its failures that call a visit of their own
-        own = (self.own_cost + _UNFILLED * (self.visit_cost - self.own_cost)) * alone**2
+        batch = float(self._batch(np.array(rate))) if self.holds and part.revenue else 1.0
+        own = (self.own_cost + _UNFILLED * (self.visit_cost - self.own_cost)) * min(alone**2, 1 / batch)
         gain = _GAIN * min(self.gap * sum(item.rate * item.visit_loss for item in self.planned), own)
         # Others can join only if it waits for their parts.
         notice = sum(item.rate * item.part.lead_time for item in self.planned) - self.stay * _total(self.planned)
@@ -263,7 +279,7 @@ class ResourcePrices:
     def futures(self) -> dict[PartPrices, Future]:
         """For the planned parts of a farm with a project."""
         life, discount = self.times[-1], discount_of(self.farm)
-        return {own: future(own.part.lives, own.bill, own.usual, life, discount) for own in self.planned}
+        return {own: future(own.lives, own.bill, own.usual, life, discount) for own in self.planned}
 
 
 def _move(prices: object, damping: float, **values: float) -> None:

@@ -165,14 +165,15 @@ def _fill_component(
 
     points = curves.POINTS if part.is_watched else curves.POINTS_WITHOUT_PREDICTION
     ages, survival, repeats = curves.own_curve(component, oldest_age(farm, component), points)
-    _fill(row, point=records.add(curves.points_of(survival)), points=points, step=ages[1])
+    _fill(row, point=records.add(curves.points_of(survival)), points=points, step=own.stretch * ages[1])
     if part.is_watched:
         highest, widest = curves.table_range(component)
         cells, cell_points = curves.prediction_curves(component.scale, component.shape, highest, widest)
         records.add(cell_points)
         settled = (component.prediction_sd or 0.0) ** 2 * (component.error_persistence or 0.0)
         _fill(row, cell=records.add(cells), highest=highest, widest=widest, settled=settled)
-    relief = prices.relief(own) * (1 - own.damage.caught if own.damage else 1.0)
+    missed = 1 - own.damage.caught if own.damage else 1.0
+    relief, row["usable"] = missed * prices.relief(own), missed * prices.usable(own) * (repeats == 1)
     _fill_values(row, records, prices, own, (own.bill.failure, own.bill.failure, relief), repeats, factors)
 
 
@@ -186,7 +187,7 @@ def _fill_stage(
     left = warnings.left[stage, warnings.of(stage)]
     points, step = curves.sample_curve(left)
     _fill(row, point=records.add(points), points=len(points), step=step, cell=0, stages=0)
-    _fill(row, is_planned=part.component.is_exchangeable)
+    _fill(row, is_planned=part.component.is_exchangeable, usable=prices.usable(own))
     _fill_values(row, records, prices, own, (own.failure, damage.waiting[stage], prices.relief(own)), 1.0, factors)
     if (mended := damage.repairs[stage]) >= 0 and (repair := list(part.component.stages.values())[mended].repair):
         record, name = np.zeros(1, at.REPAIR), repair.resource or CREW
@@ -209,17 +210,12 @@ def _fill_values(
 ) -> None:
     weight = repeats / factors["risk_limit"]
     values = _values(prices, own, failures, weight, repeats)
-    _fill(row, planned=own.part.planned + prices.fee, relief=failures[2] * weight)
+    _fill(row, planned=own.part.planned + prices.fee, relief=failures[2] * weight, refund=own.visit * weight)
     if prices.farm.project:
-        _fill(row, moment=records.add(values), credit=weight * _credit(prices, own, repeats))
+        row["moment"] = records.add(values)
     else:
         _fill(row, **{name: values[name][0] for name in ("planned", "failure", "unplanned", "limit")})
         row["life_price"] = own.usual.rate
-
-
-def _credit(prices: ResourcePrices, own: PartPrices, repeats: float) -> float:
-    """A failure that repeats leaves the part in place. Any other takes the place of a planned job, and of its visit."""
-    return min(prices.share, own.visit) * (repeats == 1)
 
 
 def _values(
@@ -239,7 +235,7 @@ def _values(
 
     is_repaired = left > bill.standing
     planned = values["planned"] = worth * (part.planned + prices.fee) + after(bill.idle)
-    for name, cost in (("failure", failures[0] - _credit(prices, own, repeats)), ("unplanned", failures[1])):
+    for name, cost in (("failure", failures[0]), ("unplanned", failures[1])):
         extra = worth * replace(bill, failure=cost).failure_with(left)
         values[name] = planned + weight * (extra if repeats > 1 else extra + after(bill.standing) - planned)
     within = part.response / (part.response + part.deviation / 2)

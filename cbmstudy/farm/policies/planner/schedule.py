@@ -123,6 +123,7 @@ def price_date(view: FarmView, number: int, date: Any) -> None:
     is_free = date.is_booked or date.time >= plan.horizon
     date.cost = 0.0 if is_free else own * date.worth * resource.visit_cost
     date.shared = 0.0 if date.is_booked else (1 - own) * date.worth
+    date.own = own * date.worth
     date.share = date.shared * resource.share
     hire = resource.hire * season.pace
     date.hire, date.overtime, date.capacity = hire, 0.0, 0.0
@@ -165,7 +166,7 @@ def find_visits(view: FarmView, number: int) -> None:
     count = plan.dates
     for first in range(count):
         date = at.date(view, first)
-        date.later = 0.0
+        date.later, date.calm, date.refund, date.late = 0.0, 1.0, 0.0, 0.0
         for second in range(first, count):
             date.between[second] = date.here[second] = date.there[second] = 0.0
     for index in range(plan.items):
@@ -179,13 +180,17 @@ def find_visits(view: FarmView, number: int) -> None:
             cost = date.between[second] + then.value
             if resource.capacity:
                 cost += _charter_balance(resource, then, date.there[second], then.here[then.next])
-            total = choice = sooner + unvisited * (cost + (1 - then.chance) * then.cost)
+            calm, chance = 1.0, then.chance
+            if not first:  # the first visit comes sooner if an overdue part fails
+                calm, sooner = then.calm, sooner + unvisited * (then.late - then.own * then.refund * (1 - chance))
+            total = choice = sooner + unvisited * (cost + (1 - chance) * then.cost)
             if resource.capacity and first:  # this visit's own overtime is counted later, but bears on the choice
                 brought = min(at.date(view, 0).there[first], date.capacity)
                 choice += _charter_balance(resource, date, brought, date.here[second])
             if choice < least:
                 least, best, date.value = choice, second, total
-            sooner, unvisited = sooner + unvisited * then.chance * cost, unvisited * (1 - then.chance)
+            sooner, unvisited = sooner + unvisited * chance * cost, unvisited * (1 - chance)
+            sooner, unvisited = sooner + unvisited * (1 - calm) * (cost + then.cost), unvisited * calm
         date.next, date.crowding = best, 0.0
         if resource.capacity and first:  # the chance that one more job on this date would run past the charter
             load = (date.here[best] + date.there[best]) ** 4
@@ -202,6 +207,8 @@ def _enter(view: FarmView, resource: Any, item: Any) -> None:
     for index in range(1, count):
         best, least = index if costs[index] < least else best, min(costs[index], least)
     item.is_open = best > 0
+    if best and item.failed < 0:
+        _enter_failure(view, item, best)
     for first in range(best):
         date = at.date(view, first)
         if resource.capacity and first and date.overtime * item.work:
@@ -217,6 +224,27 @@ def _enter(view: FarmView, resource: Any, item: Any) -> None:
                 date.here[second] += work
             else:
                 date.there[second] += work
+
+
+@inlined
+def _enter_failure(view: FarmView, item: Any, best: int) -> None:
+    """Past its best date the item may fail. That brings the first visit forward, so its price need not hold one."""
+    count, costs, calm = at.plan(view).dates, item.costs, 1.0
+    usable, refund = visit_of_failure(view, item)
+    for index in range(best + 1, count):
+        date, before = at.date(view, index), item.lasts[index - 1]
+        # Its own costs already allow for its failing, which `find_visits` would count a second time.
+        date.late += (costs[index] - costs[index - 1]) * (1 / calm - 1)
+        fails = usable * max(before - item.lasts[index], 0.0) / (before + 1e-9) * (1 - 1e-6) * (index < count - 1)
+        date.calm, date.refund = date.calm * (1 - fails), date.refund + fails * refund
+        calm = max(calm * (1 - fails), 1e-30)
+
+
+@inlined
+def visit_of_failure(view: FarmView, item: Any) -> tuple[float, float]:
+    """The chance that the plan's work can join the visit that the item's failure brings, and that visit's price."""
+    component = at.component(view, at.member(view, item.first).component)
+    return component.usable + (1 - component.usable) / at.plan(view).items, component.refund
 
 
 @internal

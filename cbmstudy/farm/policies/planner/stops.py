@@ -169,14 +169,14 @@ def rest_from(view: FarmView, index: int, last: int) -> float:
 
 
 @inlined
-def cost_at_visit(view: FarmView, member: Any, component: Any, date: Any) -> tuple[float, float]:
+def cost_at_visit(view: FarmView, member: Any, component: Any, date: Any) -> tuple[float, float, float]:
     """As `cost_after`, if the part can be there."""
     if view.time + member.lead_time > date.latest:
-        return IMPOSSIBLE, 1.0
-    cost, alive = cost_after(view, member, component, date.span, date.hire)
+        return IMPOSSIBLE, 1.0, 1.0
+    cost, alive, ordered = cost_after(view, member, component, date.span, date.hire)
     if member.has_spare and view.time + component.lead_time > date.latest:
         cost += date.worth * component.spare_price
-    return cost, alive
+    return cost, alive, ordered
 
 
 @internal
@@ -192,13 +192,14 @@ def price_item(view: FarmView, resource: Any, item: Any, first: int, last: int) 
         stands_anyway = (stop.free_from * (1 - ROUNDING) <= date.time) & (
             date.time <= stop.free_until * (1 + ROUNDING) + resource.stay
         )
-        costs[index], all_alive[index] = date.share, 1.0 - stands_anyway
+        costs[index], all_alive[index], item.lasts[index] = date.share, 1.0 - stands_anyway, 1.0
     for place in range(item.first, item.last):
         member = at.member(view, place)
         component, never = at.component(view, member.component), member.never
         for index in range(first, last):
             date = at.date(view, index)
-            own, alive = cost_at_visit(view, member, component, date)
+            own, alive, ordered = cost_at_visit(view, member, component, date)
+            item.lasts[index] *= ordered
             if own == IMPOSSIBLE:
                 own = min(member.best + date.worth * leader.stop_price, never)
                 costs[index] += IMPOSSIBLE if place == item.first else own

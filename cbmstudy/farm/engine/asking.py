@@ -33,6 +33,7 @@ def insist(sim: Any, turbine: int) -> None:
         sim.status[turbine].asked = True
         sim.asked[sim.run.asked] = turbine
         sim.run.asked += 1
+        predictions.fetch_ahead(sim, turbine)
 
 
 @inlined
@@ -90,6 +91,8 @@ def _is_screened(status: Any, inspection: int) -> bool:
 def plan(sim: Any, turbine: int) -> None:
     """Schedule the turbine's first inspection after now that might lead to the policy."""
     status, run = sim.status[turbine], sim.run
+    if run.paper:
+        _expect_delivery(sim, turbine)
     time = status.ask_at
     if run.monitors and not run.paper and time < _NEVER * sim.rules.inspection_interval:
         inspection = calendar.latest_inspection(sim, time)
@@ -118,8 +121,6 @@ def decide(sim: Any) -> None:
         status.asked = False
         if not status.told:
             status.ask_at = math.inf if run.findings_only else next_inspection(sim)
-        if run.paper:
-            expect_delivery(sim, sim.asked[index])
         if not run.findings_only:
             plan(sim, sim.asked[index])
     run.asked = 0
@@ -166,7 +167,7 @@ def after_job(sim: Any, turbine: int, has_new_part: bool) -> None:
 
 
 @inlined
-def expect_delivery(sim: Any, turbine: int) -> None:
+def _expect_delivery(sim: Any, turbine: int) -> None:
     """Under the paper's rules, a new part is first seen at the inspection that follows its delivery."""
     status, delivery = sim.status[turbine], sim.turbines[turbine].delivery - 1e-6 * sim.rules.inspection_interval
     if delivery > sim.run.now and _wants_to_see_new_parts(status):

@@ -3,9 +3,14 @@
 import math
 from typing import Any
 
+import numpy as np
+
+from cbmstudy.farm.engine.pointers import prefetch
 from cbmstudy.farm.engine.state import ROUNDING
 from cbmstudy.farm.jit import inlined, internal
 from cbmstudy.farm.spec.quantities import HOURS_PER_YEAR
+
+_HOURS_AHEAD = 24
 
 
 @inlined
@@ -145,7 +150,7 @@ def time_on_shift(sim: Any, resource: Any) -> float:
     if resource.shift_hours == 24:
         return sim.run.now
     hours = hour_of(sim, sim.run.now) - resource.shift_start
-    days = math.floor(hours / 24)
+    days = np.floor(hours / 24)
     return (days * resource.shift_hours + min(hours - 24 * days, resource.shift_hours)) / sim.run.hours_per_unit
 
 
@@ -153,8 +158,9 @@ def time_on_shift(sim: Any, resource: Any) -> float:
 def energy_until(sim: Any, curve: int, time: float) -> float:
     """What a turbine on this power curve could have made so far, from an arbitrary origin."""
     totals, hour = sim.energy, hour_of(sim, time)
-    cycles = math.floor(hour / sim.run.cycle)
+    cycles = 0.0 if 0 <= hour < sim.run.cycle else np.floor(hour / sim.run.cycle)
     hour -= cycles * sim.run.cycle
     whole = min(int(hour), totals.shape[1] - 2)
+    prefetch(totals, (curve * totals.shape[1] + whole + _HOURS_AHEAD) * totals.itemsize, 24 * totals.itemsize)
     within = (hour - whole) * (totals[curve, whole + 1] - totals[curve, whole])
     return cycles * totals[curve, totals.shape[1] - 1] + totals[curve, whole] + within

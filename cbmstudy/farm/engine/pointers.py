@@ -21,6 +21,7 @@ from cbmstudy.farm.engine import state
 from cbmstudy.farm.jit import code_version
 
 _intrinsic: Any = intrinsic  # its first argument is numba's own, which a type checker cannot know
+_CACHE_LINE = 64  # bytes
 
 
 def blank_simulation() -> state.Simulation:
@@ -148,6 +149,23 @@ def pointer_to(_: Any, simulation: Any) -> Any:
         return builder.asm(barrier, "", "=r,0,~{memory}", [pointer], side_effect=True)
 
     return (SIMULATION(simulation), generate) if simulation == _FIELDS else None
+
+
+@_intrinsic
+def prefetch(_: Any, array: Any, start: Any, size: Any) -> Any:
+    """Have the processor fetch so many bytes of the array, from that byte on. Any place is safe, even outside it."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = builder.bitcast(context.make_array(array)(context, builder, arguments[0]).data, cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for_reading_data = [cgutils.int32_t(value) for value in (0, 3, 1)]
+        end = builder.add(arguments[1], arguments[2])
+        with cgutils.for_range_slice(builder, arguments[1], end, end.type(_CACHE_LINE)) as (place, _):
+            builder.call(fetch, [builder.gep(first, [place]), *for_reading_data])
+        return context.get_dummy_value()
+
+    return types.none(array, types.int64, types.int64), generate
 
 
 @_intrinsic

@@ -7,14 +7,30 @@ from cbmstudy.farm.core import lives, screen
 from cbmstudy.farm.core.error_sums import error_sum
 from cbmstudy.farm.core.state import AGE, PREDICTION
 from cbmstudy.farm.engine import calendar
+from cbmstudy.farm.engine.pointers import prefetch
 from cbmstudy.farm.engine.state import CLOSED, NONE
 from cbmstudy.farm.jit import inlined, internal
 from cbmstudy.farm.risk import either
+
+_CACHED_TURBINES = 200
 
 
 @inlined
 def job_of(sim: Any, turbine: int, column: int) -> Any:
     return sim.jobs[turbine * sim.run.width + column]
+
+
+@inlined
+def fetch_ahead(sim: Any, turbine: int) -> None:
+    """What a policy is about to read. A large farm does not fit in the processor's nearest caches."""
+    if sim.run.turbines <= _CACHED_TURBINES:
+        return
+    prefetch(sim.parts, turbine * sim.parts.strides[0], sim.parts.strides[0])
+    prefetch(sim.memory, turbine * sim.memory.strides[0], sim.memory.strides[0])
+    for column in range(sim.parts.shape[1]):
+        prefetch(sim.jobs, (turbine * sim.run.width + column) * sim.jobs.itemsize, sim.jobs.itemsize // 2)
+    prefetch(sim.status, turbine * sim.status.itemsize, sim.status.itemsize)
+    prefetch(sim.turbines, turbine * sim.turbines.itemsize, sim.turbines.itemsize)
 
 
 @inlined
@@ -33,7 +49,7 @@ def age(sim: Any, turbine: int, column: int) -> float:
 @inlined
 def count(sim: Any, turbine: int, column: int) -> int:
     """How many predictions the part has had."""
-    if sim.tasks[job_of(sim, turbine, column).task].risk_from != PREDICTION:
+    if sim.tasks[sim.parts[turbine, column].component].risk_from != PREDICTION:
         return 0
     return max(sim.run.inspection + 1 - sim.parts[turbine, column].first_inspection, 0)
 
@@ -55,15 +71,19 @@ def prediction(sim: Any, turbine: int, column: int, inspection: int) -> float:
 def combined(sim: Any, turbine: int, column: int) -> tuple[float, float]:
     """The mean of all predictions so far, early and later ones weighted by their precision; and its relative error."""
     part, end = sim.parts[turbine, column], sim.run.inspection + 1
-    persistence = sim.tasks[job_of(sim, turbine, column).task].error_persistence
-    turn = min(max(part.early_until, part.first_inspection), end)
-    total = precision = 0.0
-    for first, last in ((part.first_inspection, turn), (turn, end)):
-        if last > first:
-            weight = 1 / (lives.believed_sd(part, first) ** 2 * (persistence + (1 - persistence) / (last - first)))
-            total += weight * _mean(sim, turbine, column, first, last)
-            precision += weight
-    return total / precision, 1 / math.sqrt(precision)
+    turn = part.early_until if part.first_inspection < part.early_until < end else part.first_inspection
+    mean, variance = _mean(sim, turbine, column, turn, end), _variance(sim, part, turn, end)
+    if turn > part.first_inspection:
+        weight = variance / (variance + _variance(sim, part, part.first_inspection, turn))
+        mean += weight * (_mean(sim, turbine, column, part.first_inspection, turn) - mean)
+        variance *= 1 - weight
+    return mean, math.sqrt(variance)
+
+
+@inlined
+def _variance(sim: Any, part: Any, first: int, last: int) -> float:
+    persistence = sim.tasks[part.component].error_persistence
+    return lives.believed_sd(part, first) ** 2 * (persistence + (1 - persistence) / (last - first))
 
 
 @inlined

@@ -123,9 +123,10 @@ class FarmView:
     def component(self, turbine: int, part: int) -> ComponentFacts:
         """The part's costs, lead time and distribution of life."""
         sim = _at_part(self, turbine, part)
-        task = sim.tasks[predictions.job_of(sim, turbine, part).task]
+        number = sim.parts[turbine, part].component
+        task = sim.tasks[number]
         return ComponentFacts(
-            task.number, task.resource, task.monitored, task.replaceable, task.minimal_repair,
+            number, task.resource, task.monitored, task.replaceable, task.minimal_repair,
             task.scale, task.shape, task.mean_life, task.prediction_sd, task.error_persistence,
             task.lead_time, task.failure_duration, task.preventive_duration,
             task.failure_cost, task.preventive_cost, task.turbine_cost, task.visit_cost, task.lost_revenue,

@@ -92,7 +92,6 @@ def _after_visit(sim: Any, rows: np.ndarray, delay: float) -> None:
                 asking.forget(sim, turbine, column)
         sim.status[turbine].job, sim.status[turbine].screened_until = -1, 0
         outages.schedule_failure(sim, turbine)
-        asking.expect_delivery(sim, turbine)
         asking.plan(sim, turbine)
     if delay < 0 or run.drift > run.drift_allowed:
         run.drift_allowed = run.drift + _VISITS_PER_SCREEN * max(delay, 0.0)

@@ -3,30 +3,40 @@
 import math
 from typing import Any
 
+import numpy as np
+
+from cbmstudy.farm.engine.state import ROUNDING
 from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.jit import inlined, internal
 from cbmstudy.farm.policies.planner import layout as at
+from cbmstudy.farm.policies.planner.outlook import stands_for_good
 from cbmstudy.farm.policies.planner.part_cost import worth_at
-from cbmstudy.farm.policies.planner.schedule import cost_of_waiting, overtime, price_date, visit_of_failure
+from cbmstudy.farm.policies.planner.schedule import cost_of_waiting, overtime, price_date
 from cbmstudy.farm.policies.planner.stops import (
     cost_at_visit,
-    price_item,
     price_later_stops,
     rest_from,
     stop_price,
 )
+from cbmstudy.farm.policies.planner.timing import find_time
 
-_COARSE = 10  # a distant visit is timed to this share of the time until it must be booked
+_SOON = 0.03  # of the horizon: a plan still holds after so long, unless there is news
+_AT_ONCE = np.int64(0)  # a plain 0 would compile each callee twice
 _LOOKS = 6  # within a horizon, at work that has no visit in the plan
 
 
 @internal
-def book_visits(view: FarmView, number: int, may_call: bool) -> float:
-    """Return when to plan again."""
+def book_visits(view: FarmView, number: int, is_whole: bool) -> float:
+    """Return when to plan again. A plan that `is_whole` covers all turbines."""
     plan, resource, again = at.plan(view), at.resource(view, number), math.inf
     visit, trial = at.date(view, 0).next, at.date(view, at.TRIAL)
+    diary, calling = at.diary(view, number), view.time + resource.notice + resource.patience + resource.advance
+    is_quiet = is_whole and not plan.has_jobs
     while visit < plan.dates - 1:
         date = at.date(view, visit)
+        if is_quiet and _first_due(view) > max(calling, date.time - _SOON * resource.horizon):
+            diary.covered = calling  # the first part to come due will call for this visit in good time
+            break
         work, notice, is_certain = _choose_items(view, date, visit)
         if is_certain:
             notice = max(notice, resource.mobilisation)
@@ -36,13 +46,18 @@ def book_visits(view: FarmView, number: int, may_call: bool) -> float:
             if date.time > view.time + resource.notice:
                 break
         elif date.is_booked or is_certain:
-            _book(view, number, date, work)
-        elif notice >= 0 and may_call:
-            _find_time(view, number, visit, trial, work, notice)
-            if trial.time < view.time + notice + resource.patience:
-                _book(view, number, trial, work)
+            _book(view, number, date, work, _AT_ONCE)
+        elif notice >= 0 and (is_whole or not resource.visit_cost):
+            find_time(view, number, visit, trial, work, notice)
+            order_at = (trial.time - notice - resource.patience) * (1 + ROUNDING)
+            is_next = is_quiet and notice >= resource.notice and min(again, diary.order_at) == math.inf
+            if order_at <= view.time:
+                _book(view, number, trial, work, _AT_ONCE)
+            elif is_next and order_at < view.time + _SOON * resource.horizon:
+                _book(view, number, trial, work, diary.plans)
+                diary.order_at, calling = order_at, calling + order_at - view.time + view.inspection_interval
             else:
-                again = min(again, trial.time - notice - resource.patience)
+                again = min(again, order_at)
                 if date.time > view.time + resource.notice:
                     break
         visit = date.next
@@ -51,7 +66,7 @@ def book_visits(view: FarmView, number: int, may_call: bool) -> float:
         if not stop.is_chosen and stop.free_from < plan.horizon and stop.free_from == stop.free_until:
             trial.time, trial.is_booked = stop.free_from, True
             price_date(view, number, trial)
-            _order_parts(view, stop, trial, 0.0)
+            _order_parts(view, stop, trial, 0.0, _AT_ONCE)
     for index in range(plan.items):
         item = at.item(view, index)
         if item.failed >= 0 and item.earliest < math.inf:
@@ -63,6 +78,29 @@ def book_visits(view: FarmView, number: int, may_call: bool) -> float:
             if not at.member(view, item.first).is_chosen:
                 again = min(again, max(calls, view.time + min(resource.horizon, view.time_left) / _LOOKS))
     return again
+
+
+@inlined
+def _first_due(view: FarmView) -> float:
+    """Of the items that have no visit yet."""
+    first = math.inf
+    for index in range(at.plan(view).items):
+        item = at.item(view, index)
+        first = min(first, at.member(view, item.first).due if item.is_open else math.inf)
+    return first
+
+
+@internal
+def place_deferred_orders(view: FarmView, number: int) -> None:
+    """Those that the latest plan chose a little before they had to be placed."""
+    diary = at.diary(view, number)
+    diary.order_at = math.inf
+    for turbine in range(view.turbines):
+        is_chosen = at.near(view, number, turbine).plan == diary.plans and not stands_for_good(view, turbine)
+        for part in range(view.parts(turbine) if is_chosen else 0):
+            known = at.part(view, turbine, part)
+            if known.plan == diary.plans and at.component(view, known.component).resource == number:
+                view.order(turbine, part, known.date)
 
 
 @inlined
@@ -99,51 +137,6 @@ def _choose_items(view: FarmView, date: Any, visit: int) -> tuple[float, float, 
 
 
 @inlined
-def _find_time(view: FarmView, number: int, visit: int, trial: Any, work: float, notice: float) -> None:
-    """Leave in `trial` the best time for the chosen items, between the dates on either side of theirs."""
-    resource, date, after = at.resource(view, number), at.date(view, visit), at.date(view, visit + 1)
-    low, high = max(at.date(view, visit - 1).time, min(date.time, view.time + notice)), after.time
-    # Each day's delay is a chance that a failure brings the resource instead.
-    luck = -math.log1p(-min(after.chance, 0.99)) / (high - date.time) * date.worth * resource.visit_cost
-    best = date.time
-    if not resource.has_campaigns:
-        least = _cost_at(view, number, trial, best, work, luck)
-        step = min(max(resource.patience, (best - view.time - notice) / _COARSE), (high - low) / 4)
-        for direction in (1.0, -1.0):  # in doubling steps while that gains, and then in halving ones
-            stride, is_growing = step, True
-            while stride >= step:
-                time = max(best + direction * stride, low)
-                cost = _cost_at(view, number, trial, time, work, luck) if time < high and time != best else math.inf
-                if cost < least:
-                    best, least = time, cost
-                else:
-                    is_growing = False
-                stride = stride * 2 if is_growing else stride / 2
-            if best != date.time:
-                break
-    trial.time, trial.is_booked = best, False
-    price_date(view, number, trial)
-
-
-@internal
-def _cost_at(view: FarmView, number: int, trial: Any, time: float, work: float, luck: float) -> float:
-    resource = at.resource(view, number)
-    trial.time, trial.is_booked = time, False
-    price_date(view, number, trial)
-    trial.share = 0.0
-    cost = trial.worth * resource.visit_cost + overtime(trial, work) - luck * (time - view.time)
-    for index in range(at.plan(view).items):
-        item = at.item(view, index)
-        if item.is_taken:
-            price_item(view, resource, item, at.TRIAL, at.TRIAL + 1)
-            cost += item.costs[at.TRIAL]
-            if item.failed < 0:  # a failure before then brings this visit forward, and adds none
-                usable, refund = visit_of_failure(view, item)
-                cost -= usable * trial.worth * refund * (1 - item.lasts[at.TRIAL])
-    return cost
-
-
-@inlined
 def _hold(view: FarmView, time: float) -> None:
     """The chosen failures wait for a visit that need not be booked yet."""
     for index in range(at.plan(view).items):
@@ -154,7 +147,7 @@ def _hold(view: FarmView, time: float) -> None:
 
 
 @internal
-def _book(view: FarmView, number: int, date: Any, work: float) -> None:
+def _book(view: FarmView, number: int, date: Any, work: float, deferred: int) -> None:
     plan, resource, diary = at.plan(view), at.resource(view, number), at.diary(view, number)
     for index in range(plan.items):
         item = at.item(view, index)
@@ -169,15 +162,30 @@ def _book(view: FarmView, number: int, date: Any, work: float) -> None:
     for index in range(plan.stops):
         stop = at.stop(view, index)
         if stop.is_chosen == 2:
-            stop.is_chosen, work = 1, _order_parts(view, stop, date, work)
+            stop.is_chosen, work = 1, _order_parts(view, stop, date, work, deferred)
+            near = at.near(view, number, stop.turbine)
+            near.plan = deferred
+            if near.date > -math.inf and not deferred:
+                near.date = _next_due(view, stop)
     if work:
         is_same = date.is_booked and abs(date.time - diary.booked) <= resource.capacity
         diary.booked, diary.work = date.time, work + (diary.work if is_same else 0.0)
 
 
+@inlined
+def _next_due(view: FarmView, stop: Any) -> float:
+    """The earliest that one of the turbine's other parts may be due."""
+    date = math.inf
+    for place in range(stop.first, stop.last):
+        member = at.member(view, place)
+        date = min(date, math.inf if member.is_chosen else at.part(view, stop.turbine, member.part).near)
+    return date
+
+
 @internal
-def _order_parts(view: FarmView, stop: Any, date: Any, work: float) -> float:
-    """The turbine stops: order its chosen parts, and any more that cost less now than at its later stops."""
+def _order_parts(view: FarmView, stop: Any, date: Any, work: float, deferred: int) -> float:
+    """The turbine stops: order its chosen parts, and any more that cost less now than at its later stops. If they are
+    `deferred`, that is the number of the plan, and they are only noted."""
     first = stop.first
     for index in range(stop.first, stop.last):
         first = index + 1 if at.member(view, index).is_chosen else first
@@ -197,7 +205,10 @@ def _order_parts(view: FarmView, stop: Any, date: Any, work: float) -> float:
             work += at.component(view, member.component).work * joins
         if joins:
             member.is_chosen = True
-            view.order(stop.turbine, member.part, max(date.time, view.time + member.lead_time))
+            known = at.part(view, stop.turbine, member.part)
+            known.plan, known.date = deferred, max(date.time, view.time + member.lead_time)
+            if not deferred:
+                view.order(stop.turbine, member.part, known.date)
     return work
 
 

@@ -1,11 +1,14 @@
 """When the planner makes a plan: as a part comes due, as a failure needs a resource, and when the last plan said."""
 
 import math
+from typing import Any
 
+from cbmstudy.farm.engine.pointers import behind
+from cbmstudy.farm.engine.predictions import fetch_ahead
 from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.jit import cached, inlined
 from cbmstudy.farm.policies.planner import layout as at
-from cbmstudy.farm.policies.planner.booking import book_visits
+from cbmstudy.farm.policies.planner.booking import book_visits, place_deferred_orders
 from cbmstudy.farm.policies.planner.filling import fill_the_call
 from cbmstudy.farm.policies.planner.outlook import has_job, is_calling, look, stands_for_good, state_of
 from cbmstudy.farm.policies.planner.repairs import consider_repair
@@ -15,30 +18,34 @@ from cbmstudy.farm.spec.components import MAX_COMPONENTS
 
 _LARGE_FARM = 100  # turbines: a larger one is gone through only once between two inspections
 _NEAR_END = 1.5  # horizons
+_FETCHED = 8  # turbines ahead
 
 
 @cached
 def decide(view: FarmView) -> None:
-    for turbine in view.asked:
-        if not stands_for_good(view, turbine):
-            _review(view, turbine)
     again = math.inf
+    for turbine in view.asked:
+        again = math.inf if stands_for_good(view, turbine) else _review(view, turbine)
+        view.ask_at(turbine, again)
     for number in range(at.header(view).resources):
         diary = at.diary(view, number)
-        if at.resource(view, number).is_planned and (diary.is_called or diary.next_plan <= view.time):
-            _plan(view, number)
-        again = min(again, diary.next_plan if at.resource(view, number).is_planned else math.inf)
-    for turbine in view.asked:
-        for part in range(0 if stands_for_good(view, turbine) else view.parts(turbine)):
-            component = at.component(view, state_of(view, turbine, part))
-            if (component.is_planned or component.repair) and not has_job(view, turbine, part):
-                again = min(again, at.part(view, turbine, part).next_look)
-        view.ask_at(turbine, again)  # the first turbine also wakes the planner for its next plan
-        again = math.inf
+        if at.resource(view, number).is_planned:
+            if diary.is_called or diary.next_plan <= view.time:
+                _plan(view, number)
+            elif diary.order_at <= view.time:
+                place_deferred_orders(view, number)
+            again = min(again, diary.next_plan, diary.order_at)
+    for turbine in view.asked[-1:]:  # the last one also wakes the planner for its next plan
+        view.ask_at(turbine, again)
 
 
 @inlined
-def _review(view: FarmView, turbine: int) -> None:
+def _review(view: FarmView, turbine: int) -> float:
+    """Return when to look at the turbine again."""
+    again = math.inf
+    for number in range(at.header(view).resources):
+        near = at.near(view, number, turbine)
+        near.date = math.inf if near.date > -math.inf else near.date
     for part in range(view.parts(turbine)):
         known, state = at.part(view, turbine, part), state_of(view, turbine, part)
         component = at.component(view, state)
@@ -47,19 +54,28 @@ def _review(view: FarmView, turbine: int) -> None:
             if view.failed_at(turbine, part) == view.time:
                 near.date, diary.is_called = -math.inf, True
         elif component.is_planned or component.repair:
-            if (
-                known.component != state and state != component.sound
-            ):  # a new finding cannot wait for the next inspection
+            if state not in (known.component, component.sound):  # a new finding cannot wait for the next inspection
                 known.next_look, known.planned_age, diary.planned_at = view.time, 0.0, 0
+                _doubt_deferred_orders(diary)
             if known.next_look <= view.time:
                 look(view, turbine, part)
                 if component.repair:
                     consider_repair(view, turbine, part)
                 resource, age = at.resource(view, component.resource), view.age(turbine, part)
-                near.date = min(near.date, view.time + known.due_age - age - known.drift)
+                if known.plan == diary.plans and known.due_age > known.planned_age + resource.patience:
+                    _doubt_deferred_orders(diary)
                 if component.is_planned and is_calling(known, resource, age) and not has_job(view, turbine, part):
                     is_news = not known.planned_age or known.due_age < known.planned_age - resource.patience
+                    is_news |= view.time + known.planned_age - age > diary.covered
                     diary.is_called |= is_news or not resource.visit_cost
+            near.date, again = min(near.date, known.near), min(again, known.next_look)
+    return again
+
+
+@inlined
+def _doubt_deferred_orders(diary: Any) -> None:
+    """Make a new plan when they would have been placed."""
+    diary.next_plan = min(diary.next_plan, diary.order_at)
 
 
 @inlined
@@ -72,14 +88,18 @@ def _plan(view: FarmView, number: int) -> None:
     room = at.header(view).room - MAX_COMPONENTS
     for index in range(view.turbines if is_whole else len(view.asked)):
         turbine = index if is_whole else view.asked[index]
+        if turbine + _FETCHED < view.turbines and at.near(view, number, turbine + _FETCHED).date < plan.horizon:
+            fetch_ahead(behind(view), turbine + _FETCHED)
         if at.near(view, number, turbine).date < plan.horizon and max(plan.members, plan.items, plan.stops) <= room:
             gather(view, number, turbine)
-    again = math.inf
+    _doubt_deferred_orders(diary)
+    again, diary.order_at, diary.plans = math.inf, math.inf, diary.plans + 1
+    diary.covered = math.inf if is_whole else diary.covered
     if plan.stops:
         _share_out_spares(view)
         lay_out_dates(view, number)
         find_visits(view, number)
-        again = book_visits(view, number, is_whole or not resource.visit_cost)
+        again = book_visits(view, number, is_whole)
     if resource.call_after:
         fill_the_call(view, number)
     diary.is_called = False

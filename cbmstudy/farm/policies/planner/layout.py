@@ -42,11 +42,12 @@ SEASON = record(floats="pace delay")
 # `planned`, `failure` and `unplanned` are as in MOMENT, where there is no project. A failure within `response` before
 # its own planned job costs `relief` less. A share `usable` of failures bring a visit that other work can join, and
 # `refund` is what a failure's price holds for its visit. `limit` is the failure rate at which the part is due.
+# Of a prediction's variance, `settled` is what never averages out, and `fresh` the rest, times the inspection interval.
 COMPONENT = record(
-    integers="resource is_planned is_stocked point points cell moment sound stages repair",
+    integers="resource is_planned is_stocked point points cell cell_point moment sound stages repair",
     floats="lead_time response work usual_hire planned failure unplanned life_price relief usable refund limit "
     "spare_price visit_price stop_cost stop_price stop_share stop_horizon repair_cost repair_work revenue "
-    "step highest widest settled",
+    "step highest widest settled fresh",
 )
 # The repair that suits a stage. Its POINTs are those of the time until the damage has grown past it.
 REPAIR = record(integers="resource stage renews point", floats="cost visit_cost lead_time response step")
@@ -54,17 +55,24 @@ REPAIR = record(integers="resource stage renews point", floats="cost visit_cost 
 # failure before one, and of a failure where none is planned. `chances` counts the visits that failures bring.
 MOMENT = record(floats="worth planned failure unplanned limit chances")
 # A distribution of life is a run of POINTs, `step` apart from the age `origin`. `tail` is the integral of the survival
-# from there on, and `hazard` the highest failure rate so far, both in steps. A CELL has these for one prediction.
+# from there on, and `hazard` the highest failure rate so far, both in steps. A CELL has these for one prediction,
+# and the point near which such a part is `due`.
 POINT = record(floats="survival tail hazard")
-CELL = record(floats="origin step")
+CELL = record(integers="due", floats="origin step")
 
-# A part's memory: its distribution of life, the age at which it is due, and that age as the latest plan had it.
-PART = record(integers="component point", floats="origin step due_age planned_age drift looked_at next_look")
+# A part's memory: its distribution of life, the age at which it is due, and that age as the latest plan had it. Later
+# predictions may move it by `drift`, so it may be due from the date `near`. It is to be ordered for `date` if its
+# `plan` is the latest.
+PART = record(
+    integers="component point plan", floats="origin step due_age planned_age drift near looked_at next_look date"
+)
 
-# The farm's memory. A resource's DIARY has when to plan next, and the work that is booked for the visit on `booked`.
-PLAN = _by_date(record(integers="dates members stops items", floats="horizon ends"), "alive left")
-DIARY = record(integers="is_called planned_at", floats="next_plan booked work")
-NEAR = record(floats="date")  # for each resource and turbine, the earliest that a part of it may be due
+# The farm's memory. A resource's DIARY counts its `plans`. It has when to plan next, when to place the latest plan's
+# orders, and the work that is booked for the visit on `booked`. A part that is due after `covered` calls for a plan.
+PLAN = _by_date(record(integers="dates members stops items has_jobs", floats="horizon ends"), "alive left")
+DIARY = record(integers="is_called planned_at plans", floats="next_plan covered order_at booked work")
+# For each resource and turbine: the earliest that a part of it may be due, and the latest `plan` that stops it.
+NEAR = record(integers="plan", floats="date")
 # A date on which the resource could come. Its work is done `span` from now, and parts must have come by `latest`. The
 # rows are for the next visit on each later date: the cost of the stops that fall between the two, and the work that
 # they bring to each. `chance` is that a failure outside the plan brings a visit since the date before, and `calm` that
@@ -78,10 +86,10 @@ DATE = _by_date(
     "between here there",
 )
 # A part that it may pay to replace, at best on `due` and no sooner than `soonest`. `rest` is the cost of the stops for
-# it and those due later.
+# it and those due later. It is at `place` in its table, which ends at `last`, and has the mean time `left`.
 MEMBER = record(
     integers="part component point points group_end is_chosen has_spare",
-    floats="place step pace scale tail soonest due best never lead_time rest",
+    floats="place last step pace scale tail left soonest due best never lead_time rest",
 )
 # A turbine's members. It stands in any case for a visit from `free_from` to `free_until`.
 STOP = record(integers="turbine first last is_chosen", floats="free_from free_until")

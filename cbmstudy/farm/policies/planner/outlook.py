@@ -21,19 +21,23 @@ def look(view: FarmView, turbine: int, part: int) -> None:
     known.point, known.step, known.drift, known.looked_at = component.point, component.step, 0.0, view.time
     known.origin = age - (view.time - view.found_at(turbine, part)) if is_damaged else 0.0
     count = view.predictions(turbine, part) if component.cell else 0
+    prediction, deviation, guess = 0.0, 0.0, component.points // 2
     if count:
         prediction, deviation = view.combined_prediction(turbine, part)
-        _read_cells(view, component, prediction, deviation, known)
-        # The estimate can still move by as much of its error as later predictions can remove.
-        known.drift = max(prediction, age) * math.sqrt(max(deviation**2 - component.settled, 0.0))
+        guess = _read_cells(view, component, prediction, deviation, known)
     # A part that has outlived its table goes on at the failure rate near the table's end.
     known.origin = max(known.origin, age - 0.9 * component.points * known.step)
-    known.due_age = due_age(view, component, known.point, component.points, known.origin, known.step, age)
+    known.due_age = due_age(view, component, known.point, component.points, known.origin, known.step, age, guess)
     is_blind = component.cell and not count
     if is_blind and age <= view.inspection_interval:  # a new part is no worse than the one that would replace it
         known.due_age = math.inf
 
     slack = known.due_age - age - resource.notice - resource.patience - resource.advance
+    # Until it calls, the estimate can move by as much of its error as the predictions in that time remove.
+    variance, span = deviation**2 - component.settled, min(max(slack, resource.patience), 1e30)
+    if variance > 0:
+        known.drift = max(prediction, age) * variance * math.sqrt(span / (component.fresh + span * variance))
+    known.near = view.time + known.due_age - age - known.drift
     longest = min(max(known.origin + component.points * known.step / 2, age), view.time_left) / 4
     if slack > 0:
         sleep = max(slack - _DRIFTS * known.drift, min(slack / 2, longest)) if slack < math.inf else longest
@@ -75,8 +79,9 @@ def is_calling(known: Any, resource: Any, age: float) -> bool:
 
 
 @inlined
-def _read_cells(view: FarmView, component: Any, prediction: float, deviation: float, known: Any) -> None:
-    """The nearest cell gives the distribution's shape, and the four around give its place and its width."""
+def _read_cells(view: FarmView, component: Any, prediction: float, deviation: float, known: Any) -> int:
+    """The nearest cell gives the distribution's shape and a guess at the point at which it is due. The four around give
+    its place and its width."""
     rows = at_most(at_least(deviation * (at.DEVIATIONS**2 / component.widest), 0.0), at.DEVIATIONS**2)
     columns = at_most(at_least(prediction * (at.PREDICTIONS**2 / component.highest), 1.0), at.PREDICTIONS**2)
     row, column = min(max(int(math.sqrt(rows)), 1), at.DEVIATIONS - 1), min(int(math.sqrt(columns)), at.PREDICTIONS - 1)
@@ -89,18 +94,25 @@ def _read_cells(view: FarmView, component: Any, prediction: float, deviation: fl
         step += weight * (left.step + across * (right.step - left.step))
     nearest = first + at.PREDICTIONS * (down > 0.5) + (across > 0.5)
     known.origin, known.step = origin, max(step, 1e-9 * component.highest)
-    known.point = component.point + (1 + nearest) * component.points * _POINT_SIZE
+    known.point = component.cell_point + nearest * component.points * _POINT_SIZE
+    return at.cell(view, component.cell, nearest).due
 
 
 _POINT_SIZE = at.size_of(at.POINT)
 
 
 @internal
-def due_age(view: FarmView, component: Any, point: int, points: int, origin: float, step: float, age: float) -> float:
+def due_age(
+    view: FarmView, component: Any, point: int, points: int, origin: float, step: float, age: float, guess: int
+) -> float:
     """Where its failure rate passes the limit. Before that, it would not pay to replace it even at a free visit."""
-    low, high = 0, points - 1
+    low, high = max(guess - 1, 0), min(guess + 1, points - 1)
     if _excess(view, component, point, origin - age, step, high) < 0:
-        return math.inf
+        low, high = high - 1, points - 1
+        if _excess(view, component, point, origin - age, step, high) < 0:
+            return math.inf
+    elif _excess(view, component, point, origin - age, step, low) >= 0:
+        low = 0
     while high - low > 1:
         middle = (low + high) >> 1
         is_due = _excess(view, component, point, origin - age, step, middle) >= 0

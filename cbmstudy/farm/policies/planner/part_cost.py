@@ -7,6 +7,8 @@ future has no end, and each day that the present part serves is credited with a 
 import math
 from typing import Any
 
+import numpy as np
+
 from cbmstudy.farm.core.blocks import at_least, at_most
 from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.jit import inlined, internal
@@ -34,23 +36,33 @@ def enrol_as_known(view: FarmView, member: Any, known: Any, age: float) -> None:
 @inlined
 def set_life(view: FarmView, member: Any, point: int, step: float, passed: float) -> None:
     member.point, member.step, member.pace = point, step, 1 / step
-    member.place = min(passed * member.pace, 0.9 * member.points)
-    survival, member.tail = _read(view, member, member.place)
-    member.scale = 1 / survival
+    member.place, member.last = min(passed * member.pace, 0.9 * member.points), member.points - 1
+    if not member.place > 0:
+        member.scale, member.tail = 1.0, at.point(view, point, 0).tail - member.place
+    else:
+        survival, member.tail = _read(view, member, member.place)
+        member.scale = 1 / survival
+    member.left = member.tail * (member.scale * step)
 
 
 @inlined
 def _read(view: FarmView, member: Any, place: float) -> tuple[float, float]:
-    index, share = at.between(place, member.points)
+    """For a place within the table."""
+    index, share = int(place), place - np.floor(place)
     before, after = at.point(view, member.point, index), at.point(view, member.point, index + 1)
     survival = before.survival + share * (after.survival - before.survival)
-    return survival, before.tail + at_least(-place, 0.0) - share / 2 * (before.survival + survival)
+    return survival, before.tail - share / 2 * (before.survival + survival)
 
 
 @inlined
 def lasts(view: FarmView, member: Any, span: float) -> tuple[float, float]:
     """The chance that it lasts `span` longer, and the time that it is expected to serve of that."""
-    survival, tail = _read(view, member, member.place + span * member.pace)
+    place = member.place + span * member.pace
+    if place <= 0:
+        return 1.0, span
+    if not place < member.last:
+        return 0.0, member.left
+    survival, tail = _read(view, member, place)
     return survival * member.scale, (member.tail - tail) * (member.scale * member.step)
 
 
@@ -60,7 +72,7 @@ def cost_after(view: FarmView, member: Any, component: Any, span: float, hire: f
     until then and until it must be ordered. `hire` is what the resource costs for each unit of working time."""
     alive, served = lasts(view, member, span)
     extra, ordered = alive * hire * component.work, alive
-    if component.relief:
+    if alive < 1 and component.relief:
         ordered = lasts(view, member, at_least(span - component.response, 0.0))[0]
         extra -= _relief(component, view.time_left - span) * (ordered - alive)
     if not component.moment:
@@ -83,7 +95,7 @@ def _relief(component: Any, left: float) -> float:
     return share * component.relief + (1 - share) * (component.revenue * left / 2 - component.repair_cost)
 
 
-@internal
+@inlined
 def cost_on(view: FarmView, member: Any, time: float) -> tuple[float, float]:
     """As `cost_after`, on a date and at the usual hire."""
     component = at.component(view, member.component)
@@ -96,11 +108,16 @@ def _mean_failure(alive: float, still: float, served: float, length: float) -> f
     return at_most(at_least((served - length * still) / (alive - still), 0.0), length)
 
 
-@internal
+@inlined
 def cost_of_leaving(view: FarmView, member: Any) -> float:
     component = at.component(view, member.component)
-    if not component.moment:
-        return component.unplanned - component.life_price * member.tail * member.scale * member.step
+    if component.moment:
+        return _cost_until_the_end(view, member, component)
+    return component.unplanned - component.life_price * member.left
+
+
+@internal
+def _cost_until_the_end(view: FarmView, member: Any, component: Any) -> float:
     repaired = max(view.time_left - component.response, 0.0)  # a later failure stands until the end
     start = max(-member.place * member.step, 0.0)
     length = max(min(repaired, (member.points - 1 - member.place) * member.step) - start, 0.0) / _PIECES

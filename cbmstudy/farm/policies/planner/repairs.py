@@ -34,8 +34,8 @@ def consider_repair(view: FarmView, turbine: int, part: int) -> None:
     lead_time = view.lead_time(turbine, part)
     least, date = _cost_with_exchange(view, damaged, known.due_age - age, lead_time, 0.0), math.inf
     sound = at.component(view, component.sound)
-    due = due_age(view, sound, sound.point, sound.points, 0.0, sound.step, age) - age if sound.is_planned else math.inf
-    afterwards = _cost_with_exchange(view, mended, due, sound.lead_time, 0.0)
+    due = due_age(view, sound, sound.point, sound.points, 0.0, sound.step, age, sound.points // 2) - age
+    afterwards = _cost_with_exchange(view, mended, due if sound.is_planned else math.inf, sound.lead_time, 0.0)
     booked = view.next_visit(repair.resource, view.time + repair.lead_time)
     for time in (view.next_campaign(repair.resource, view.time + repair.response), booked):
         span = time - view.time

@@ -15,11 +15,13 @@ from cbmstudy.farm.policies.planner.parts import oldest_age, response_of
 from cbmstudy.farm.policies.planner.prices import PartPrices, ResourcePrices
 from cbmstudy.farm.policies.planner.seasons import season_records
 from cbmstudy.farm.spec import Farm
-from cbmstudy.farm.spec.components import MAX_COMPONENTS
+from cbmstudy.farm.spec.components import MAX_COMPONENTS, Component
 from cbmstudy.farm.spec.logistics import CREW
 
 VISITS_AHEAD, _STOPS_AHEAD = 3.0, 1.5
+_MANY_JOBS, _LEAST_VISITS_AHEAD = 50, 1.5
 _STEPS, _FINE_STEPS = 5, 10
+_MARGINAL = 0.75  # one more job adds less to the visits' cost than the average job bears
 _MOST_PARTS_IN_A_PLAN = 20_000
 _LATE_IN_A_CHARTER = 0.8  # the share of it within which a part may still come
 _PAST_THE_HOLD = 1.1  # where only failures are planned, the horizon lies beyond the last date for any of them
@@ -43,9 +45,11 @@ class _Records:
 
 
 def horizon_of(prices: ResourcePrices) -> float:
-    """A few visits ahead, but not so far that the parts fitted at the first are due again."""
-    cycle = min(item.stop_cycle for item in prices.planned)
-    return max(min(VISITS_AHEAD * prices.gap, cycle), 4 * prices.farm.inspection_interval)
+    """A few visits ahead, but not so far that the parts fitted at the first are due again. Where each visit has
+    many jobs, one is much like the next, and fewer will do."""
+    cycle, jobs = min(item.stop_cycle for item in prices.planned), prices.gap * sum(own.rate for own in prices.planned)
+    visits = min(max(VISITS_AHEAD * _MANY_JOBS / jobs, _LEAST_VISITS_AHEAD), VISITS_AHEAD)
+    return max(min(visits * prices.gap, cycle), 4 * prices.farm.inspection_interval)
 
 
 def build_rule(farm: Farm, resources: list[ResourcePrices], order: list[PartPrices], **settings: Any) -> Rule:
@@ -112,7 +116,7 @@ def _fill_resource(
     _fill(
         row,
         visit_cost=prices.visit_cost + prices.own_cost * (factors["visit_value"] - 1),
-        share=prices.share * factors["visit_value"],
+        share=_MARGINAL * prices.share * factors["visit_value"],
     )
     _fill(
         row,
@@ -166,15 +170,22 @@ def _fill_component(
     points = curves.POINTS if part.is_watched else curves.POINTS_WITHOUT_PREDICTION
     ages, survival, repeats = curves.own_curve(component, oldest_age(farm, component), points)
     _fill(row, point=records.add(curves.points_of(survival)), points=points, step=own.stretch * ages[1])
-    if part.is_watched:
-        highest, widest = curves.table_range(component)
-        cells, cell_points = curves.prediction_curves(component.scale, component.shape, highest, widest)
-        records.add(cell_points)
-        settled = (component.prediction_sd or 0.0) ** 2 * (component.error_persistence or 0.0)
-        _fill(row, cell=records.add(cells), highest=highest, widest=widest, settled=settled)
     missed = 1 - own.damage.caught if own.damage else 1.0
     relief, row["usable"] = missed * prices.relief(own), missed * prices.usable(own) * (repeats == 1)
     _fill_values(row, records, prices, own, (own.bill.failure, own.bill.failure, relief), repeats, factors)
+    if part.is_watched:
+        _fill_predictions(row, records, component, farm.inspection_interval)
+
+
+def _fill_predictions(row: Any, records: _Records, component: Component, interval: float) -> None:
+    highest, widest = curves.table_range(component)
+    cells, points = curves.prediction_curves(component.scale, component.shape, highest, widest)
+    cells = cells.copy()
+    cells["due"] = (points["hazard"] < row["limit"] * cells["step"][..., None]).sum(-1) - 1
+    variance = (component.prediction_sd or 0.0) ** 2
+    settled = variance * (component.error_persistence or 0.0)
+    _fill(row, cell=records.add(cells), cell_point=records.add(points), highest=highest, widest=widest)
+    _fill(row, settled=settled, fresh=(variance - settled) * interval)
 
 
 def _fill_stage(
@@ -212,7 +223,7 @@ def _fill_values(
     values = _values(prices, own, failures, weight, repeats)
     _fill(row, planned=own.part.planned + prices.fee, relief=failures[2] * weight, refund=own.visit * weight)
     if prices.farm.project:
-        row["moment"] = records.add(values)
+        _fill(row, moment=records.add(values), limit=np.median(values["limit"]))
     else:
         _fill(row, **{name: values[name][0] for name in ("planned", "failure", "unplanned", "limit")})
         row["life_price"] = own.usual.rate

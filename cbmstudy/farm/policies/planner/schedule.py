@@ -26,10 +26,10 @@ def lay_out_dates(view: FarmView, number: int) -> None:
         _lay_out_campaigns(view, number)
     else:
         _lay_out_steps(view, first, resource.steps)
-    has_failure = False
+    plan.has_jobs = False
     for index in range(plan.stops):
         stop = at.stop(view, index)
-        has_failure |= stop.free_from < math.inf
+        plan.has_jobs |= stop.free_from < math.inf
         _add_date(view, stop.free_from)
     has_booking = not is_paper and resource.visit_cost > 0 and view.next_visit(number, view.time) < math.inf
     lead_time = -1.0
@@ -48,7 +48,7 @@ def lay_out_dates(view: FarmView, number: int) -> None:
     for index in range(1, plan.dates):
         date = at.date(view, index)
         if is_paper:
-            date.is_booked = has_failure and date.time == first
+            date.is_booked = plan.has_jobs and date.time == first
         else:
             date.is_booked = has_booking and view.next_visit(number, date.time) <= date.time
         price_date(view, number, date)

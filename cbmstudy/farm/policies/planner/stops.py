@@ -8,11 +8,12 @@ from cbmstudy.farm.engine.state import ROUNDING
 from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.jit import inlined, internal
 from cbmstudy.farm.policies.planner import layout as at
-from cbmstudy.farm.policies.planner.outlook import has_job, look, stands_for_good, state_of
+from cbmstudy.farm.policies.planner.outlook import has_job, is_calling, look, stands_for_good, state_of
 from cbmstudy.farm.policies.planner.part_cost import cost_after, cost_of_leaving, cost_on, enrol_as_known, worth_at
 
 IMPOSSIBLE = 1e30
-_STALE = 0.15  # a part is looked at again when this share of the time until it calls has passed
+# A part is looked at again when the first share of the time until it calls has passed, if it may drift by the second.
+_STALE, _UNSURE = 0.15, 0.075
 
 
 @internal
@@ -87,9 +88,13 @@ def _last_date(view: FarmView, number: int, component: Any, failed_at: float) ->
 def _add_member(view: FarmView, resource: Any, stop: Any, part: int, index: int, near: Any) -> None:
     """In the order of their dates, and only if replacing it can cost less than leaving it."""
     known, age, component = at.part(view, stop.turbine, part), view.age(stop.turbine, part), at.component(view, index)
-    is_stale = view.time - known.looked_at > _STALE * max(known.due_age - age - resource.notice, 0.0)
+    left = max(known.due_age - age - resource.notice, 0.0)
+    is_stale = view.time - known.looked_at > _STALE * left and known.drift > _UNSURE * left
     if is_stale or not known.step or known.component != index:
+        next_look = known.next_look
         look(view, stop.turbine, part)
+        if is_calling(known, resource, age + next_look - view.time) and not is_calling(known, resource, age):
+            view.ask_at(stop.turbine, view.time)  # or its turbine would sleep through its call
     due = view.time + known.due_age - age
     known.planned_age = known.due_age if due < at.plan(view).horizon else 0.0
     if due == math.inf:
@@ -103,9 +108,10 @@ def _add_member(view: FarmView, resource: Any, stop: Any, part: int, index: int,
     member.soonest = view.time + soonest
     member.due, member.never = max(due, member.soonest), cost_of_leaving(view, member)
     member.best = cost_on(view, member, member.due)[0]
-    if member.best >= member.never:
+    known.near = due - known.drift if member.best < member.never else math.inf
+    if known.near == math.inf:
         return
-    near.date = min(near.date, due - known.drift)
+    near.date = min(near.date, known.near)
     place = stop.last
     while place > stop.first and at.member(view, place - 1).due > at.member(view, place).due:
         at.swap_members(view, place - 1, place)
@@ -205,7 +211,7 @@ def price_item(view: FarmView, resource: Any, item: Any, first: int, last: int) 
                 costs[index] += IMPOSSIBLE if place == item.first else own
             else:
                 costs[index] += at_most(own, never)
-                all_alive[index] *= at_least(alive, 1.0 * (own >= never))
+                all_alive[index] *= at_least(alive, 1.0 * (own > never))
     for index in range(first, last):
         costs[index] = at_most(
             costs[index] + all_alive[index] * at.date(view, index).worth * leader.stop_cost, item.never

@@ -1,0 +1,63 @@
+"""The best day for a visit, between the few dates that its plan tried."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from cbmstudy.farm.engine.view import FarmView
+from cbmstudy.farm.jit import inlined, internal
+from cbmstudy.farm.policies.planner import layout as at
+from cbmstudy.farm.policies.planner.schedule import overtime, price_date, visit_of_failure
+from cbmstudy.farm.policies.planner.stops import price_item
+
+_COARSE = 10  # a distant visit is timed to this share of the time until it must be booked
+
+
+@inlined
+def find_time(view: FarmView, number: int, visit: int, trial: Any, work: float, notice: float) -> None:
+    """Leave in `trial` the best time for the chosen items, between the dates on either side of theirs."""
+    resource, date, after = at.resource(view, number), at.date(view, visit), at.date(view, visit + 1)
+    low, high = max(at.date(view, visit - 1).time, min(date.time, view.time + notice)), after.time
+    # Each day's delay is a chance that a failure brings the resource instead.
+    luck = -math.log1p(-min(after.chance, 0.99)) / (high - date.time) * date.worth * resource.visit_cost
+    best = date.time
+    if not resource.has_campaigns:
+        step = min(max(resource.patience, (best - view.time - notice) / _COARSE), (high - low) / 4)
+        if at.header(view).is_paper:  # parts are ordered only at inspections
+            soonest, interval = view.time + notice, view.inspection_interval
+            best = soonest + interval * np.floor(max(best - soonest, 0.0) / interval + 0.5)
+            step = interval * max(np.floor(step / interval), 1.0)
+        start, least = best, _cost_at(view, number, trial, best, work, luck)
+        for direction in (1.0, -1.0):  # in doubling steps while that gains, and then in halving ones
+            stride, is_growing = step, True
+            while stride >= step:
+                time = max(best + direction * stride, low)
+                cost = _cost_at(view, number, trial, time, work, luck) if time < high and time != best else math.inf
+                if cost < least:
+                    best, least = time, cost
+                else:
+                    is_growing = False
+                stride = stride * 2 if is_growing else stride / 2
+            if best != start:
+                break
+    trial.time, trial.is_booked = best, False
+    price_date(view, number, trial)
+
+
+@internal
+def _cost_at(view: FarmView, number: int, trial: Any, time: float, work: float, luck: float) -> float:
+    resource = at.resource(view, number)
+    trial.time, trial.is_booked = time, False
+    price_date(view, number, trial)
+    trial.share = 0.0
+    cost = trial.worth * resource.visit_cost + overtime(trial, work) - luck * (time - view.time)
+    for index in range(at.plan(view).items):
+        item = at.item(view, index)
+        if item.is_taken:
+            price_item(view, resource, item, at.TRIAL, at.TRIAL + 1)
+            cost += item.costs[at.TRIAL]
+            if item.failed < 0:  # a failure before then brings this visit forward, and adds none
+                usable, refund = visit_of_failure(view, item)
+                cost -= usable * trial.worth * refund * (1 - item.lasts[at.TRIAL])
+    return cost

@@ -72,12 +72,13 @@ def _turn_into_failure(sim: Any, number: int) -> None:
     job.kind, job.since = FAILURE, now
     if is_queued:
         queues.enqueue(sim, number)
-    elif job.state == ORDERED and job.ready > now:
-        stock.swap_for_earlier(sim, job)  # it no longer waits for its date, or for the other parts
-        queues.remove(sim, job, ON_ORDER)
-        job.ready = min(job.ready, max(job.arrival, now))
-        job.visit_at = min(job.visit_at, visits.called_by(sim, job, job.ready, 0.0))
-        queues.insert(sim, number, ON_ORDER)
+    elif job.state == ORDERED:  # it no longer waits for its date, or for the other parts
+        if job.ready > now:
+            stock.swap_for_earlier(sim, job)
+            queues.remove(sim, job, ON_ORDER)
+            job.ready = min(job.ready, max(job.arrival, now))
+            queues.insert(sim, number, ON_ORDER)
+        job.visit_at = min(job.visit_at, visits.called_by(sim, job, max(job.ready, now), 0.0))
         visits.note_order(sim, job)
 
 

@@ -185,9 +185,10 @@ def put_on_order(sim: Any, number: int) -> None:
 @internal
 def hold(sim: Any, job: Any, date: float) -> None:
     """A job on order calls no visit before `date`. One that comes anyway still serves it."""
-    if job.state == ORDERED and not sim.run.paper:
+    if job.state in (PLACED, ORDERED) and not sim.run.paper:
         job.visit_at = visits.called_by(sim, job, job.ready, max(date, sim.run.now))
-        visits.plan(sim, job.resource)
+        if job.state == ORDERED:
+            visits.plan(sim, job.resource)
 
 
 @inlined

@@ -266,7 +266,10 @@ class FarmView:
         return jobs.order_repair(sim, turbine * sim.run.width + part, chosen, float(date))
 
     def hold(self, turbine: int, part: int, date: float) -> None:
-        """Let the part's job, if it is on order, call no visit before `date`. One that comes anyway still serves it."""
+        """Let the part's job, if it is on order, call no visit before `date`. One that comes anyway still serves it.
+
+        If the part fails meanwhile, the hold ends.
+        """
         sim = _at_part(self, turbine, part)
         job = predictions.job_of(sim, turbine, part)
         jobs.hold(sim, job if job.repair == NONE else sim.jobs[job.repair], float(date))

@@ -100,7 +100,7 @@ def place_deferred_orders(view: FarmView, number: int) -> None:
         for part in range(view.parts(turbine) if is_chosen else 0):
             known = at.part(view, turbine, part)
             if known.plan == diary.plans and at.component(view, known.component).resource == number:
-                view.order(turbine, part, known.date)
+                _order(view, turbine, part, np.bool_(False))
 
 
 @inlined
@@ -208,8 +208,20 @@ def _order_parts(view: FarmView, stop: Any, date: Any, work: float, deferred: in
             known = at.part(view, stop.turbine, member.part)
             known.plan, known.date = deferred, max(date.time, view.time + member.lead_time)
             if not deferred:
-                view.order(stop.turbine, member.part, known.date)
+                _order(view, stop.turbine, member.part, bool(date.is_booked))
     return work
+
+
+@internal
+def _order(view: FarmView, turbine: int, part: int, is_booked: bool) -> None:
+    """For a new visit it is ready a little early, since a failure among the ordered parts would bring that forward."""
+    known = at.part(view, turbine, part)
+    component = at.component(view, known.component)
+    resource = at.resource(view, component.resource)
+    early = 0.0 if is_booked or resource.wait or not resource.visit_cost else resource.patience
+    ready = min(max(known.date - early, view.time + component.lead_time), known.date)
+    if view.order(turbine, part, ready) < known.date:
+        view.hold(turbine, part, known.date)
 
 
 @internal

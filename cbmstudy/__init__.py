@@ -1,7 +1,7 @@
 """Which maintenance policy is cheapest, how sure that is, and what to replace today.
 
-The public API is `__all__` here and in `cbmstudy.farm`, `cbmstudy.reliability`, `cbmstudy.tables` and
-`cbmstudy.testing`. Names load on first use, so that `cbmstudy --help` is quick.
+The public API is `__all__` here and in `cbmstudy.farm`, `cbmstudy.reliability`, `cbmstudy.tables`, `cbmstudy.weather`
+and `cbmstudy.testing`. Names load on first use, so that `cbmstudy --help` is quick.
 """
 
 from importlib import import_module

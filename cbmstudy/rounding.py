@@ -31,7 +31,7 @@ def fixed(value: float, decimals: int) -> str:
 
 
 def significant(value: float, digits: int = _DIGITS) -> str:
-    """Without trailing zeros after the point."""
+    """A number as text, rounded to so many significant digits, without trailing zeros after the point."""
     text = fixed(value, decimals_for(value, digits) if abs(value) >= _SMALLEST_IN_FULL else _MOST_DECIMALS + 1)
     return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
 

@@ -14,7 +14,7 @@ from benchmarks.planner_farms import improvements, varied_farm
 from benchmarks.planner_properties import costs, excess, on_better_farms
 from benchmarks.planner_variations import VARIATIONS, unusual_farm
 from cbmstudy.farm import Farm, OnCondition, Opportunistic, Planner, RunToFailure, Simulation
-from cbmstudy.farm.engine.state import LOG_BEGIN, LOG_FAILURE, LOG_ORDER, LOG_VISIT, PREVENTIVE
+from cbmstudy.farm.engine.state import LOG_BEGIN, LOG_END, LOG_FAILURE, LOG_ORDER, LOG_VISIT, PREVENTIVE
 from cbmstudy.farm.evaluators.simulation.replications import event_log
 from cbmstudy.farm.remaining_life import deviation_of_mean, life_distribution
 from cbmstudy.models.farm.cautions import farm_warnings
@@ -99,7 +99,7 @@ def test_stated_chances_are_calibrated_on_generated_lives(sd, persistence, count
     assert stats.kstest(chances, "uniform").pvalue > 0.01
 
 
-@pytest.mark.parametrize("size", [(1, 1, 30), (1, 2, 100), (2, 1, 100)])
+@pytest.mark.parametrize("size", [(1, 1, 30), (1, 2, 100), (2, 1, 100), (3, 1, 100, 300000)])
 def test_on_a_small_farm_it_is_within_two_percent_of_the_exact_optimum(size):
     share, error = planner_exact.gap(planner_exact.small_farm(*size), 2)
     assert -4 * error < share < 0.02
@@ -331,3 +331,34 @@ def test_it_adds_cheap_jobs_to_call_a_crane_that_a_failed_turbine_is_waiting_for
     farm = one_part_farm(part, {"mobilisation_cost": 1e5, "call_after": 3}, rated_power=8)
     assert np.median(_waits_after_failures(farm, Planner())) == pytest.approx(20)
     assert np.median(_waits_after_failures(farm, RunToFailure())) > 100
+
+
+def test_a_monitored_part_is_not_replaced_again_before_its_first_prediction():
+    farm = Farm(**varied_farm(198))
+    for seed in range(20):
+        log = event_log(Simulation(replications=1).run_of(farm, Planner(), seed), 10_000)
+        fitted = {}
+        for entry in log[(log["what"] == LOG_END) | ((log["what"] == LOG_ORDER) & (log["kind"] == PREVENTIVE))]:
+            place = entry["turbine"], entry["column"]
+            if entry["what"] == LOG_END:
+                fitted[place] = entry["time"]
+            elif place in fitted and farm.all_components[place[1]].is_monitored:
+                assert entry["time"] // farm.inspection_interval > fitted[place] // farm.inspection_interval
+
+
+@pytest.mark.parametrize("seed", [83, 267, 407])
+def test_on_a_small_farm_with_damage_it_is_no_dearer_than_acting_on_any_stage(seed):
+    farm = Farm(**varied_farm(seed))
+    names = [name for name, part in farm.components.items() if part.stages]
+    ours = costs(farm, Planner(), 0.5)
+    for stage in ("yellow", "red"):
+        rival = OnCondition(act_at=dict.fromkeys(names, stage))
+        assert not excess(ours, costs(farm, rival, 0.5), stage).is_too_much
+
+
+def test_a_failure_among_the_ordered_parts_calls_no_second_visit():
+    farm = shipped_farm("tian2011", rules="operations", error_persistence=0.7)
+    log = event_log(Simulation(replications=1, horizon=1e5, warm_up=0).run_of(farm, Planner(), 0), 100_000)
+    gaps = np.diff(log["time"][log["what"] == LOG_VISIT])
+    assert len(gaps) > 100
+    assert (gaps < farm.inspection_interval).mean() < 0.02

@@ -73,6 +73,7 @@ class FarmView:
 
     @property
     def time(self) -> float:
+        """Since the simulation began."""
         return behind(self).run.now
 
     @property
@@ -92,10 +93,12 @@ class FarmView:
 
     @property
     def inspection_interval(self) -> float:
+        """The time between two inspections."""
         return behind(self).rules.inspection_interval
 
     @property
     def turbines(self) -> int:
+        """How many turbines the farm has."""
         return behind(self).run.turbines
 
     @property
@@ -118,6 +121,7 @@ class FarmView:
         return checked(_at_part(self, turbine, part).memory[turbine, part], "memory")
 
     def parts(self, turbine: int) -> int:
+        """How many parts the turbine has."""
         return _at_turbine(self, turbine).turbines[turbine].parts
 
     def component(self, turbine: int, part: int) -> ComponentFacts:
@@ -134,9 +138,11 @@ class FarmView:
         )  # fmt: skip
 
     def is_running(self, turbine: int) -> bool:
+        """False while a failure, planned work or a fault of equipment stops the turbine."""
         return not _at_turbine(self, turbine).status[turbine].outages
 
     def age(self, turbine: int, part: int) -> float:
+        """Since the part was new. Under the operations rules, it ages only while its turbine runs."""
         return predictions.age(_at_part(self, turbine, part), turbine, part)
 
     def has_job(self, turbine: int, part: int) -> bool:
@@ -179,6 +185,7 @@ class FarmView:
         return predictions.combined(sim, turbine, part)
 
     def risk_horizon(self, turbine: int, part: int) -> float:
+        """The time that a replacement of this part takes to come."""
         return _at_part(self, turbine, part).parts[turbine, part].lead_time
 
     def risk(self, turbine: int, part: int) -> float:

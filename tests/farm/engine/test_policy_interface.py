@@ -14,7 +14,7 @@ from cbmstudy.farm.core.draws import draw
 from cbmstudy.farm.core.error_sums import error_sum
 
 SHORT = Simulation(horizon=40_000, warm_up=0, replications=4)
-KEEPS, LOOKS_BACK, SLEEPS, WAKES_ON_RISK, BY_RISK, COMBINES, SUMS_UP, STRAYS = range(8)
+KEEPS, LOOKS_BACK, SLEEPS, WAKES_ON_RISK, BY_RISK, COMBINES, SUMS_UP, STRAYS, HOLDS, SILENCES = range(10)
 
 
 @numba.njit
@@ -49,6 +49,12 @@ def decide(view):
             view.ask_at(turbine, view.time + 995)
             if view.time and view.is_running(turbine) and view.age(turbine, 0) > 100:
                 view.order(turbine, 0)
+        elif way == HOLDS and view.order(turbine, 0) < math.inf:
+            view.hold(turbine, 0, view.time + 500)
+        elif way == SILENCES:  # it replaces the first turbine's part whenever it sees it, and the second wakes often
+            if turbine == 0:
+                view.order(0, 0)
+            view.ask_at(0, math.inf)
 
 
 class Way(Policy):
@@ -97,6 +103,22 @@ def test_a_sleeping_policy_is_asked_at_the_first_inspection_from_its_time(tian):
     # Ordered, fitted 30 days later, first seen 10 days after that, and next 1,000 days on.
     metrics = Simulation(horizon=104_000, warm_up=0, replications=1).evaluate(farm, Way(way=SLEEPS)).metrics
     assert metrics["preventive_per_year"] == pytest.approx(365.25 / 1040)
+
+
+@pytest.mark.parametrize(("life", "cycle"), [(1e9, 510), (100, 100 * math.gamma(1.02))])
+def test_an_order_can_be_held_at_once_and_a_failure_ends_the_hold(tian, life, cycle):
+    part = {**dict(tian.components["rotor"]), "scale": life, "shape": 50}
+    farm = changed(tian, components={"rotor": part}, turbines=1, rules="operations")
+    metrics = Simulation(horizon=100 * cycle, warm_up=0, replications=1).evaluate(farm, Way(way=HOLDS)).metrics
+    # A part that fails has its replacement waiting, so its life is the whole cycle.
+    assert 365.25 / metrics["visits_per_year"] == pytest.approx(cycle, rel=0.02)
+
+
+def test_a_new_part_wakes_a_turbine_that_was_put_to_sleep_during_its_lead_time(tian):
+    part = {**dict(tian.components["rotor"]), "scale": 1e9}
+    farm = changed(tian, components={"rotor": part}, turbines=2, rules="paper", monitor_during_lead_time=True)
+    metrics = Simulation(horizon=3000, warm_up=0, replications=1).evaluate(farm, Way(way=SILENCES)).metrics
+    assert metrics["preventive_per_year"] == pytest.approx(365.25 / 30)
 
 
 @numba.njit

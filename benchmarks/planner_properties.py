@@ -57,6 +57,13 @@ def on_better_farms(keys: Keys, ours: np.ndarray, share: float) -> list[Excess]:
     return [excess(costs(Farm(**own), Planner(), share), ours, name) for name, own in improvements(keys).items()]
 
 
+def if_retiring(keys: Keys, share: float) -> Excess:
+    """Then no part is saved only because it could not come before the project's end."""
+    keys, name = {**keys, "project": {**keys["project"], "retire": True}}, "a shorter lead time"
+    shorter, usual = (costs(Farm(**own), Planner(), share) for own in (improvements(keys)[name], keys))
+    return excess(shorter, usual, name)
+
+
 def report(farms: dict[str, Keys], share: float) -> None:
     found: dict[str, dict[str, Excess]] = {}
     for name, keys in farms.items():
@@ -64,6 +71,10 @@ def report(farms: dict[str, Keys], share: float) -> None:
         found.setdefault("against the best rival", {})[name] = against_rivals(keys, ours, share)
         for item in on_better_farms(keys, ours, share):
             found.setdefault(f"with {item.other}", {})[name] = item
+        if "energy_price" in keys:
+            found.setdefault("with a shorter lead time, where turbines may retire", {})[name] = (
+                if_retiring(keys, share) if "project" in keys else found["with a shorter lead time"][name]
+            )
     for title, own in found.items():
         median, count = np.median([item.share for item in own.values()]), sum(item.is_too_much for item in own.values())
         print(

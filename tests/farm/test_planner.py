@@ -356,6 +356,14 @@ def test_on_a_small_farm_with_damage_it_is_no_dearer_than_acting_on_any_stage(se
         assert not excess(ours, costs(farm, rival, 0.5), stage).is_too_much
 
 
+def test_a_spare_does_not_make_it_exchange_parts_that_a_cheap_repair_would_mend():
+    keys = varied_farm(31)
+    ours, without = (
+        Simulation().evaluate(Farm(**own), Planner()) for own in (improvements(keys)["a free spare"], keys)
+    )
+    assert ours.metrics["repairs_per_year.part_0"] > 0.8 * without.metrics["repairs_per_year.part_0"]
+
+
 def test_a_failure_among_the_ordered_parts_calls_no_second_visit():
     farm = shipped_farm("tian2011", rules="operations", error_persistence=0.7)
     log = event_log(Simulation(replications=1, horizon=1e5, warm_up=0).run_of(farm, Planner(), 0), 100_000)

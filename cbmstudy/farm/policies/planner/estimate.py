@@ -19,6 +19,9 @@ _WEIGHTS: tuple[dict[str, float], ...] = (
     {"risk_limit": 3},
     {"visit_value": 0.4},
     {"risk_limit": 0.4},
+    {"risk_limit": 1.5},
+    {"risk_limit": 0.65},
+    {"visit_horizon": 2},
 )
 _SMALL_FARM, _MARGIN = 100, 0.003
 

@@ -34,8 +34,7 @@ def consider_repair(view: FarmView, turbine: int, part: int) -> None:
     lead_time = view.lead_time(turbine, part)
     least, date = _cost_with_exchange(view, damaged, known.due_age - age, lead_time, 0.0), math.inf
     sound = at.component(view, component.sound)
-    due = due_age(view, sound, sound.point, sound.points, 0.0, sound.step, age, sound.points // 2) - age
-    afterwards = _cost_with_exchange(view, mended, due if sound.is_planned else math.inf, sound.lead_time, 0.0)
+    afterwards = _cost_when_mended(view, mended, age)
     booked = view.next_visit(repair.resource, view.time + repair.lead_time)
     for time in (view.next_campaign(repair.resource, view.time + repair.response), booked):
         span = time - view.time
@@ -48,6 +47,21 @@ def consider_repair(view: FarmView, turbine: int, part: int) -> None:
                 least, date = cost, time
     if date < math.inf:
         view.order_repair(turbine, part, date, repair.stage)
+
+
+@inlined
+def _cost_when_mended(view: FarmView, member: Any, age: float) -> float:
+    """Unlike a damaged part, it can wait for a visit that it shares with others."""
+    sound = at.component(view, member.component)
+    resource, due = at.resource(view, sound.resource), math.inf
+    if sound.is_planned:
+        due = due_age(view, sound, sound.point, sound.points, 0.0, sound.step, age, sound.points // 2) - age
+    alone = _cost_with_exchange(view, member, due, sound.lead_time, 0.0)
+    if due == math.inf:
+        return alone
+    time = view.time + max(due, resource.notice + resource.mean_wait)
+    cost, alive = cost_on(view, member, time)
+    return min(alone, cost + worth_at(view, sound.moment, time) * (alive * sound.stop_cost + resource.share))
 
 
 @internal

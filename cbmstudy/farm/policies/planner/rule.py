@@ -126,7 +126,7 @@ def _fill_resource(
         patience=patience,
     )
     _fill(row, has_seasons=len(season) > 1, has_campaigns=advance == farm.year)
-    _fill(row, advance=advance, horizon=horizon, chance_rate=prices.chances[0])
+    _fill(row, mean_wait=prices.gap / 2, advance=advance, horizon=horizon, chance_rate=prices.chances[0])
     if fills and not (resource.permanent or resource.has_deadline):
         failures = sum(own.rate * own.failures for own in prices.parts)
         _fill(row, call_after=resource.call_after, between_failures=1 / max(failures, 1e-300))

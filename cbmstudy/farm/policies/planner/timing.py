@@ -28,7 +28,10 @@ def find_time(view: FarmView, number: int, visit: int, trial: Any, work: float, 
             soonest, interval = view.time + notice, view.inspection_interval
             best = soonest + interval * np.floor(max(best - soonest, 0.0) / interval + 0.5)
             step = interval * max(np.floor(step / interval), 1.0)
-        start, least = best, _cost_at(view, number, trial, best, work, luck)
+            least = _cost_at(view, number, trial, best, work, luck)
+        else:
+            least = _cost_of_visit(view, number, visit, work, luck)
+        start = best
         before = after = (math.nan, math.inf)  # the nearest times that were tried, with their costs
         for direction in (1.0, -1.0):  # in doubling steps while that gains, and then in halving ones
             stride, is_growing = step, True
@@ -60,17 +63,22 @@ def _lowest_point(before: tuple[float, float], best: tuple[float, float], after:
 
 @internal
 def _cost_at(view: FarmView, number: int, trial: Any, time: float, work: float, luck: float) -> float:
-    resource = at.resource(view, number)
     trial.time, trial.is_booked = time, False
     price_date(view, number, trial)
-    trial.share = 0.0
-    cost = trial.worth * resource.visit_cost + overtime(trial, work) - luck * (time - view.time)
+    for index in range(at.plan(view).items):
+        if at.item(view, index).is_taken:
+            price_item(view, at.resource(view, number), at.item(view, index), at.TRIAL, at.TRIAL + 1)
+    return _cost_of_visit(view, number, at.TRIAL, work, luck)
+
+
+@inlined
+def _cost_of_visit(view: FarmView, number: int, visit: int, work: float, luck: float) -> float:
+    """On a date for which the chosen items have been priced. The visit counts in full, so they bear no share of it."""
+    date = at.date(view, visit)
+    cost = date.worth * at.resource(view, number).visit_cost + overtime(date, work) - luck * (date.time - view.time)
     for index in range(at.plan(view).items):
         item = at.item(view, index)
-        if item.is_taken:
-            price_item(view, resource, item, at.TRIAL, at.TRIAL + 1)
-            cost += item.costs[at.TRIAL]
-            if item.failed < 0:  # a failure before then brings this visit forward, and adds none
-                usable, refund = visit_of_failure(view, item)
-                cost -= usable * trial.worth * refund * (1 - item.lasts[at.TRIAL])
+        if item.is_taken:  # a failure before then brings this visit forward, and adds none
+            usable, refund = visit_of_failure(view, item)
+            cost += item.costs[visit] - date.share - usable * date.worth * refund * (1 - item.lasts[visit])
     return cost

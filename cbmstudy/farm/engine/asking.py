@@ -73,10 +73,11 @@ def _screen_ahead(sim: Any, turbine: int) -> None:
     if status.screened_limit != status.limit:
         status.screened_limit, status.screened_hazard = status.limit, screen.hazard_of(status.limit)
     interval, hazard, status.screened_until = sim.rules.inspection_interval, status.screened_hazard, run.inspection
-    for _ in range(1 if run.paper else _BLOCKS_AHEAD):
+    for _ in range(_BLOCKS_AHEAD):
         first = status.screened_from = status.screened_until
         latest = calendar.running_time(sim, turbine) + (first - run.inspection) * interval
-        status.alarms = screen.alarms(parts, first, latest + run.drift_allowed - run.drift, interval, hazard)
+        latest += run.drift_allowed + first * run.drift_pace - run.drift
+        status.alarms = screen.alarms(parts, first, latest, interval + run.drift_pace, hazard)
         status.screened_until = first + screen.screened_inspections(parts, first)
         if status.alarms:
             break

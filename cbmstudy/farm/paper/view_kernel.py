@@ -15,7 +15,9 @@ from cbmstudy.farm.engine.state import CLOSED, Simulation
 from cbmstudy.farm.jit import cached, inlined
 from cbmstudy.farm.paper.visit import book_inspection, book_unfound_failures, send_crew
 
-_VISITS_PER_SCREEN = 3  # each visit delays the later inspections, and the screen allows for this many
+# Each visit delays the later inspections. The screen allows for a little more than the pace so far, and for a few
+# visits beyond that. These affect the speed, never the result.
+_PACE_MARGIN, _EXTRA_VISITS = 1.05, 1.5
 
 
 @cached
@@ -40,7 +42,7 @@ def simulate_paper(
             if count:
                 parts, turbines = sim.parts, sim.turbines
                 step = send_crew(parts, turbines, sim.rules, tally, history, rows[:count], replace, time, inspection)
-                _after_visit(sim, rows[:count], step - interval)
+                _after_visit(sim, rows[:count], inspection, step - interval)
             inspection += 1
             if not sim.rules.inspection_cost:
                 inspection = max(inspection, calendar.latest_inspection(sim, min(events.next_time(sim), tally.end)))
@@ -81,7 +83,7 @@ def _list(sim: Any, rows: np.ndarray, count: int, turbine: int) -> int:
 
 
 @inlined
-def _after_visit(sim: Any, rows: np.ndarray, delay: float) -> None:
+def _after_visit(sim: Any, rows: np.ndarray, inspection: int, delay: float) -> None:
     run = sim.run
     run.drift += delay
     for turbine in rows:
@@ -93,8 +95,13 @@ def _after_visit(sim: Any, rows: np.ndarray, delay: float) -> None:
         sim.status[turbine].job, sim.status[turbine].screened_until = -1, 0
         outages.schedule_failure(sim, turbine)
         asking.plan(sim, turbine)
-    if delay < 0 or run.drift > run.drift_allowed:
-        run.drift_allowed = run.drift + _VISITS_PER_SCREEN * max(delay, 0.0)
+    following, margin = inspection + 1, _EXTRA_VISITS * max(delay, 0.0)
+    slack = run.drift_allowed + following * run.drift_pace - run.drift
+    if slack > 2 * margin:  # what has been screened stays valid
+        run.drift_allowed -= slack - 2 * margin
+    if delay < 0 or slack < 0:
+        run.drift_pace = _PACE_MARGIN * max(run.drift, 0.0) / following
+        run.drift_allowed = run.drift + margin - following * run.drift_pace
         for turbine in range(len(sim.turbines)):
             if sim.status[turbine].limit < 1:
                 sim.status[turbine].screened_until = 0

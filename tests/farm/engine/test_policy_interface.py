@@ -6,8 +6,11 @@ from typing import ClassVar
 import numba
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import stats
 
+from benchmarks.farms import shipped_farm
 from cbmstudy import InputError
 from cbmstudy.farm import Farm, InspectionPolicy, Policy, Rule, Simulation, TwoThreshold
 from cbmstudy.farm.core.draws import draw
@@ -95,6 +98,13 @@ def test_early_predictions_and_unmonitored_parts_are_screened_exactly(tian):
     farm, policy = changed(farm, rules="paper"), TwoThreshold(d1=0.15, d2=1e-4)
     plain = SHORT.model_copy(update={"kernel": "plain"})
     assert SHORT.evaluate(farm, policy).metrics == plain.evaluate(farm, policy).metrics
+
+
+@settings(max_examples=20)
+@given(st.integers(1, 60), st.floats(1, 200), st.floats(2, 40))
+def test_the_screen_misses_nothing_however_visits_shift_the_inspections(turbines, lead_time, interval):
+    farm = shipped_farm("tian2011", turbines=turbines, lead_time=lead_time, inspection_interval=interval)
+    assert SHORT.evaluate(farm, Way(way=BY_RISK)).metrics == SHORT.evaluate(farm, Way(way=WAKES_ON_RISK)).metrics
 
 
 def test_a_sleeping_policy_is_asked_at_the_first_inspection_from_its_time(tian):

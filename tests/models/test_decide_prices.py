@@ -108,3 +108,11 @@ def test_the_order_says_when_a_failed_part_waits_by_choice(overrides, waits):
     result = decide(rows, farm, "policy=planner", "model.priced=false", *overrides)
     assert ("T1 (gearbox) could be repaired from 24 Jan 2027, but the policy waits" in result.summary) == waits
     assert ("Book crane, 24 Jan 2027: T1" in result.summary) != waits
+
+
+@pytest.mark.parametrize("turbines", [3, 8])
+def test_the_summary_prices_waiting_only_if_every_part_is_listed(turbines):
+    rows = [("A", 3000, 3050), ("B", 500, 5000), ("C", 500, 5000)]
+    summary = decide(rows, keys({"prediction_sd": 0.03}, turbines=turbines), "policy=planner").summary
+    assert ("Putting off the planned work" in summary) == (turbines == 3)
+    assert ("List every part" in summary) == (turbines == 8)

@@ -31,17 +31,18 @@ def add_prices(report: Report, work: TodaysWork) -> None:
     said = [f"P{_words(change, work)[1:]} {_more(change, work)}." for change in prices.changes if change.kind == "wait"]
     for change in prices.taken:
         said.append(f"Simulation has improved the planner's order: {_words(change, work)} {_more(change, work)}.")
-    report.lines += said
-    report.overview += said
     if prices.changes and not prices.is_complete:
-        report.assumptions.append(
-            "The prices count the parts without a row at the farm's ages, and today's order cannot include those. "
-            "That favours putting work off, so no cheaper order is proposed. List every part to get one."
-        )
+        said = [
+            "The costs to put work off may be far too low, since only a later visit could include the parts that "
+            "have no row. So no cheaper order is proposed. List every part to get one."
+        ]
+        report.assumptions.append("The costs to put work off count the parts without a row at the farm's ages.")
     elif cheaper := [change for change in prices.changes if change.is_clearly_cheaper]:
         best = min(cheaper, key=lambda change: change.cost)
         text = f"The policy's order stands, but another is cheaper: {_words(best, work)} {_more(best, work)}."
         report.warnings.append(Notice(text, "cheaper_order", "policy"))
+    report.lines += said
+    report.overview += said
     report.further_assumptions += _method(prices)
 
 

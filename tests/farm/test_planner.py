@@ -100,9 +100,9 @@ def test_stated_chances_are_calibrated_on_generated_lives(sd, persistence, count
 
 
 @pytest.mark.parametrize("size", [(1, 1, 30), (1, 2, 100), (2, 1, 100), (3, 1, 100, 300000)])
-def test_on_a_small_farm_it_is_within_two_percent_of_the_exact_optimum(size):
+def test_on_a_small_farm_it_is_within_one_percent_of_the_exact_optimum(size):
     share, error = planner_exact.gap(planner_exact.small_farm(*size), 2)
-    assert -4 * error < share < 0.02
+    assert -4 * error < share < 0.01
 
 
 @pytest.mark.parametrize("seed", [29, 44, 61, 84, 91])
@@ -333,10 +333,15 @@ def test_it_adds_cheap_jobs_to_call_a_crane_that_a_failed_turbine_is_waiting_for
     assert np.median(_waits_after_failures(farm, RunToFailure())) > 100
 
 
+def by_prices_alone(farm):
+    """Without the short simulation of other starting values, which can hide a wrong price."""
+    return Planner(**{name: value for name, value in Planner()._estimate(farm).bases.items() if value})
+
+
 def test_a_monitored_part_is_not_replaced_again_before_its_first_prediction():
     farm = Farm(**varied_farm(198))
     for seed in range(20):
-        log = event_log(Simulation(replications=1).run_of(farm, Planner(), seed), 10_000)
+        log = event_log(Simulation(replications=1).run_of(farm, by_prices_alone(farm), seed), 10_000)
         fitted = {}
         for entry in log[(log["what"] == LOG_END) | ((log["what"] == LOG_ORDER) & (log["kind"] == PREVENTIVE))]:
             place = entry["turbine"], entry["column"]
@@ -346,22 +351,20 @@ def test_a_monitored_part_is_not_replaced_again_before_its_first_prediction():
                 assert entry["time"] // farm.inspection_interval > fitted[place] // farm.inspection_interval
 
 
-@pytest.mark.parametrize("seed", [83, 267, 407])
+@pytest.mark.parametrize("seed", [267, 407])
 def test_on_a_small_farm_with_damage_it_is_no_dearer_than_acting_on_any_stage(seed):
     farm = Farm(**varied_farm(seed))
     names = [name for name, part in farm.components.items() if part.stages]
-    ours = costs(farm, Planner(), 0.5)
+    ours = costs(farm, by_prices_alone(farm), 0.5)
     for stage in ("yellow", "red"):
         rival = OnCondition(act_at=dict.fromkeys(names, stage))
         assert not excess(ours, costs(farm, rival, 0.5), stage).is_too_much
 
 
-def test_a_spare_does_not_make_it_exchange_parts_that_a_cheap_repair_would_mend():
-    keys = varied_farm(31)
-    ours, without = (
-        Simulation().evaluate(Farm(**own), Planner()) for own in (improvements(keys)["a free spare"], keys)
-    )
-    assert ours.metrics["repairs_per_year.part_0"] > 0.8 * without.metrics["repairs_per_year.part_0"]
+@pytest.mark.parametrize("seed", [50, 83, 359], ids=["batched failures", "repeated repairs", "cheap repairs"])
+def test_its_prices_need_no_correction_by_simulation(seed):
+    farm = Farm(**varied_farm(seed))
+    assert not excess(costs(farm, by_prices_alone(farm), 0.25), costs(farm, Planner(), 0.25), "corrected").is_too_much
 
 
 def test_a_failure_among_the_ordered_parts_calls_no_second_visit():

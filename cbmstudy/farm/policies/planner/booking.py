@@ -96,8 +96,7 @@ def place_deferred_orders(view: FarmView, number: int) -> None:
     diary = at.diary(view, number)
     diary.order_at = math.inf
     for turbine in range(view.turbines):
-        is_chosen = at.near(view, number, turbine).plan == diary.plans and not stands_for_good(view, turbine)
-        for part in range(view.parts(turbine) if is_chosen else 0):
+        for part in range(0 if stands_for_good(view, turbine) else view.parts(turbine)):
             known = at.part(view, turbine, part)
             if known.plan == diary.plans and at.component(view, known.component).resource == number:
                 _order(view, turbine, part, np.bool_(False))
@@ -164,7 +163,6 @@ def _book(view: FarmView, number: int, date: Any, work: float, deferred: int) ->
         if stop.is_chosen == 2:
             stop.is_chosen, work = 1, _order_parts(view, stop, date, work, deferred)
             near = at.near(view, number, stop.turbine)
-            near.plan = deferred
             if near.date > -math.inf and not deferred:
                 near.date = _next_due(view, stop)
     if work:

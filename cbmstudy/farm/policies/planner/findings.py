@@ -21,7 +21,7 @@ _ROUNDS = 6
 _MOST_KEPT = 0.95  # so that a part is renewed in the end
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Warnings:
     """A row for each stage and a column for each damage: whether the stage is found, and the time from then to the
     failure. `after` is the time from the stage's end to the failure."""

@@ -72,8 +72,7 @@ PART = record(
 # orders, and the work that is booked for the visit on `booked`. A part that is due after `covered` calls for a plan.
 PLAN = _by_date(record(integers="dates members stops items has_jobs", floats="horizon ends"), "alive left")
 DIARY = record(integers="is_called planned_at plans", floats="next_plan covered order_at booked work")
-# For each resource and turbine: the earliest that a part of it may be due, and the latest `plan` that stops it.
-NEAR = record(integers="plan", floats="date")
+NEAR = record(floats="date")  # for each resource and turbine, the earliest that a part of it may be due
 # A date on which the resource could come. Its work is done `span` from now, and parts must have come by `latest`. The
 # rows are for the next visit on each later date: the cost of the stops that fall between the two, and the work that
 # they bring to each. `chance` is that a failure outside the plan brings a visit since the date before, and `calm` that

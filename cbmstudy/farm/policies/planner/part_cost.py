@@ -120,7 +120,7 @@ def cost_of_leaving(view: FarmView, member: Any) -> float:
 def _cost_until_the_end(view: FarmView, member: Any, component: Any) -> float:
     repaired = max(view.time_left - component.response, 0.0)  # a later failure stands until the end
     start = max(-member.place * member.step, 0.0)
-    length = max(min(repaired, (member.points - 1 - member.place) * member.step) - start, 0.0) / _PIECES
+    length = max(min(repaired, (member.last - member.place) * member.step) - start, 0.0) / _PIECES
     cost, alive, served, start = 0.0, 1.0, min(start, repaired), min(start, repaired)
     for piece in range(_PIECES + 1):
         end = start + length if piece < _PIECES else view.time_left

@@ -113,16 +113,23 @@ class ResourcePrices:
         return self.visit_cost - self.full * self.stay * self.resource.hire_rate(self.farm.hour)
 
     @property
+    def failure_rate(self) -> float:
+        return sum(item.rate * item.failures for item in self.parts)
+
+    @property
     def chances(self) -> np.ndarray:
         """For each span of the project, the rate at which failures bring a visit that other work can join."""
         rates = sum((item.rates * item.failures * item.usable for item in self.parts), np.zeros(_SPANS))
         rates = rates * (1 - 1 / max(sum(item.part.count for item in self.parts), 1))
-        return rates / np.maximum(self._batch(rates) / 2, 1)  # a batch that is half full can be brought forward
+        return rates / self._half_batch(rates)
 
     def usable(self, prices: PartPrices) -> float:
         """The share of that part's failures which bring such a visit."""
-        rate = sum(item.rate * item.failures for item in self.parts)
-        return prices.usable / max(float(self._batch(np.array(rate))) / 2, 1)
+        return prices.usable / float(self._half_batch(np.array(self.failure_rate)))
+
+    def _half_batch(self, rate: np.ndarray) -> np.ndarray:
+        """A batch of failures that is half full can be brought forward."""
+        return np.maximum(self._batch(rate) / 2, 1)
 
     def _batch(self, rate: np.ndarray) -> np.ndarray:
         """How many failures share a visit: the economic lot size, or those that come during a charter."""
@@ -203,7 +210,7 @@ class ResourcePrices:
             prices.standing = self.farm.response_time(component.model_copy(update={"stock": 0}))
             shared_within = max(2 * prices.standing - part.response - part.lead_time, 0.0) + resource.stay
         others = 1 - 1 / sum(item.part.count for item in self.parts)
-        rate = others * (sum(item.rate * item.failures for item in self.parts) + visits.planned)
+        rate = others * (self.failure_rate + visits.planned)
         alone = 1 / (1 + rate * shared_within)  # the share of its failures that call a visit of their own
         batch = float(self._batch(np.array(rate))) if self.holds and part.revenue else 1.0
         own = (self.own_cost + _UNFILLED * (self.visit_cost - self.own_cost)) * min(alone**2, 1 / batch)

@@ -128,8 +128,7 @@ def _fill_resource(
     _fill(row, has_seasons=len(season) > 1, has_campaigns=advance == farm.year)
     _fill(row, mean_wait=prices.gap / 2, advance=advance, horizon=horizon, chance_rate=prices.chances[0])
     if fills and not (resource.permanent or resource.has_deadline):
-        failures = sum(own.rate * own.failures for own in prices.parts)
-        _fill(row, call_after=resource.call_after, between_failures=1 / max(failures, 1e-300))
+        _fill(row, call_after=resource.call_after, between_failures=1 / max(prices.failure_rate, 1e-300))
     if not (is_paper or resource.permanent):
         _fill(row, wait=resource.wait if resource.has_deadline else 0.0, mobilisation=resource.mobilisation_time)
         _fill(row, capacity=prices.stay, stay=_LATE_IN_A_CHARTER * prices.stay)

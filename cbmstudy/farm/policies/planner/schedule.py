@@ -180,16 +180,16 @@ def find_visits(view: FarmView, number: int) -> None:
             cost = date.between[second] + then.value
             if resource.capacity:
                 cost += _charter_balance(resource, then, date.there[second], then.here[then.next])
-            calm, chance = 1.0, then.chance
+            calm = 1.0
             if not first:  # the first visit comes sooner if an overdue part fails
-                calm, sooner = then.calm, sooner + unvisited * (then.late - then.own * then.refund * (1 - chance))
-            total = choice = sooner + unvisited * (cost + (1 - chance) * then.cost)
+                calm, sooner = then.calm, sooner + unvisited * (then.late - then.own * then.refund * (1 - then.chance))
+            total = choice = sooner + unvisited * (cost + (1 - then.chance) * then.cost)
             if resource.capacity and first:  # this visit's own overtime is counted later, but bears on the choice
                 brought = min(at.date(view, 0).there[first], date.capacity)
                 choice += _charter_balance(resource, date, brought, date.here[second])
             if choice < least:
                 least, best, date.value = choice, second, total
-            sooner, unvisited = sooner + unvisited * chance * cost, unvisited * (1 - chance)
+            sooner, unvisited = sooner + unvisited * then.chance * cost, unvisited * (1 - then.chance)
             sooner, unvisited = sooner + unvisited * (1 - calm) * (cost + then.cost), unvisited * calm
         date.next, date.crowding = best, 0.0
         if resource.capacity and first:  # the chance that one more job on this date would run past the charter

@@ -59,7 +59,7 @@ def inspect(sim: Any, turbine: int) -> None:
 def _is_above_limit(sim: Any, turbine: int) -> bool:
     status, inspection = sim.status[turbine], sim.run.inspection
     if predictions.can_screen(sim):
-        if not _is_screened(status, inspection):
+        if not is_screened(status, inspection):
             _screen_ahead(sim, turbine)
         if inspection < status.screened_from or not (status.alarms >> (inspection - status.screened_from)) & 1:
             return False
@@ -70,21 +70,26 @@ def _is_above_limit(sim: Any, turbine: int) -> bool:
 def _screen_ahead(sim: Any, turbine: int) -> None:
     """From this inspection up to the first block with an alarm, which spares the queue an event for each block."""
     status, run, parts = sim.status[turbine], sim.run, sim.parts[turbine]
-    if status.screened_limit != status.limit:
-        status.screened_limit, status.screened_hazard = status.limit, screen.hazard_of(status.limit)
-    interval, hazard, status.screened_until = sim.rules.inspection_interval, status.screened_hazard, run.inspection
+    interval, hazard, status.screened_until = sim.rules.inspection_interval, screen_for_limit(status), run.inspection
     for _ in range(_BLOCKS_AHEAD):
         first = status.screened_from = status.screened_until
         latest = calendar.running_time(sim, turbine) + (first - run.inspection) * interval
-        latest += run.drift_allowed + first * run.drift_pace - run.drift
-        status.alarms = screen.alarms(parts, first, latest, interval + run.drift_pace, hazard)
+        status.alarms = screen.alarms(parts, first, latest, interval, hazard)
         status.screened_until = first + screen.screened_inspections(parts, first)
         if status.alarms:
             break
 
 
 @inlined
-def _is_screened(status: Any, inspection: int) -> bool:
+def screen_for_limit(status: Any) -> float:
+    """Note that the turbine is screened for its present limit, and return that as a hazard."""
+    if status.screened_limit != status.limit:
+        status.screened_limit, status.screened_hazard = status.limit, screen.hazard_of(status.limit)
+    return status.screened_hazard
+
+
+@inlined
+def is_screened(status: Any, inspection: int) -> bool:
     return inspection < status.screened_until and status.screened_limit == status.limit
 
 
@@ -94,13 +99,15 @@ def plan(sim: Any, turbine: int) -> None:
     status, run = sim.status[turbine], sim.run
     if run.paper:
         _expect_delivery(sim, turbine)
+        run.unscreened |= status.limit < 1 and not is_screened(status, run.inspection)
+        events.schedule(sim, events.INSPECTION, turbine, status.ask_at)
+        return
     time = status.ask_at
-    if run.monitors and not run.paper and time < _NEVER * sim.rules.inspection_interval:
-        inspection = calendar.latest_inspection(sim, time)
-        time = calendar.inspection_time(sim, inspection + (calendar.inspection_time(sim, inspection) < time))
+    if run.monitors and time < _NEVER * sim.rules.inspection_interval:
+        time = calendar.inspection_time(sim, calendar.first_inspection(sim, time))
     if status.limit < 1:
         inspection = run.inspection + 1
-        if _is_screened(status, inspection):
+        if is_screened(status, inspection):
             inspection = max(inspection, status.screened_from)
             alarms = status.alarms >> (inspection - status.screened_from)
             inspection = min(inspection + lowest_bit(alarms), status.screened_until)

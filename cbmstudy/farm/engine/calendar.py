@@ -26,6 +26,13 @@ def latest_inspection(sim: Any, time: float) -> int:
     return _corrected_inspection(sim, time)  # apart, so that the usual case need not wait for this test
 
 
+@inlined
+def first_inspection(sim: Any, time: float) -> int:
+    """The first that is not before `time`."""
+    inspection = latest_inspection(sim, time)
+    return inspection + (inspection_time(sim, inspection) < time)
+
+
 @internal
 def _corrected_inspection(sim: Any, time: float) -> int:
     inspection = int((time - sim.run.drift) / sim.rules.inspection_interval)

@@ -14,7 +14,8 @@ from cbmstudy.farm.jit import inlined, internal
 @internal
 def start(sim: Any, key: np.uint64, hour: float) -> None:
     run = sim.run
-    run.now = run.drift = run.drift_allowed = run.drift_pace = 0.0
+    run.now = run.drift = 0.0
+    run.screened_until, run.unscreened = 0, False
     run.hour, run.technicians, run.dispatch = hour, run.all_technicians, False
     run.inspection = run.queued = run.asked = run.placed = run.steps = 0
     events.clear(sim)

@@ -128,15 +128,15 @@ WEATHER_WINDOW = record(floats="start end open_before")  # in hours of the weath
 ENTRY = record(integers="what turbine column resource kind", floats="time")
 EVENT = record(integers="slot", floats="time")
 # `end` is the project's. `hour` is the weather's hour at time 0. Under the paper's rules, inspection k comes `drift`
-# after k intervals, and the screen allows for `drift_allowed` and k times `drift_pace`. With `is_started`, the caller
-# has set up the replication.
+# after k intervals, and `paper.farm_screen` keeps its block in `alarms`, `screened_from`, `screened_until`, `latest`,
+# `pace` and `unscreened`. With `is_started`, the caller has set up the replication.
 RUN = record(
     integers="inspection queued asked placed technicians logged steps width most_steps decide all_technicians "
-    "bad_index bad_count turbines",
-    floats="now end hour drift drift_allowed drift_pace hours_per_unit year hour_of_year cycle calendar_cycle "
+    "bad_index bad_count turbines alarms screened_from screened_until",
+    floats="now end hour drift latest pace hours_per_unit year hour_of_year cycle calendar_cycle "
     "first_year",
     flags="inspecting dispatch counting paper monitors sums_errors recorded finds findings_only retires has_detection "
-    "is_started",
+    "is_started unscreened",
 )
 
 

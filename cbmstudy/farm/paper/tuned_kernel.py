@@ -10,13 +10,11 @@ from cbmstudy.farm.core.lives import inspect, start_farm
 from cbmstudy.farm.core.screen import alarms, hazard_ceiling, hazard_of, screened_inspections
 from cbmstudy.farm.core.state import Rules
 from cbmstudy.farm.jit import cached, inlined
+from cbmstudy.farm.paper.pace import allowance
 from cbmstudy.farm.paper.visit import book_inspection, book_unfound_failures, send_crew
 from cbmstudy.farm.policies.threshold_rule import replace_riskiest
 from cbmstudy.farm.risk import turbine_risk
 
-# A block assumes that inspections come this much slower than so far, with a head start of this many. If the clock
-# runs ahead of that, a new block starts: these affect the speed, never the result.
-_PACE_MARGIN, _HEAD_START = 1.05, 3.5
 _UNKNOWN = -1.0
 
 
@@ -53,8 +51,7 @@ def _simulate(
         start_farm(parts, turbines, keys[replication])
         time, inspection = 0.0, np.int64(0)  # a literal would compile each callee twice
         while time < tally.end:
-            pace = _PACE_MARGIN * (time + rules.inspection_interval) / (inspection + 1)
-            first, latest = inspection, time + _HEAD_START * pace
+            first, (latest, pace) = inspection, allowance(time, inspection, rules.inspection_interval)
             for row in range(len(turbines)):
                 work.visited[row] = row
             unscreened, any_alarm, next_failure, screened = len(turbines), 0, 0.0, BLOCK

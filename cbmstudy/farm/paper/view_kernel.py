@@ -13,11 +13,8 @@ from cbmstudy.farm.engine.pointers import pointer_to
 from cbmstudy.farm.engine.start import start
 from cbmstudy.farm.engine.state import CLOSED, Simulation
 from cbmstudy.farm.jit import cached, inlined
+from cbmstudy.farm.paper import farm_screen
 from cbmstudy.farm.paper.visit import book_inspection, book_unfound_failures, send_crew
-
-# Each visit delays the later inspections. The screen allows for a little more than the pace so far, and for a few
-# visits beyond that. These affect the speed, never the result.
-_PACE_MARGIN, _EXTRA_VISITS = 1.05, 1.5
 
 
 @cached
@@ -37,16 +34,23 @@ def simulate_paper(
         start(sim, keys[replication], run.hour)
         while calendar.inspection_time(sim, inspection) < tally.end:
             time = run.now = calendar.inspection_time(sim, inspection)
+            run.inspection, run.inspecting = inspection, True
             book_inspection(tally, sim.rules, time)
             count = _inspect(sim, replace, rows)
             if count:
                 parts, turbines = sim.parts, sim.turbines
                 step = send_crew(parts, turbines, sim.rules, tally, history, rows[:count], replace, time, inspection)
-                _after_visit(sim, rows[:count], inspection, step - interval)
-            inspection += 1
-            if not sim.rules.inspection_cost:
-                inspection = max(inspection, calendar.latest_inspection(sim, min(events.next_time(sim), tally.end)))
+                run.drift += step - interval
+                _after_visit(sim, rows[:count])
+            last = inspection + 1 if sim.rules.inspection_cost else max(inspection + 1, _next_event(sim, tally.end))
+            inspection = farm_screen.next_alarm(sim, inspection + 1, last)
         book_unfound_failures(sim.turbines, sim.rules, tally)
+
+
+@inlined
+def _next_event(sim: Any, end: float) -> int:
+    """The inspection that finds the next failure, or that the policy next wants to be asked at."""
+    return calendar.first_inspection(sim, min(events.next_time(sim), end))
 
 
 @inlined
@@ -54,16 +58,16 @@ def _inspect(sim: Any, replace: np.ndarray, rows: np.ndarray) -> int:
     """Find the failures and ask the policy. List the turbines with work in `rows`, and return their number."""
     run, count = sim.run, 0
     while events.next_time(sim) <= run.now:
-        turbine = events.next_number(sim)
-        if events.next_kind(sim) == events.INSPECTION:
-            asking.inspect(sim, turbine)
+        kind, turbine = events.next_kind(sim), events.next_number(sim)
+        events.schedule(sim, kind, turbine, math.inf)
+        asking.add(sim, turbine)
+        if kind == events.INSPECTION:
             continue
-        events.schedule(sim, events.PART_FAILS, turbine, math.inf)
         for column in range(sim.turbines[turbine].parts):
             if sim.parts[turbine, column].fails_at <= run.now:
                 failures.report_failure(sim, predictions.job_of(sim, turbine, column))
-        asking.add(sim, turbine)
         count = _list(sim, rows, count, turbine)
+    farm_screen.ask_about_alarms(sim)
     if run.asked:
         asking.decide(sim)
     for index in range(run.placed):
@@ -83,9 +87,7 @@ def _list(sim: Any, rows: np.ndarray, count: int, turbine: int) -> int:
 
 
 @inlined
-def _after_visit(sim: Any, rows: np.ndarray, inspection: int, delay: float) -> None:
-    run = sim.run
-    run.drift += delay
+def _after_visit(sim: Any, rows: np.ndarray) -> None:
     for turbine in rows:
         for column in range(sim.turbines[turbine].parts):
             job = predictions.job_of(sim, turbine, column)
@@ -95,14 +97,3 @@ def _after_visit(sim: Any, rows: np.ndarray, inspection: int, delay: float) -> N
         sim.status[turbine].job, sim.status[turbine].screened_until = -1, 0
         outages.schedule_failure(sim, turbine)
         asking.plan(sim, turbine)
-    following, margin = inspection + 1, _EXTRA_VISITS * max(delay, 0.0)
-    slack = run.drift_allowed + following * run.drift_pace - run.drift
-    if slack > 2 * margin:  # what has been screened stays valid
-        run.drift_allowed -= slack - 2 * margin
-    if delay < 0 or slack < 0:
-        run.drift_pace = _PACE_MARGIN * max(run.drift, 0.0) / following
-        run.drift_allowed = run.drift + margin - following * run.drift_pace
-        for turbine in range(len(sim.turbines)):
-            if sim.status[turbine].limit < 1:
-                sim.status[turbine].screened_until = 0
-                asking.plan(sim, turbine)

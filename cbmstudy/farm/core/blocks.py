@@ -113,6 +113,18 @@ def lowest_bit(_: Any, bits: Any) -> Any:
     return types.int64(types.int64), lambda context, builder, _, arguments: builder.cttz(arguments[0], ir.IntType(1)(0))
 
 
+@_intrinsic
+def pick(_: Any, condition: Any, first: Any, second: Any) -> Any:
+    """`first if condition else second` for integers, without a branch that the processor would often guess wrongly."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        chosen = builder.select(*arguments)
+        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return chosen
+
+    return types.int64(types.boolean, types.int64, types.int64), generate
+
+
 # These take a single number too, so that one formula serves both.
 
 

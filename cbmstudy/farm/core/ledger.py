@@ -51,19 +51,21 @@ def book_downtime(tally: Any, rules: Rules, turbine: Any, since: float, until: f
     start, end = max(since, turbine.stands_until, tally.start), min(until, tally.end)
     turbine.stands_until = max(turbine.stands_until, until)
     if end > start:
-        book_lost_output(tally, rules, start, end - start, turbine.output)
+        book_lost_output(tally, rules, start, end - start, (end - start) * turbine.output)
 
 
 @inlined
-def book_lost_output(tally: Any, rules: Rules, start: float, length: float, output: float) -> None:
+def book_lost_output(tally: Any, rules: Rules, start: float, length: float, energy: float) -> None:
     tally.downtime += length
-    book_lost_energy(tally, rules, start, length, output)
+    book_lost_energy(tally, rules, start, length, energy)
 
 
 @inlined
-def book_lost_energy(tally: Any, rules: Rules, start: float, length: float, output: float) -> None:
-    tally.lost_energy += length * output
-    tally.lost_revenue += flow_weight(rules, start, length) * output * rules.energy_price
+def book_lost_energy(tally: Any, rules: Rules, start: float, length: float, energy: float) -> None:
+    tally.lost_energy += energy
+    if rules.discount and rules.energy_price:
+        energy *= flow_weight(rules, start, length) / length
+    tally.lost_revenue += energy * rules.energy_price
 
 
 @inlined

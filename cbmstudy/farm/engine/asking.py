@@ -50,7 +50,7 @@ def inspect(sim: Any, turbine: int) -> None:
     set_clock(sim)
     if status.ask_at <= sim.run.now or (status.limit < 1 and _is_above_limit(sim, turbine)):
         add(sim, turbine)
-        events.schedule(sim, events.INSPECTION, turbine, math.inf)
+        events.take_out(sim, events.INSPECTION, turbine)
     else:
         plan(sim, turbine)
 

@@ -56,11 +56,9 @@ def build(
     damage = np.zeros(parts.shape, state.DAMAGE)
     damage["finding"], damage["found_at"] = NONE, math.inf
     finds = findings and bool(truth.detection)
-    travels = resources["travel_time"].any()
-    needed = {events.SERVICE_FALLS_DUE: truth.services, events.DAMAGE_SHOWS: finds, events.WORK_BEGINS: travels}
-    needed[events.TEAM_RETURNS] = resources["travel_time"][~resources["trips"]].any()
-    unused = [int(kind) for kind, is_needed in needed.items() if not is_needed]
-    slots = events.first_slots(len(turbines), len(jobs), len(resources), unused)
+    decide = _address(rule.decide) if tasks["replaceable"].any() or finds else 0
+    unused = _unused_events(truth, resources, finds, bool(decide))
+    slots, nodes = events.layout(len(turbines), len(jobs), len(resources), unused)
     parameters = np.array(rule.parameters, float).ravel()
     parameters.flags.writeable = False
     sim = blank_simulation()._replace(
@@ -83,8 +81,8 @@ def build(
         spares=np.zeros(tasks["stock"].sum()),
         weather_windows=windows,
         energy=energy,
-        queue=np.zeros(2 * slots[0], state.EVENT),
-        first_slots=slots,
+        queue=np.zeros(nodes, state.EVENT),
+        first_slots=np.array(slots, np.int64),
         parameters=parameters,
         memory=np.zeros((*parts.shape, rule.part_memory)),
         farm_memory=np.zeros(rule.farm_memory),
@@ -98,15 +96,18 @@ def build(
     _fill(
         sim.run,
         width=len(jobs) // len(turbines),
-        decide=_address(rule.decide) if tasks["replaceable"].any() or finds else 0,
+        decide=decide,
         all_technicians=truth.technicians.at_work if truth.technicians else _UNLIMITED,
         most_steps=2**62,
         end=truth.project.life if truth.project else math.inf,
         hour=site.starting_hours(truth)[0],
         hours_per_unit=1 / truth.hour,
+        day=24 * truth.hour,
         year=truth.year,
+        years_per_unit=1 / truth.year,
         hour_of_year=site.hour_of_year(weather) if weather else 0.0,
         cycle=site.cycle_hours(weather) if weather else 0.0,
+        cycles_per_hour=1 / site.cycle_hours(weather) if weather else 0.0,
         paper=truth.rules_in_force == "paper",
         monitors=monitors,
         sums_errors=rule.sums_predictions,
@@ -125,6 +126,20 @@ def copy_of(sim: Simulation) -> Simulation:
     arrays = {name: value.copy() for name, value in sim._asdict().items() if name not in _SHARED}
     arrays["run"], arrays["tally"] = np.array([sim.run])[0], arrays["open_tally"][0]
     return sim._replace(**arrays)
+
+
+def _unused_events(farm: Farm, resources: np.ndarray, finds: bool, asks: bool) -> frozenset[int]:
+    """The kinds that are never scheduled, and need no room in the queue."""
+    needed = {
+        events.TEAM_RETURNS: resources["travel_time"][~resources["trips"]].any(),
+        events.TRIP_ENDS: resources["trips"].any(),
+        events.SERVICE_FALLS_DUE: farm.services,
+        events.DAMAGE_SHOWS: finds,
+        events.INSPECTION: asks,
+        events.WINDOW_OPENS: resources["limited"].any(),
+        events.WORK_BEGINS: resources["travel_time"].any(),
+    }
+    return frozenset(int(kind) for kind, is_needed in needed.items() if not is_needed)
 
 
 def _address(decide: Any) -> int:

@@ -10,7 +10,8 @@ from cbmstudy.farm.engine.state import ROUNDING
 from cbmstudy.farm.jit import inlined, internal
 from cbmstudy.farm.spec.quantities import HOURS_PER_YEAR
 
-_HOURS_AHEAD = 24
+# The weather's tables are too long for the processor's nearest caches, so what will soon be read is fetched ahead.
+_HOURS_AHEAD, _HOURS_FETCHED, _WINDOWS_AHEAD = 24, 16, 8
 
 
 @inlined
@@ -129,6 +130,7 @@ def catch_up(sim: Any, resource: Any) -> None:
 def _enter_window(sim: Any, resource: Any, number: int) -> None:
     cycles, index = divmod(number, resource.windows)
     window, run = sim.weather_windows[resource.first_window + index], sim.run
+    prefetch(sim.weather_windows, (resource.first_window + index + _WINDOWS_AHEAD) * sim.weather_windows.itemsize, 1)
     resource.window = number
     resource.opens = (cycles * resource.cycle + window.start - run.hour) / run.hours_per_unit
     resource.closes = (cycles * resource.cycle + window.end - run.hour) / run.hours_per_unit
@@ -156,18 +158,20 @@ def time_on_shift(sim: Any, resource: Any) -> float:
     """The resource's time within its shift so far, from an arbitrary origin."""
     if resource.shift_hours == 24:
         return sim.run.now
-    hours = hour_of(sim, sim.run.now) - resource.shift_start
-    days = np.floor(hours / 24)
-    return (days * resource.shift_hours + min(hours - 24 * days, resource.shift_hours)) / sim.run.hours_per_unit
+    days = (hour_of(sim, sim.run.now) - resource.shift_start) * (1 / 24)
+    whole, share = np.floor(days), resource.shift_hours * (1 / 24)
+    return (whole * share + min(days - whole, share)) * sim.run.day
 
 
 @inlined
 def energy_until(sim: Any, curve: int, time: float) -> float:
     """What a turbine on this power curve could have made so far, from an arbitrary origin."""
     totals, hour = sim.energy, hour_of(sim, time)
-    cycles = 0.0 if 0 <= hour < sim.run.cycle else np.floor(hour / sim.run.cycle)
+    cycles = np.floor(hour * sim.run.cycles_per_hour)
     hour -= cycles * sim.run.cycle
     whole = min(int(hour), totals.shape[1] - 2)
-    prefetch(totals, (curve * totals.shape[1] + whole + _HOURS_AHEAD) * totals.itemsize, 24 * totals.itemsize)
+    prefetch(
+        totals, (curve * totals.shape[1] + whole + _HOURS_AHEAD) * totals.itemsize, _HOURS_FETCHED * totals.itemsize
+    )
     within = (hour - whole) * (totals[curve, whole + 1] - totals[curve, whole])
     return cycles * totals[curve, totals.shape[1] - 1] + totals[curve, whole] + within

@@ -4,17 +4,17 @@ Each thing that can happen has a slot, such as the next failure of turbine 7, wh
 the queue never grows, and an event is moved by scheduling it again. Events at one time come in the order of their
 slots: by kind as below, and then by turbine or resource.
 
-The queue is a tournament tree: the slots are its leaves, and node n holds the earlier of nodes 2n and 2n + 1.
+The queue is a tournament tree: the slots are its leaves, and node n holds the earlier of nodes 2n and 2n + 1. To
+schedule an event takes a step for each level, so the kinds that come often have their leaves nearer the root.
 """
 
 import math
-from collections.abc import Collection
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
+from cbmstudy.farm.core.blocks import pick
 from cbmstudy.farm.jit import inlined, internal
 
 (
@@ -33,20 +33,42 @@ from cbmstudy.farm.jit import inlined, internal
     KINDS,
 ) = np.arange(13)
 
+# Roughly how often each kind is scheduled, where a farm has it. These affect the speed, never the result.
+_FREQUENCY = {WORK_ENDS: 4, PART_FAILS: 2, DAMAGE_SHOWS: 4, INSPECTION: 8, SERVICE_FALLS_DUE: 0.1, CHARTER_ENDS: 0.1}
+_SPARE_LEVELS = 2
 
-def first_slots(turbines: int, jobs: int, resources: int, unused: Collection[int]) -> np.ndarray:
-    """The place in the tree of each kind's first slot. The slots are its second half, less any that are left over."""
+
+@lru_cache(maxsize=64)
+def layout(turbines: int, jobs: int, resources: int, unused: frozenset[int]) -> tuple[tuple[int, ...], int]:
+    """The node of each kind's first slot, and how many nodes the tree has."""
     sizes = np.full(KINDS, resources)
     sizes[[WORK_ENDS, PART_FAILS, DAMAGE_SHOWS, INSPECTION, WORK_BEGINS]] = turbines
     sizes[[TEAM_RETURNS, SERVICE_FALLS_DUE]] = jobs
     sizes[list(unused)] = 0
-    return (2 ** int(sizes.sum() - 1).bit_length() + np.cumsum(sizes) - sizes).astype(np.int64)
+    deepest = int(sizes.sum()).bit_length() + _SPARE_LEVELS
+    depths, movable = np.full(KINDS, deepest), list(np.flatnonzero(sizes))
+    while movable:  # lift the kind that gains most for the room that it takes, as long as there is room
+        kind = max(movable, key=lambda kind: _FREQUENCY.get(kind, 1) * 2 ** depths[kind] / sizes[kind])
+        depths[kind] -= 1
+        if _side_by_side(sizes, depths)[1] > 1:
+            depths[kind] += 1
+            movable.remove(kind)
+    return _side_by_side(sizes, depths)[0], 2 ** (int(depths[sizes > 0].max()) + 1)
+
+
+def _side_by_side(sizes: np.ndarray, depths: np.ndarray) -> tuple[tuple[int, ...], float]:
+    """Each kind's first node at its depth, from left to right; and the share of the tree's width that they take."""
+    firsts, taken = [], 0.0
+    for size, width in zip(sizes.tolist(), (2**depths).tolist(), strict=True):
+        place = math.ceil(taken * width)
+        firsts.append(width + place)
+        taken = (place + size) / width if size else taken
+    return tuple(firsts), taken
 
 
 # The tree holds a slot as its kind, shifted, and its number within the kind.
 _SHIFT = 32
 _NUMBER = 2**_SHIFT - 1
-_intrinsic: Any = intrinsic
 
 
 @inlined
@@ -70,28 +92,26 @@ def clear(sim: Any) -> None:
         sim.queue[node].time = math.inf
 
 
+@inlined
+def take_out(sim: Any, kind: int, number: int) -> None:
+    _put(sim, kind, number, math.inf)
+
+
 @internal
 def schedule(sim: Any, kind: int, number: int, time: float) -> None:
     """Put the event in the queue, or move it. A time of infinity takes it out."""
+    if sim.queue[sim.first_slots[kind] + number].time != time:
+        _put(sim, kind, number, time)
+
+
+@inlined
+def _put(sim: Any, kind: int, number: int, time: float) -> None:
     queue, node, slot = sim.queue, sim.first_slots[kind] + number, (kind << _SHIFT) | number
-    if queue[node].time == time:
-        return
     order = np.float64(time).view(np.int64)  # times of 0 or more have the order of their bits
-    while node:
+    while node > 1:
         queue[node].time, queue[node].slot = np.int64(order).view(np.float64), slot
         rival = queue[node ^ 1]
         rival_order = np.float64(rival.time).view(np.int64)
         is_beaten = rival_order - (node & 1) < order  # the left one wins a tie
-        order, slot, node = _either(is_beaten, rival_order, order), _either(is_beaten, rival.slot, slot), node >> 1
-
-
-@_intrinsic
-def _either(_: Any, condition: Any, first: Any, second: Any) -> Any:
-    """`first if condition else second`, without a branch that the processor would often guess wrongly."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        chosen = builder.select(*arguments)
-        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
-        return chosen
-
-    return types.int64(types.boolean, types.int64, types.int64), generate
+        order, slot, node = pick(is_beaten, rival_order, order), pick(is_beaten, rival.slot, slot), node >> 1
+    queue[1].time, queue[1].slot = np.int64(order).view(np.float64), slot

@@ -22,10 +22,7 @@ from cbmstudy.farm.jit import inlined, internal
 
 
 @inlined
-def fail(sim: Any, row: int) -> None:
-    column = 0
-    while sim.parts[row, column].fails_at > sim.turbines[row].next_failure:
-        column += 1
+def fail(sim: Any, row: int, column: int) -> None:
     number = row * sim.run.width + column
     job, part = sim.jobs[number], sim.parts[row, column]
     runs_on = sim.tasks[job.task].output_when_failed > 0

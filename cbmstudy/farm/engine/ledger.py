@@ -106,14 +106,14 @@ def book_standstill(sim: Any, turbine: int) -> None:
     since, status.booked = status.booked, now
     if now <= since or not sim.run.counting:
         return
-    output = sim.turbines[turbine].output
+    energy = sim.turbines[turbine].output * (now - since)
     if status.power_curve != NONE:
-        made = calendar.energy_until(sim, status.power_curve, now)
-        output = (made - calendar.energy_until(sim, status.power_curve, since)) / (now - since)
+        energy = calendar.energy_until(sim, status.power_curve, now)
+        energy -= calendar.energy_until(sim, status.power_curve, since)
     if not status.outages:
-        ledger.book_lost_energy(tally, sim.rules, since, now - since, output * (1 - status.output_share))
+        ledger.book_lost_energy(tally, sim.rules, since, now - since, energy * (1 - status.output_share))
         return
-    ledger.book_lost_output(tally, sim.rules, since, now - since, output)
+    ledger.book_lost_output(tally, sim.rules, since, now - since, energy)
     _book_years(sim, since - sim.run.first_year, now - sim.run.first_year)
     job = sim.jobs[status.blamed]
     sim.task_use[sim.tasks[job.task].number].downtime += now - since
@@ -130,7 +130,7 @@ def book_standstill(sim: Any, turbine: int) -> None:
 
 @inlined
 def _book_years(sim: Any, since: float, until: float) -> None:
-    year = int(since / sim.run.year)
+    year = int(since * sim.run.years_per_unit)
     while year < len(sim.yearly_downtime) and since < until:
         end = min((year + 1) * sim.run.year, until)
         sim.yearly_downtime[year] += end - since

@@ -1,6 +1,5 @@
 """A replication under `rules: operations`, from its first event to its last."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -70,12 +69,12 @@ def _handle(sim: Any, kind: int, number: int) -> None:
     if kind == events.DAMAGE_SHOWS:
         damage.look(sim, number)  # likewise
         return
-    events.schedule(sim, kind, number, math.inf)
+    events.take_out(sim, kind, number)
     if kind == events.WORK_ENDS:
         work.end(sim, number)
     elif kind == events.PART_FAILS:
         if not sim.status[number].outages:  # otherwise it is scheduled anew when the turbine restarts
-            failures.fail(sim, number)
+            failures.fail(sim, number, sim.status[number].next_to_fail)
             asking.add(sim, number)
     elif kind == events.VISIT:
         visits.come(sim, number)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from cbmstudy.farm.core.blocks import pick
 from cbmstudy.farm.engine import asking, damage, events, ledger
 from cbmstudy.farm.engine.state import CLOSED, CUT_OFF, FAILED, FAILURE, NONE, PLANNED_WORK, QUEUED
 from cbmstudy.farm.jit import inlined, internal
@@ -142,10 +143,11 @@ def derate(sim: Any, turbine: int) -> None:
 
 @inlined
 def find_next_failure(sim: Any, row: int) -> None:
-    first = math.inf
+    first, first_column = math.inf, 0
     for column in range(sim.turbines[row].parts):
-        first = min(first, sim.parts[row, column].fails_at)
-    sim.turbines[row].next_failure = first
+        time = sim.parts[row, column].fails_at
+        first, first_column = min(first, time), pick(time < first, column, first_column)
+    sim.turbines[row].next_failure, sim.status[row].next_to_fail = first, first_column
 
 
 @inlined

@@ -54,13 +54,19 @@ def count(sim: Any, turbine: int, column: int) -> int:
     return max(sim.run.inspection + 1 - sim.parts[turbine, column].first_inspection, 0)
 
 
-@internal
+@inlined
 def prediction(sim: Any, turbine: int, column: int, inspection: int) -> float:
+    if not can_screen(sim):
+        return _recorded_or_summed(sim, turbine, column, inspection)
     part = sim.parts[turbine, column]
+    return lives.predicted_life(part, inspection, lives.fresh_error(part, inspection))
+
+
+@internal
+def _recorded_or_summed(sim: Any, turbine: int, column: int, inspection: int) -> float:
     if sim.run.recorded:
         return sim.predictions[turbine, column, inspection]
-    if not sim.run.sums_errors:
-        return lives.predicted_life(part, inspection, lives.fresh_error(part, inspection))
+    part = sim.parts[turbine, column]
     before = inspection - part.first_inspection
     return lives.predicted_life(
         part, inspection, error_sum(part.life_key, before + 1) - error_sum(part.life_key, before)

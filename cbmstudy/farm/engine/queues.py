@@ -4,10 +4,10 @@ from typing import Any
 
 from cbmstudy.farm.engine import ledger
 from cbmstudy.farm.engine.state import NONE, ON_ORDER, PREVENTIVE, QUEUED, REPAIR
-from cbmstudy.farm.jit import inlined, internal
+from cbmstudy.farm.jit import inlined
 
 
-@internal
+@inlined
 def insert(sim: Any, number: int, line: int) -> None:
     jobs = sim.jobs
     job = jobs[number]
@@ -62,6 +62,7 @@ def enqueue(sim: Any, number: int) -> None:
     resource = sim.resources[job.resource]
     resource.queued += 1
     sim.run.queued += 1
+    sim.run.active |= 1 << job.resource
     resource.turbines_waiting += job.turbines_down
     job.state = QUEUED
     insert(sim, number, _queue_of(job))

@@ -23,7 +23,7 @@ def clear(simulation: Simulation) -> None:
 def ask(simulation: Simulation, failed: np.ndarray, dates: np.ndarray) -> None:
     """Take over the jobs in `sim.placed`, report the `failed` by job number, and ask about every turbine.
 
-    `dates` gets the time of each job's visit. No part may have a finite `fails_at`.
+    `dates` gets the time of each job's visit.
     """
     sim = pointer_to(simulation)
     jobs.send_orders(sim)
@@ -32,9 +32,8 @@ def ask(simulation: Simulation, failed: np.ndarray, dates: np.ndarray) -> None:
         if sim.run.paper:
             failures.report_failure(sim, job)
         else:
-            part = sim.parts[job.turbine, job.column]
-            part.fails_at = sim.turbines[job.turbine].next_failure = sim.run.now
-            failures.fail(sim, job.turbine)
+            sim.parts[job.turbine, job.column].fails_at = sim.run.now
+            failures.fail(sim, job.turbine, job.column)
     for turbine in range(sim.run.turbines):
         asking.insist(sim, turbine)
     if sim.run.asked:

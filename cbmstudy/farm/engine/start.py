@@ -17,7 +17,7 @@ def start(sim: Any, key: np.uint64, hour: float) -> None:
     run.now = run.drift = 0.0
     run.screened_until, run.unscreened = 0, False
     run.hour, run.technicians, run.dispatch = hour, run.all_technicians, False
-    run.inspection = run.queued = run.asked = run.placed = run.steps = 0
+    run.inspection = run.queued = run.asked = run.placed = run.steps = run.active = 0
     events.clear(sim)
     for index in range(len(sim.farm_memory)):
         sim.farm_memory[index] = 0.0
@@ -36,7 +36,8 @@ def _start_resource(sim: Any, number: int) -> None:
     resource.units = resource.count if resource.permanent else 0
     resource.arrivals = resource.releases = resource.free_to_leave = resource.engaged = 0
     resource.busy = resource.away = resource.away_technicians = resource.queued = resource.turbines_waiting = 0
-    resource.next_visit, resource.next_dispatch, resource.batch_arrival, resource.short = math.inf, 0.0, 0.0, False
+    resource.next_visit, resource.batch_arrival, resource.short = math.inf, 0.0, False
+    resource.next_dispatch = 0.0 if resource.limited else math.inf
     calendar.find_first_window(sim, resource)
     resource.accounted = 0.0
     resource.open_mark, resource.shift_mark = calendar.time_open(sim, resource), calendar.time_on_shift(sim, resource)
@@ -65,6 +66,7 @@ def _start_turbine(sim: Any, turbine: int) -> None:
                 damage.draw_for_life(sim, turbine, column)
         elif job.task != NONE and sim.tasks[job.task].interval:
             jobs.schedule_service(sim, number)
+    outages.find_next_failure(sim, turbine)
     outages.schedule_failure(sim, turbine)
     if sim.run.finds:
         damage.plan(sim, turbine)

@@ -101,10 +101,12 @@ JOB = record(
     flags="begun stopping has_spare awaits_part",
 )
 # A turbine runs while it has no `outages`. Otherwise it has stood since `stopped`, for the `cause` of the job `blamed`.
-# `job` has a team there. The policy is next asked at `ask_at` or above the risk `limit`. Bit k of `alarms` is the
-# screen's for inspection `screened_from + k`. A unit of equipment has a row too, and `serves` so many turbines.
+# `job` has a team there, and `next_to_fail` is a part's column. The policy is next asked at `ask_at` or above the risk
+# `limit`. Bit k of `alarms` is the screen's for inspection `screened_from + k`. A unit of equipment has a row too, and
+# `serves` so many turbines.
 STATUS = record(
-    integers="outages cause blamed job power_curve alarms screened_from screened_until first_served serves",
+    integers="outages cause blamed job next_to_fail power_curve alarms screened_from screened_until "
+    "first_served serves",
     floats="total_downtime stopped booked ask_at limit screened_limit screened_hazard alarmed_at output_share",
     flags="asked told retired",
 )
@@ -129,12 +131,13 @@ ENTRY = record(integers="what turbine column resource kind", floats="time")
 EVENT = record(integers="slot", floats="time")
 # `end` is the project's. `hour` is the weather's hour at time 0. Under the paper's rules, inspection k comes `drift`
 # after k intervals, and `paper.farm_screen` keeps its block in `alarms`, `screened_from`, `screened_until`, `latest`,
-# `pace` and `unscreened`. With `is_started`, the caller has set up the replication.
+# `pace` and `unscreened`. `active` has a bit for each resource with jobs queued or a unit on charter. With
+# `is_started`, the caller has set up the replication.
 RUN = record(
     integers="inspection queued asked placed technicians logged steps width most_steps decide all_technicians "
-    "bad_index bad_count turbines alarms screened_from screened_until",
+    "bad_index bad_count turbines active alarms screened_from screened_until",
     floats="now end hour drift latest pace hours_per_unit year hour_of_year cycle calendar_cycle "
-    "first_year",
+    "first_year day years_per_unit cycles_per_hour",
     flags="inspecting dispatch counting paper monitors sums_errors recorded finds findings_only retires has_detection "
     "is_started unscreened",
 )

@@ -113,6 +113,7 @@ def come(sim: Any, number: int) -> None:
             events.schedule(sim, events.CHARTER_ENDS, number, now + resource.charter)
         resource.arrivals += 1
         resource.units += 1
+        sim.run.active |= 1 << number
         sim.run.dispatch = True
     take_on_ready_jobs(sim, number)
 

@@ -3,7 +3,9 @@
 import math
 from typing import Any
 
+from cbmstudy.farm.core.blocks import lowest_bit
 from cbmstudy.farm.core.lives import install, life_beyond, next_life, repair
+from cbmstudy.farm.core.state import NOWHERE
 from cbmstudy.farm.engine import asking, calendar, damage, events, jobs, ledger, outages, queues, teams, visits
 from cbmstudy.farm.engine.state import (
     CLOSED,
@@ -22,46 +24,64 @@ from cbmstudy.farm.engine.state import (
 )
 from cbmstudy.farm.jit import inlined, internal
 
-_ROUNDING_HOURS = 1e-5  # work that is this near its end does not wait for another weather window
+_ROUNDING_DAYS = 1e-5 / 24  # work that is this near its end does not wait for another weather window
 
 
-@internal
+@inlined
 def dispatch(sim: Any) -> None:
-    """Start what can start: failures, then preventive jobs, then services; the oldest first within each."""
-    resources, waiting = sim.resources, sim.jobs
-    for line in range(ON_ORDER):
-        if not sim.run.queued:
-            break
-        any_job = False
-        for number in range(len(resources)):
-            resource, first = resources[number], sim.heads[number, line]
-            resource.cursor = first if first != NONE and _can_go_out(sim, resource) else NONE
-            any_job |= resource.cursor != NONE
-            if line == FAILURE and resource.cursor != NONE:
-                ledger.meter(sim, number)
-                resource.short = False
-        while any_job:
-            oldest = NONE
-            for number in range(len(resources)):
-                first = resources[number].cursor
-                if first != NONE and (
-                    oldest == NONE or queues.is_older(waiting[first], first, waiting[oldest], oldest)
-                ):
-                    oldest = first
-            if oldest == NONE:
-                break
-            _try_to_start(sim, oldest)
-    sim.run.dispatch = False
-
-    for number in range(len(resources)):
-        resource = resources[number]
-        if resource.limited and resource.queued:
+    """Start what can start; then see when each resource can next go out, and whether it stays."""
+    run = sim.run
+    able, rest = 0, run.active
+    while rest:
+        number, rest = _first_of(rest)
+        if sim.resources[number].queued and _can_go_out(sim, sim.resources[number]):
+            able |= 1 << number
+    for line in range(ON_ORDER if able else 0):
+        if run.queued:
+            _start_jobs(sim, able, line)
+    run.dispatch, rest = False, run.active
+    while rest:
+        number, rest = _first_of(rest)
+        resource = sim.resources[number]
+        if resource.next_dispatch <= run.now and resource.queued:
             calendar.catch_up(sim, resource)
-            if resource.next_dispatch <= sim.run.now:
-                resource.next_dispatch = calendar.next_opening(sim, resource)
-                events.schedule(sim, events.WINDOW_OPENS, number, resource.next_dispatch)
+            resource.next_dispatch = calendar.next_opening(sim, resource)
+            events.schedule(sim, events.WINDOW_OPENS, number, resource.next_dispatch)
         if resource.units and not resource.permanent:
             visits.leave_or_call_more(sim, number)
+        else:
+            run.active ^= (resource.queued == 0) << number
+
+
+@inlined
+def _first_of(resources: int) -> tuple[int, int]:
+    """Of a set of resources, with a bit for each: the first one's number, and the others."""
+    return lowest_bit(resources), resources & (resources - 1)
+
+
+@inlined
+def _start_jobs(sim: Any, able: int, line: int) -> None:
+    """From one queue of each of these resources, the oldest first."""
+    resources, waiting = sim.resources, sim.jobs
+    offering, rest = 0, able
+    while rest:
+        number, rest = _first_of(rest)
+        resources[number].cursor = sim.heads[number, line]
+        if resources[number].cursor != NONE:
+            offering |= 1 << number
+            if line == FAILURE:
+                ledger.meter(sim, number)
+                resources[number].short = False
+    while offering:
+        chosen, rest = _first_of(offering)
+        while rest:
+            number, rest = _first_of(rest)
+            first, oldest = resources[number].cursor, resources[chosen].cursor
+            if queues.is_older(waiting[first], first, waiting[oldest], oldest):
+                chosen = number
+        _try_to_start(sim, resources[chosen].cursor)
+        if resources[chosen].cursor == NONE:
+            offering ^= 1 << chosen
 
 
 @inlined
@@ -113,7 +133,7 @@ def begin(sim: Any, row: int) -> None:
             sim.parts[row, job.column].fails_at = math.inf
             outages.find_next_failure(sim, row)
     ledger.log_job(sim, LOG_BEGIN, job.work_from, job)
-    if job.work_from + job.remaining <= job.work_until + _ROUNDING_HOURS / sim.run.hours_per_unit:
+    if job.work_from + job.remaining <= job.work_until + _ROUNDING_DAYS * sim.run.day:
         job.work_until, job.remaining = min(job.work_from + job.remaining, job.work_until), 0.0
     else:
         job.remaining -= job.work_until - job.work_from
@@ -166,7 +186,7 @@ def _give_new_life(sim: Any, job: Any, task: Any) -> None:
     if job.kind == FAILURE and task.minimal_repair:
         part.fails_at = part.installed + life_beyond(part, clock - part.installed, next_life(part, part.installed))
         return
-    first_inspection = calendar.latest_inspection(sim, sim.run.now) + 1
+    first_inspection = calendar.latest_inspection(sim, sim.run.now) + 1 if part.risk_from != NOWHERE else 0
     if job.kind in (FAILURE, PREVENTIVE) or (job.kind == REPAIR and task.renews):
         install(part, clock, first_inspection)
     elif job.kind == REPAIR:

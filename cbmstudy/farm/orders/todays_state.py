@@ -107,8 +107,8 @@ def _open_job(sim: Any, known: Any) -> None:
         booked.visit_at = known.date
         jobs.put_on_order(sim, number)
     if known.has_failed:
-        part.fails_at = sim.turbines[known.row].next_failure = 0.0
-        failures.fail(sim, known.row)
+        part.fails_at = 0.0
+        failures.fail(sim, known.row, known.column)
         if not known.is_booked:
             jobs.hold(sim, job, known.date)
     elif not known.is_booked and known.date < math.inf:

@@ -3,7 +3,6 @@
 The policy is asked as in the engine, and the crew is the paper's. Inspections at which nothing can happen are skipped.
 """
 
-import math
 from typing import Any
 
 import numpy as np
@@ -59,7 +58,7 @@ def _inspect(sim: Any, replace: np.ndarray, rows: np.ndarray) -> int:
     run, count = sim.run, 0
     while events.next_time(sim) <= run.now:
         kind, turbine = events.next_kind(sim), events.next_number(sim)
-        events.schedule(sim, kind, turbine, math.inf)
+        events.take_out(sim, kind, turbine)
         asking.add(sim, turbine)
         if kind == events.INSPECTION:
             continue

@@ -18,12 +18,14 @@ from cbmstudy.farm.core.error_sums import error_sum
 
 SHORT = Simulation(horizon=40_000, warm_up=0, replications=4)
 KEEPS, LOOKS_BACK, SLEEPS, WAKES_ON_RISK, BY_RISK, COMBINES, SUMS_UP, STRAYS, HOLDS, SILENCES = range(10)
+MOVES_LIMIT, WAKES_ON_MOVED_LIMIT = range(10, 12)
 
 
 @numba.njit
 def decide(view):
     """Pairs of ways to one decision. One function, since each takes seconds to compile."""
-    way = view.parameters[0]
+    way, limits = view.parameters[0], (0.1, 0.01, 2.0, 0.1, 0.4)
+    limit = limits[int(view.farm_memory[0]) % 5] if way >= MOVES_LIMIT else 0.1
     for turbine in view.asked:
         for part in range(view.parts(turbine) + (way == STRAYS)):
             kept, count, life = view.memory(turbine, part), view.predictions(turbine, part), math.inf
@@ -42,8 +44,13 @@ def decide(view):
             elif way == SUMS_UP and view.inspecting and count:
                 kept[0] += view.prediction(turbine, part)
                 life = kept[0] / count
-            elif way in (WAKES_ON_RISK, BY_RISK) and view.inspecting and view.risk(turbine, part) > 0.1:
+            elif (
+                (way in (WAKES_ON_RISK, BY_RISK) or way >= MOVES_LIMIT)
+                and view.inspecting
+                and view.risk(turbine, part) > limit
+            ):
                 life = 0.0
+            view.farm_memory[0] += life == 0 or view.failed_at(turbine, part) == view.time
             if view.age(turbine, part) >= 0.9 * life:
                 view.order(turbine, part)
         if way == WAKES_ON_RISK:
@@ -58,6 +65,8 @@ def decide(view):
             if turbine == 0:
                 view.order(0, 0)
             view.ask_at(0, math.inf)
+    for turbine in range(view.turbines if way == WAKES_ON_MOVED_LIMIT else 0):  # each job moves every turbine's limit
+        view.ask_above(turbine, limits[int(view.farm_memory[0]) % 5])
 
 
 class Way(Policy):
@@ -65,7 +74,8 @@ class Way(Policy):
     way: int
 
     def decision_rule(self, farm):
-        return Rule(decide, [self.way], part_memory=4, sums_predictions=self.way in (COMBINES, SUMS_UP))
+        sums = self.way in (COMBINES, SUMS_UP)
+        return Rule(decide, [self.way], part_memory=4, farm_memory=1, sums_predictions=sums)
 
 
 def changed(farm, **keys):
@@ -79,10 +89,13 @@ def changed(farm, **keys):
         {"rules": "paper"},
         {"rules": "paper", "monitor_during_lead_time": True, "error_persistence": 0.5},
         {"rules": "paper", "lead_time": 4},
+        {"rules": "paper", "inspection_cost": 50},
     ],
     ids=str,
 )
-@pytest.mark.parametrize("ways", [(KEEPS, LOOKS_BACK), (BY_RISK, WAKES_ON_RISK), (SUMS_UP, COMBINES)])
+@pytest.mark.parametrize(
+    "ways", [(KEEPS, LOOKS_BACK), (BY_RISK, WAKES_ON_RISK), (SUMS_UP, COMBINES), (MOVES_LIMIT, WAKES_ON_MOVED_LIMIT)]
+)
 def test_memory_and_skipped_inspections_change_nothing(tian, keys, ways):
     first, second = (SHORT.evaluate(changed(tian, **keys), Way(way=way)).metrics for way in ways)
     assert first == pytest.approx(second, rel=1e-12)
@@ -94,7 +107,8 @@ def test_early_predictions_and_unmonitored_parts_are_screened_exactly(tian):
     parts["rotor"] = {**dict(tian.components["rotor"]), "monitored": False, "scale": 600}
     for rules in ("paper", "operations"):
         farm = changed(tian, components=parts, rules=rules)
-        assert SHORT.evaluate(farm, Way(way=BY_RISK)).metrics == SHORT.evaluate(farm, Way(way=WAKES_ON_RISK)).metrics
+        for asked, woken in ((BY_RISK, WAKES_ON_RISK), (MOVES_LIMIT, WAKES_ON_MOVED_LIMIT)):
+            assert SHORT.evaluate(farm, Way(way=asked)).metrics == SHORT.evaluate(farm, Way(way=woken)).metrics
     farm, policy = changed(farm, rules="paper"), TwoThreshold(d1=0.15, d2=1e-4)
     plain = SHORT.model_copy(update={"kernel": "plain"})
     assert SHORT.evaluate(farm, policy).metrics == plain.evaluate(farm, policy).metrics

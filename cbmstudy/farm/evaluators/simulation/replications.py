@@ -4,7 +4,7 @@ import math
 import os
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
@@ -113,7 +113,9 @@ def replicate(run: Run, threads: int, singly: bool = False) -> Totals:
     edges = [len(keys) * number // tasks for number in range(tasks + 1)]
     pool = ThreadPoolExecutor(threads)
     try:
-        components, resources, jobs = zip(*pool.map(work, range(tasks)), strict=True)
+        futures = [pool.submit(work, number) for number in range(tasks)]
+        wait(futures, return_when=FIRST_EXCEPTION)  # to wake for each would take the interpreter from the threads
+        components, resources, jobs = zip(*(future.result() for future in futures), strict=True)
     except TooManyEvents:
         raise InputError(
             f"One replication passed the limit of {_MOST_EVENTS:.0e} events. Shorten the run, or look for a life, an "

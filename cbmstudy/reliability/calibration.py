@@ -25,6 +25,10 @@ class LifeError:
 
     `late` holds while a part is older than half the mean life. `early_sd` holds before that, and is None if no
     inspection is so early. Both are weighted towards the end of each life, where replacements are decided.
+
+    Each is the root mean square of the failed units' relative errors, which are capped at 100%. An inspection is
+    weighted by the square of the share of life used, and a unit does not count more for having lived longer. Long
+    lives are less often observed to their end, so each failed unit is also weighted to correct for that.
     """
 
     late: PredictionError
@@ -50,7 +54,8 @@ class LifeError:
 class Spread(Settings):
     """How far the true life falls `below` or `above` the predicted: two relative deviations, since lives are skewed.
 
-    Each is given at even steps of the predicted share of life used, from 0 to 1.
+    Each is given at even steps of the predicted share of life used, from 0 to 1. They are the two sides of a split
+    normal distribution, and are fitted to the cross-validated lives.
     """
 
     below: list[Positive] = Field(min_length=2)

@@ -5,7 +5,8 @@ failure at turbine age t has the density f(t) + the integral over s from 0 to a 
 the same with the survival function.
 
 Where a turbine has several parts of one kind and the log does not say which was exchanged, the likelihood is the sum
-over all ways to share the exchanges among them. It is built up one exchange at a time.
+over all ways to share the exchanges among them. It is built up one exchange at a time. With very many exchanges on
+one turbine (over 26 for three parts), they are fitted as Poisson counts instead.
 """
 
 from __future__ import annotations

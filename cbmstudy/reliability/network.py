@@ -1,4 +1,8 @@
-"""The life-percentage network of Tian et al. (2011, section 2), trained on failure and suspension histories."""
+"""The life-percentage network of Tian et al. (2011, section 2), trained on failure and suspension histories.
+
+It has two hidden layers, and its output is the age divided by the life. For training, long histories are thinned
+evenly.
+"""
 
 import warnings
 from dataclasses import dataclass

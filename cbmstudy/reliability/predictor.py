@@ -91,8 +91,8 @@ class Predictor(Settings):
     def _from_output(self, age: np.ndarray, output: np.ndarray) -> Forecast:
         """Apply equation 1 of Tian et al. (2011): life = age / (output - error mean).
 
-        An output within two deviations of 0 says nothing about the life, and dividing by it would make a new part
-        look about to fail. There the Weibull mean life at that age stands in.
+        A divisor below both 0.3 and two deviations says nothing about the life, and dividing by it would make a new
+        part look about to fail. There the Weibull mean life at that age stands in.
         """
         percentage = output - self.error_mean
         too_early = (percentage < min(2 * (self.percentage_sd or self.error_sd), 0.3)) | (age == 0)

@@ -1,4 +1,8 @@
-"""One part's time to the alarm level, from readings that have stray values."""
+"""One part's time to the alarm level, from readings that have stray values.
+
+Outliers are left out of the trend, as is a high first level that then settles, which is taken as running-in. A lasting
+fall by a third, after a rise, is taken as a new part. An RMS that has risen but follows no trend goes to `wandering`.
+"""
 
 from dataclasses import dataclass, field
 from itertools import pairwise

@@ -3,7 +3,7 @@
 The RMS stays level until an onset, and then grows as rise * (exp(k x) - 1) / (exp(k) - 1), where x runs from 0 at the
 onset to 1 at the last reading; k = 0 is a straight line. The scatter is in proportion to the RMS, and each reading's
 may carry over to the next. Onset, k and that correlation are unknown, so the interval averages over all of them, each
-by how well it explains the readings.
+by how well it explains the readings (a Bayesian average). A rise counts as clear at odds of 20 to 1.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""Which methods of detection pay, and the yearly price at which each breaks even."""
+"""Which methods of detection pay, and the yearly price at which each breaks even.
+
+The study starts from the cheapest policy that uses findings, and drops one method at a time for as long as that lowers
+the cost. It then compares the cost with and without each method, while the remaining methods stay in place. Without a
+method, the farm may also change to the cheapest policy that uses no findings.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any

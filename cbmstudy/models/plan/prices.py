@@ -94,6 +94,12 @@ def break_evens(site: Site) -> list[BreakEven]:
 
 
 def most_worth_finding_out(sites: Sequence[Site]) -> Question | None:
+    """The change of an input that moves the saving from exchanges by age most, found by dynamic programming.
+
+    Each fitted shape and cost moves to the ends of its 95% range, and `design_life` grows by 5 years. A missing cost
+    of a planned exchange is tried at half that of a failure, and a missing energy price at one that adds a tenth to
+    the cost of a failure.
+    """
     stakes: dict[tuple[str, str], float] = {}
     for site in sites:
         for _, name, part, parts in _wearing(site):

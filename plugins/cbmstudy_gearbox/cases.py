@@ -1,4 +1,11 @@
-"""The twelve test-rig cases of Abouel-Seoud and Khalil (2013), Table 2, and the savings of their Tables 3 to 5."""
+"""The twelve test-rig cases of Abouel-Seoud and Khalil (2013), Table 2, and the savings of their Tables 3 to 5.
+
+The `paper.*` metrics keep the paper's definitions. A saving is in per cent, against replacing at the listed lifetime,
+and a total is the cost rate times the age. `paper.change_from_healthy` gives Table 5.
+
+We cannot match the paper's availability and combined columns, because it does not give its downtimes. Nor can we match
+the cost rows of Table 5: with the implied scales, equation 2 gives every case the same saving, so every change is 0.
+"""
 
 import math
 from dataclasses import dataclass, replace

@@ -15,6 +15,7 @@ class Readings:
     """`times` are whole seconds, sorted and distinct. `states` has a row for each, and a column per threshold.
 
     `repeated` rows were dropped for their timestamps; at `conflicting` timestamps the copies disagreed.
+    A repeated timestamp counts once, and is an exceedance if any of its readings is one.
     """
 
     times: np.ndarray

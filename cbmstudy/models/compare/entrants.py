@@ -1,4 +1,7 @@
-"""One policy at its own optimum, searched with no more trials than it needs."""
+"""One policy at its own optimum, searched with no more trials than it needs.
+
+The planner starts near its optimum, so it gets one trial, and then each of its variables is moved in turn.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Self

@@ -1,4 +1,8 @@
-"""What an order's status says: that the work was cancelled, is done, or is still open."""
+"""What an order's status says: that the work was cancelled, is done, or is still open.
+
+SAP's deletion flag cancels an order unless work was booked on it. If the file shows no booked work at all, a closed
+order with that flag counts as done and archived, with a warning.
+"""
 
 import re
 from functools import lru_cache

@@ -1,4 +1,8 @@
-"""The best constant interval, found with little simulation."""
+"""The best constant interval, found with little simulation.
+
+In a project, the cost of a constant interval jumps wherever a block replacement moves past the project's end, so the
+number of blocks and the date of the first are searched.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,7 @@
-"""A plan, stage by stage: the fit, the budget, each site's advice and work, and the check on the past."""
+"""A plan, stage by stage: the fit, the budget, each site's advice and work, and the check on the past.
+
+Each stage is saved as it ends, so an interrupted plan keeps what it has found. MLflow shows the stages under one run.
+"""
 
 import datetime
 from collections.abc import Callable, Iterator

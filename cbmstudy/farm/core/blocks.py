@@ -65,6 +65,8 @@ _define(operator.sub, "sub", "fsub")
 _define(operator.mul, "mul", "fmul")
 _define(operator.truediv, "", "fdiv")
 _define(operator.xor, "xor", "")
+_define(operator.and_, "and_", "")
+_define(operator.lshift, "shl", "")
 _define(operator.rshift, "lshr", "")
 
 
@@ -73,6 +75,11 @@ def counting(_: Any, element: Any) -> Any:
     """0, 1, 2 and so on, as `np.uint32` or `np.float32`."""
     block = Block(element.instance_type)
     return block(element), lambda context, *_: ir.Constant(context.get_value_type(block), list(range(BLOCK)))
+
+
+@_intrinsic
+def number_at(_: Any, block: Any, place: Any) -> Any:
+    return block.element(block, types.int64), lambda context, builder, _, own: builder.extract_element(*own)
 
 
 # A float's bits, read as an integer, are its logarithm to base 2 joined by straight lines between the powers of 2.
@@ -135,7 +142,9 @@ def _bound(comparison: str) -> Any:
             own, other = arguments
             if isinstance(value, Block):
                 other = _as_block(context, builder, other, bound, value)
-            return builder.select(builder.fcmp_ordered(comparison, own, other), own, other)
+            is_float = getattr(value, "element", value) in types.real_domain
+            compare = builder.fcmp_ordered if is_float else builder.icmp_unsigned
+            return builder.select(compare(comparison, own, other), own, other)
 
         return value(value, bound if isinstance(value, Block) else value), generate
 

@@ -11,7 +11,6 @@ from llvmlite import binding
 from numba import types
 from numba.extending import get_cython_function_address
 
-from cbmstudy.farm.core.blocks import counting
 from cbmstudy.farm.core.normal import SMALLEST_TAIL, quantile
 from cbmstudy.farm.jit import inlined
 
@@ -52,9 +51,9 @@ def leading_bits(life_key: np.uint64, inspection: np.uint32) -> np.uint32:
 
 
 @inlined
-def block_of_leading_bits(life_key: np.uint64, first: int) -> Any:
-    """The `leading_bits` of a block of inspections."""
-    bits = counting(np.uint32) * _GAMMA_32 + (np.uint32(life_key) + np.uint32(first) * _GAMMA_32)
+def block_of_leading_bits(life_key: np.uint64, first: int, later: Any) -> Any:
+    """The `leading_bits` of a block of inspections, each so much `later` than the `first`."""
+    bits = later * _GAMMA_32 + (np.uint32(life_key) + np.uint32(first) * _GAMMA_32)
     bits = ((bits ^ (bits >> 16)) * _MIX_32_1) ^ (life_key >> np.uint64(32))
     return (bits ^ (bits >> 15)) * _MIX_32_2
 

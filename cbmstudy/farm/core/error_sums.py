@@ -8,7 +8,8 @@ number of steps takes 11 draws. They are a pure function of the life, so looking
 import numpy as np
 from scipy.special import ndtri
 
-from cbmstudy.farm.core.draws import ERROR_SUM, draw, leading_bits, normal
+from cbmstudy.farm.core.blocks import at_most, counting, number_at
+from cbmstudy.farm.core.draws import ERROR_SUM, block_of_leading_bits, draw, leading_bits, normal
 from cbmstudy.farm.jit import inlined, internal
 
 _LEVELS = 10
@@ -24,18 +25,20 @@ _CELL_MEANS = (-np.diff(_density) * 2**_CELL_BITS).astype(np.float32)
 def error_sum(life_key: np.uint64, steps: int) -> float:
     key = draw(life_key, ERROR_SUM)
     stretches, rest = steps >> _LEVELS, steps & (2**_LEVELS - 1)
-    total = rest * _SCALES[_LEVELS] * _node(key, 16 * stretches)
+    total = rest * _SCALES[_LEVELS] * _node(leading_bits(key, np.uint32(16 * stretches)))
     for stretch in range(stretches):
-        total += _node(key, 16 * stretch) / _SCALES[_LEVELS]
+        total += _node(leading_bits(key, np.uint32(16 * stretch))) / _SCALES[_LEVELS]
+    levels = counting(np.uint32)  # all at once, as a block
+    within = steps & ((1 << levels) - 1)
+    weights = at_most(within, (1 << levels) - within)
+    bits = block_of_leading_bits(key, 0, ((steps >> levels) << 4) + levels)
     for level in range(1, _LEVELS + 1):
-        within = steps & ((1 << level) - 1)
-        total += min(within, (1 << level) - within) * _SCALES[level] * _node(key, 16 * (steps >> level) + level)
+        total += number_at(weights, level) * _SCALES[level] * _node(number_at(bits, level))
     return total
 
 
 @inlined
-def _node(key: np.uint64, number: int) -> float:
-    bits = leading_bits(key, np.uint32(number))
+def _node(bits: np.uint32) -> float:
     cell = np.uint32(bits >> np.uint32(32 - _CELL_BITS))
     if cell == 0 or cell == _LAST_CELL:
         return normal(np.uint64(bits) << np.uint64(32))

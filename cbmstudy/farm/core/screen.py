@@ -100,7 +100,8 @@ def alarms(parts: np.ndarray, first: int, latest: float, pace: float, limit: flo
     for column in range(len(parts)):
         part = parts[column]
         if part.risk_from == PREDICTION:
-            error = _errors_below(block_of_leading_bits(part.life_key, first - part.first_inspection))
+            bits = block_of_leading_bits(part.life_key, first - part.first_inspection, counting(np.uint32))
+            error = _errors_below(bits)
             z, width = _lead_time_in_deviations(part, latest + _TIME_SLACK * BLOCK * pace, first, error, later)
             totals = totals + width * _rates_above(z)
         elif part.risk_from == AGE:

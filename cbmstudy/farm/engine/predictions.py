@@ -73,7 +73,7 @@ def _recorded_or_summed(sim: Any, turbine: int, column: int, inspection: int) ->
     )
 
 
-@internal
+@inlined
 def combined(sim: Any, turbine: int, column: int) -> tuple[float, float]:
     """The mean of all predictions so far, early and later ones weighted by their precision; and its relative error."""
     part, end = sim.parts[turbine, column], sim.run.inspection + 1

@@ -117,9 +117,10 @@ class FarmKeys(Settings):
     def _filled(self, component: C) -> C:
         shared = ("lead_time", "error_persistence", "prediction_sd")
         keys = {key: getattr(self, key) for key in shared if getattr(component, key) is None}
-        if not component.model_copy(update=keys).is_monitored:
-            keys |= {"prediction_sd": None, "early_prediction_sd": None, "error_persistence": 0.0}
         filled = component.model_copy(update=keys)
+        if not filled.is_monitored:
+            unmonitored = {"prediction_sd": None, "early_prediction_sd": None, "error_persistence": 0.0}
+            filled = filled.model_copy(update=unmonitored)
         if component.rate:  # not among the keys that count as given, so a dump holds the rate alone
             filled.__dict__["scale"] = self.year / component.rate
         return filled

@@ -101,7 +101,7 @@ def _read_cells(view: FarmView, component: Any, prediction: float, deviation: fl
 _POINT_SIZE = at.size_of(at.POINT)
 
 
-@internal
+@inlined
 def due_age(
     view: FarmView, component: Any, point: int, points: int, origin: float, step: float, age: float, guess: int
 ) -> float:

@@ -4,8 +4,10 @@ WOMBAT is no dependency: uv installs it into a temporary environment, or WOMBAT_
 """
 
 import os
+import statistics
 import subprocess
 import tempfile
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -21,6 +23,7 @@ from wombat import Simulation
 from wombat.core.library import DINWOODIE
 
 simulation = Simulation(shutil.copytree(DINWOODIE, sys.argv[1] + "/library"), "base.yaml", random_seed=0)
+print("ready", flush=True)
 start = time.process_time()
 simulation.run(create_metrics=False, save_metrics_inputs=False)
 print(time.process_time() - start)
@@ -28,13 +31,24 @@ print(time.process_time() - start)
 _REPLICATIONS = 40
 
 
-def wombat_seconds() -> float:
-    """One ten-year run of its base case, without its start-up and its metrics."""
+def beside_wombat(job: Callable[[], object]) -> tuple[float, float]:
+    """The job's mean time, and that of one ten-year run of WOMBAT's base case without its start-up and its metrics.
+
+    The job is repeated while WOMBAT works, so that a change in the machine's speed touches both alike."""
     own = [find_uv_bin(), "run", "--quiet", "--no-project", "--isolated", "--with", "wombat==0.13.5", "python"]
-    python = [os.environ["WOMBAT_PYTHON"]] if "WOMBAT_PYTHON" in os.environ else own
+    python, ours = [os.environ["WOMBAT_PYTHON"]] if "WOMBAT_PYTHON" in os.environ else own, []
     with tempfile.TemporaryDirectory() as folder:
-        done = subprocess.run([*python, "-c", _WOMBAT, folder], capture_output=True, text=True, check=True)
-    return float(done.stdout.split()[-1])
+        with subprocess.Popen([*python, "-c", _WOMBAT, folder], stdout=subprocess.PIPE, text=True) as wombat:
+            assert wombat.stdout
+            wombat.stdout.readline()
+            while wombat.poll() is None:
+                start = time.process_time()
+                job()
+                ours.append(time.process_time() - start)
+            printed = wombat.stdout.read()
+        if wombat.returncode:
+            raise subprocess.CalledProcessError(wombat.returncode, python)
+    return statistics.mean(ours), float(printed.split()[-1])
 
 
 def speed() -> None:
@@ -47,10 +61,11 @@ def speed() -> None:
         "base": partial(Simulation(replications=_REPLICATIONS, threads=1).evaluate, base, RunToFailure()),
         "large": partial(Simulation(replications=_REPLICATIONS // 10, threads=1).evaluate, large, RunToFailure()),
     }
-    before, theirs, after = median_seconds(jobs, rounds=5), wombat_seconds(), median_seconds(jobs, rounds=5)
-    ours, larger = ((before[name] + after[name]) / 2 / _REPLICATIONS for name in jobs)
+    seconds = median_seconds(jobs, rounds=5)
+    ours, theirs = beside_wombat(jobs["base"])
+    ours, larger = ours / _REPLICATIONS, seconds["large"] / seconds["base"]
     print(f"Ten years of the base case: {1000 * ours:.1f} ms, and WOMBAT {theirs:.1f} s: {theirs / ours:,.0f} times")
-    print(f"Ten times the turbines and resources: {larger / ours:.2f} times the time per turbine-year")
+    print(f"Ten times the turbines and resources: {larger:.2f} times the time per turbine-year")
 
 
 def strings() -> None:

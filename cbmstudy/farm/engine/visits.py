@@ -144,7 +144,8 @@ def take_on(sim: Any, number: int) -> None:
 def let_go(sim: Any, job: Any) -> None:
     """The job, which its resource had taken on, is done or called off."""
     stop = sim.stops[job.turbine, job.resource]
-    ledger.meter(sim, job.resource)
+    if sim.resources[job.resource].unlimited:  # its units on site follow the turbines that it is engaged at
+        ledger.meter(sim, job.resource)
     stop.jobs -= 1
     sim.resources[job.resource].engaged -= stop.jobs == 0
     sim.run.dispatch = True

@@ -28,7 +28,7 @@ _SHARED = (
     "dates",
     "weather_windows",
     "energy",
-    "first_slots",
+    "first_leaves",
     "parameters",
 )
 
@@ -58,7 +58,8 @@ def build(
     finds = findings and bool(truth.detection)
     decide = _address(rule.decide) if tasks["replaceable"].any() or finds else 0
     unused = _unused_events(truth, resources, finds, bool(decide))
-    slots, nodes = events.layout(len(turbines), len(jobs), len(resources), unused)
+    teams = len(turbines) if resources["unlimited"].any() else int(resources["count"] @ resources["teams"])
+    slots, nodes = events.layout(len(turbines), len(jobs), len(resources), min(teams, len(turbines)), unused)
     parameters = np.array(rule.parameters, float).ravel()
     parameters.flags.writeable = False
     sim = blank_simulation()._replace(
@@ -82,7 +83,8 @@ def build(
         weather_windows=windows,
         energy=energy,
         queue=np.zeros(nodes, state.EVENT),
-        first_slots=np.array(slots, np.int64),
+        first_leaves=np.array(slots, np.int64),
+        spare_leaves=np.zeros(len(turbines), np.int64),
         parameters=parameters,
         memory=np.zeros((*parts.shape, rule.part_memory)),
         farm_memory=np.zeros(rule.farm_memory),
@@ -137,7 +139,6 @@ def _unused_events(farm: Farm, resources: np.ndarray, finds: bool, asks: bool) -
         events.DAMAGE_SHOWS: finds,
         events.INSPECTION: asks,
         events.WINDOW_OPENS: resources["limited"].any(),
-        events.WORK_BEGINS: resources["travel_time"].any(),
     }
     return frozenset(int(kind) for kind, is_needed in needed.items() if not is_needed)
 

@@ -5,7 +5,8 @@ the queue never grows, and an event is moved by scheduling it again. Events at o
 slots: by kind as below, and then by turbine or resource.
 
 The queue is a tournament tree: the slots are its leaves, and node n holds the earlier of nodes 2n and 2n + 1. To
-schedule an event takes a step for each level, so the kinds that come often have their leaves nearer the root.
+schedule an event takes a step for each level, so the kinds that come often have their leaves nearer the root. Few
+turbines have a team at one time, so they borrow a leaf for the beginning and the end of its work.
 """
 
 import math
@@ -13,6 +14,9 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 
 from cbmstudy.farm.core.blocks import pick
 from cbmstudy.farm.jit import inlined, internal
@@ -34,41 +38,35 @@ from cbmstudy.farm.jit import inlined, internal
 ) = np.arange(13)
 
 # Roughly how often each kind is scheduled, where a farm has it. These affect the speed, never the result.
-_FREQUENCY = {WORK_ENDS: 4, PART_FAILS: 2, DAMAGE_SHOWS: 4, INSPECTION: 8, SERVICE_FALLS_DUE: 0.1, CHARTER_ENDS: 0.1}
+_FREQUENCY = {WORK_ENDS: 6, PART_FAILS: 3, DAMAGE_SHOWS: 4, INSPECTION: 8, SERVICE_FALLS_DUE: 0.1, CHARTER_ENDS: 0.1}
 _SPARE_LEVELS = 2
 
 
 @lru_cache(maxsize=64)
-def layout(turbines: int, jobs: int, resources: int, unused: frozenset[int]) -> tuple[tuple[int, ...], int]:
-    """The node of each kind's first slot, and how many nodes the tree has."""
+def layout(turbines: int, jobs: int, resources: int, teams: int, unused: frozenset[int]) -> tuple[tuple[int, ...], int]:
+    """The node of each kind's first leaf, and how many nodes the tree has. So many `teams` can be out at once."""
     sizes = np.full(KINDS, resources)
-    sizes[[WORK_ENDS, PART_FAILS, DAMAGE_SHOWS, INSPECTION, WORK_BEGINS]] = turbines
-    sizes[[TEAM_RETURNS, SERVICE_FALLS_DUE]] = jobs
-    sizes[list(unused)] = 0
-    deepest = int(sizes.sum()).bit_length() + _SPARE_LEVELS
-    depths, movable = np.full(KINDS, deepest), list(np.flatnonzero(sizes))
+    sizes[[PART_FAILS, DAMAGE_SHOWS, INSPECTION]], sizes[[TEAM_RETURNS, SERVICE_FALLS_DUE]] = turbines, jobs
+    sizes[WORK_ENDS], sizes[WORK_BEGINS], sizes[list(unused)] = teams, 0, 0
+    # A level of the tree that has `width` nodes begins with node `width`.
+    widths, movable = np.full(KINDS, 2 ** (int(sizes.sum()).bit_length() + _SPARE_LEVELS)), list(np.flatnonzero(sizes))
     while movable:  # lift the kind that gains most for the room that it takes, as long as there is room
-        kind = max(movable, key=lambda kind: _FREQUENCY.get(kind, 1) * 2 ** depths[kind] / sizes[kind])
-        depths[kind] -= 1
-        if _side_by_side(sizes, depths)[1] > 1:
-            depths[kind] += 1
+        kind = max(movable, key=lambda kind: _FREQUENCY.get(kind, 1) * widths[kind] / sizes[kind])
+        if (sizes / widths).sum() + sizes[kind] / widths[kind] <= 1:
+            widths[kind] //= 2
+        else:
             movable.remove(kind)
-    return _side_by_side(sizes, depths)[0], 2 ** (int(depths[sizes > 0].max()) + 1)
-
-
-def _side_by_side(sizes: np.ndarray, depths: np.ndarray) -> tuple[tuple[int, ...], float]:
-    """Each kind's first node at its depth, from left to right; and the share of the tree's width that they take."""
-    firsts, taken = [], 0.0
-    for size, width in zip(sizes.tolist(), (2**depths).tolist(), strict=True):
-        place = math.ceil(taken * width)
-        firsts.append(width + place)
-        taken = (place + size) / width if size else taken
-    return tuple(firsts), taken
+    firsts, taken = [0] * KINDS, 0.0
+    for kind in np.argsort(widths):
+        firsts[kind], taken = int(widths[kind] * (1 + taken)), taken + sizes[kind] / widths[kind]
+    firsts[WORK_BEGINS] = firsts[WORK_ENDS]
+    return tuple(firsts), 2 * int(widths[sizes > 0].max())
 
 
 # The tree holds a slot as its kind, shifted, and its number within the kind.
 _SHIFT = 32
 _NUMBER = 2**_SHIFT - 1
+_intrinsic: Any = intrinsic
 
 
 @inlined
@@ -90,6 +88,23 @@ def next_number(sim: Any) -> int:
 def clear(sim: Any) -> None:
     for node in range(len(sim.queue)):
         sim.queue[node].time = math.inf
+    for leaf in range(len(sim.spare_leaves)):
+        sim.spare_leaves[leaf] = leaf
+    sim.run.lent_leaves = 0
+
+
+@inlined
+def lend_leaf(sim: Any, row: int) -> None:
+    """A team goes out to this turbine or equipment."""
+    sim.status[row].leaf = sim.spare_leaves[sim.run.lent_leaves]
+    sim.run.lent_leaves += 1
+
+
+@inlined
+def return_leaf(sim: Any, row: int) -> None:
+    """The team leaves. Its event must be out of the queue."""
+    sim.run.lent_leaves -= 1
+    sim.spare_leaves[sim.run.lent_leaves] = sim.status[row].leaf
 
 
 @inlined
@@ -100,18 +115,36 @@ def take_out(sim: Any, kind: int, number: int) -> None:
 @internal
 def schedule(sim: Any, kind: int, number: int, time: float) -> None:
     """Put the event in the queue, or move it. A time of infinity takes it out."""
-    if sim.queue[sim.first_slots[kind] + number].time != time:
+    if sim.queue[_leaf(sim, kind, number)].time != time:
         _put(sim, kind, number, time)
 
 
 @inlined
+def _leaf(sim: Any, kind: int, number: int) -> int:
+    return sim.first_leaves[kind] + (sim.status[number].leaf if kind in (WORK_ENDS, WORK_BEGINS) else number)
+
+
+@inlined
 def _put(sim: Any, kind: int, number: int, time: float) -> None:
-    queue, node, slot = sim.queue, sim.first_slots[kind] + number, (kind << _SHIFT) | number
+    queue, node, slot = sim.queue, _leaf(sim, kind, number), (kind << _SHIFT) | number
     order = np.float64(time).view(np.int64)  # times of 0 or more have the order of their bits
     while node > 1:
         queue[node].time, queue[node].slot = np.int64(order).view(np.float64), slot
         rival = queue[node ^ 1]
         rival_order = np.float64(rival.time).view(np.int64)
-        is_beaten = rival_order - (node & 1) < order  # the left one wins a tie
+        is_beaten = _is_before(rival_order, rival.slot, order, slot)
         order, slot, node = pick(is_beaten, rival_order, order), pick(is_beaten, rival.slot, slot), node >> 1
     queue[1].time, queue[1].slot = np.int64(order).view(np.float64), slot
+
+
+@_intrinsic
+def _is_before(_: Any, order: Any, slot: Any, other_order: Any, other_slot: Any) -> Any:
+    """`(order, slot) < (other_order, other_slot)`, as one comparison of two numbers that are twice as long."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        long = ir.IntType(128)
+        halves = [builder.zext(value, long) for value in arguments]
+        pairs = [builder.or_(builder.shl(high, long(64)), low) for high, low in (halves[:2], halves[2:])]
+        return builder.icmp_signed("<", *pairs)
+
+    return types.boolean(*[types.int64] * 4), generate

@@ -106,7 +106,7 @@ JOB = record(
 # `serves` so many turbines.
 STATUS = record(
     integers="outages cause blamed job next_to_fail power_curve alarms screened_from screened_until "
-    "first_served serves",
+    "first_served serves leaf",
     floats="total_downtime stopped booked ask_at limit screened_limit screened_hazard alarmed_at output_share",
     flags="asked told retired",
 )
@@ -135,7 +135,7 @@ EVENT = record(integers="slot", floats="time")
 # `is_started`, the caller has set up the replication.
 RUN = record(
     integers="inspection queued asked placed technicians logged steps width most_steps decide all_technicians "
-    "bad_index bad_count turbines active alarms screened_from screened_until",
+    "bad_index bad_count turbines active lent_leaves alarms screened_from screened_until",
     floats="now end hour drift latest pace hours_per_unit year hour_of_year cycle calendar_cycle "
     "first_year day years_per_unit cycles_per_hour",
     flags="inspecting dispatch counting paper monitors sums_errors recorded finds findings_only retires has_detection "
@@ -171,7 +171,8 @@ class Simulation(NamedTuple):
     energy: np.ndarray  # for each power curve, MWh from the weather's first hour to each later one
     # The queue of events.
     queue: np.ndarray
-    first_slots: np.ndarray
+    first_leaves: np.ndarray
+    spare_leaves: np.ndarray
     # The policy.
     parameters: np.ndarray
     memory: np.ndarray

@@ -16,6 +16,7 @@ def send_out(sim: Any, number: int) -> None:
     job.sent, job.work_from = run.now, run.now + resource.travel_time
     job.work_until = resource.closes - resource.travel_time
     resource.busy += 1
+    events.lend_leaf(sim, job.turbine)
     run.technicians -= job.technicians
     if resource.trips:
         if not resource.away:
@@ -30,6 +31,7 @@ def send_home(sim: Any, number: int, time: float) -> None:
     job = sim.jobs[number]
     resource = sim.resources[job.resource]
     sim.status[job.turbine].job, sim.run.dispatch = NONE, True
+    events.return_leaf(sim, job.turbine)
     if not resource.trips:
         job.teams_returning += 1
         if resource.travel_time:

@@ -1,14 +1,15 @@
 """The queue of events."""
 
 from fractions import Fraction
+from itertools import pairwise
 
 from hypothesis import given
 from hypothesis import strategies as st
 
 from cbmstudy.farm.engine import events
 
-OPTIONAL = [events.TEAM_RETURNS, events.TRIP_ENDS, events.SERVICE_FALLS_DUE, events.INSPECTION, events.WORK_BEGINS]
-OF_TURBINES = (events.WORK_ENDS, events.PART_FAILS, events.DAMAGE_SHOWS, events.INSPECTION, events.WORK_BEGINS)
+OPTIONAL = [events.TEAM_RETURNS, events.TRIP_ENDS, events.SERVICE_FALLS_DUE, events.INSPECTION, events.DAMAGE_SHOWS]
+OF_TURBINES = (events.PART_FAILS, events.DAMAGE_SHOWS, events.INSPECTION)
 
 
 def stretch(node):
@@ -17,16 +18,21 @@ def stretch(node):
     return Fraction(node - width, width), Fraction(node + 1 - width, width)
 
 
-@given(st.integers(1, 3000), st.integers(1, 40), st.integers(1, 21), st.frozensets(st.sampled_from(OPTIONAL)))
-def test_no_slot_lies_below_another_and_the_kinds_keep_their_order(turbines, width, resources, unused):
-    firsts, nodes = events.layout(turbines, turbines * width, resources, unused)
+@given(
+    st.integers(1, 3000),
+    st.integers(1, 40),
+    st.integers(1, 21),
+    st.integers(1, 3000),
+    st.frozensets(st.sampled_from(OPTIONAL)),
+)
+def test_no_leaf_lies_below_another(turbines, width, resources, teams, unused):
+    firsts, nodes = events.layout(turbines, turbines * width, resources, teams, unused)
     sizes = dict.fromkeys(range(events.KINDS), resources) | dict.fromkeys(OF_TURBINES, turbines)
     sizes |= dict.fromkeys((events.TEAM_RETURNS, events.SERVICE_FALLS_DUE), turbines * width)
-    reached = 0
-    for kind, size in sizes.items():
-        if kind not in unused:
-            first, last = firsts[kind], firsts[kind] + size - 1
-            assert first.bit_length() == last.bit_length()
-            assert last ^ 1 < nodes
-            assert stretch(first)[0] >= reached
-            reached = stretch(last)[1]
+    sizes[events.WORK_ENDS], stretches = teams, []
+    for kind in sizes.keys() - {*unused, events.WORK_BEGINS}:
+        first, last = firsts[kind], firsts[kind] + sizes[kind] - 1
+        assert first.bit_length() == last.bit_length()
+        assert last | 1 < nodes
+        stretches.append((stretch(first)[0], stretch(last)[1]))
+    assert all(left[1] <= right[0] for left, right in pairwise(sorted(stretches)))

@@ -367,6 +367,12 @@ def test_its_prices_need_no_correction_by_simulation(seed):
     assert not excess(costs(farm, by_prices_alone(farm), 0.25), costs(farm, Planner(), 0.25), "corrected").is_too_much
 
 
+def test_one_spare_is_not_counted_on_for_every_finding():
+    keys = varied_farm(163)  # five of these parts wear out in a year, and each takes five months to come
+    farms = Farm(**improvements(keys)["a free spare"]), Farm(**keys)
+    assert not excess(*(costs(farm, by_prices_alone(farm), 0.1) for farm in farms), "no spare").is_too_much
+
+
 def test_a_failure_among_the_ordered_parts_calls_no_second_visit():
     farm = shipped_farm("tian2011", rules="operations", error_persistence=0.7)
     log = event_log(Simulation(replications=1, horizon=1e5, warm_up=0).run_of(farm, Planner(), 0), 100_000)

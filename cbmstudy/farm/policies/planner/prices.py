@@ -33,7 +33,8 @@ _DAMPING = 0.4  # the weight of the round before, without which the prices can s
 class PartPrices:
     """`failure` is with the time that the turbine stands, the hire, and the `visit` that it brings. A planned
     replacement bears `stop_share` of a stop, and loses `stop_loss` and `visit_loss` by missing its best age. Where
-    repairs mend damage and leave the part as old as it was, it lasts `stretch` times as long until it is renewed."""
+    repairs mend damage and leave the part as old as it was, it lasts `stretch` times as long until it is renewed.
+    `on_shelf` is the share of its failures and findings that a spare serves at once."""
 
     part: Part
     bill: Bill = field(init=False)
@@ -45,6 +46,7 @@ class PartPrices:
     failure: float = 0.0
     visit: float = 0.0
     usable: float = 1.0
+    on_shelf: float = 0.0
     spare_price: float = 0.0
     stop_share: float = 0.0
     stop_loss: float = 0.0
@@ -174,7 +176,8 @@ class ResourcePrices:
         # At the usual age of damage, a part has about this much of its life behind it.
         worn = max(1 - component.shape**-1.25, 0.0)
         life_price = (prices.damage.cost if prices.damage else prices.failure) / component.mean_life / prices.stretch
-        exchange = Remedy(cost, self.farm.response_time(component))
+        unstocked = self.farm.response_time(component.model_copy(update={"stock": 0}))
+        exchange = Remedy(cost, unstocked - prices.on_shelf * (unstocked - self.farm.response_time(component)))
         relief = part.revenue * min(prices.standing, part.response) / 2  # its visit is paid for either way
         found = outcomes(warnings, prices.failure, exchange, repairs, relief=relief, life_price=life_price, worn=worn)
         if part.is_watched:
@@ -229,6 +232,7 @@ class ResourcePrices:
             if part.revenue and self.longest_hold:  # where other visits are frequent, even a spare waits for one
                 at_once = max(1 - rate * self.visit_cost / part.revenue, 0.0)
                 on_shelf, saved = on_shelf * at_once, saved * at_once
+            prices.on_shelf = on_shelf
             if saved:
                 prices.standing -= on_shelf * sooner
                 prices.usable *= 1 - on_shelf * min(sooner * part.revenue / max(worth_waiting, 1e-300), 1.0)

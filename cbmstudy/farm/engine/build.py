@@ -21,6 +21,7 @@ _UNLIMITED = 2**40
 # What no replication changes.
 _SHARED = (
     "rules",
+    "part_counts",
     "tasks",
     "stages",
     "watches",
@@ -66,6 +67,7 @@ def build(
         rules=rules,
         parts=parts,
         turbines=turbines,
+        part_counts=turbines["parts"][: truth.turbine_count].copy(),
         status=status,
         tasks=tasks,
         jobs=jobs,

@@ -39,6 +39,7 @@ def blank_simulation() -> state.Simulation:
         rules=Rules(0.0, 0.0, 0.0, 0.0, 0.0, False, False),
         parts=empty(PART, 2),
         turbines=empty(TURBINE),
+        part_counts=empty(np.int64),
         status=empty(state.STATUS),
         tasks=empty(state.TASK),
         jobs=empty(state.JOB),
@@ -138,6 +139,17 @@ def _load_constant(builder: Any, pointer: Any) -> Any:
             value, _load_constant(builder, cgutils.gep_inbounds(builder, pointer, 0, place)), place
         )
     return value
+
+
+@_intrinsic
+def unchanging(_: Any, array: Any, index: Any) -> Any:
+    """`array[index]`, of an array that is never written to. The compiler can then drop a repeated test of it."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = context.make_array(array)(context, builder, arguments[0]).data
+        return _load_constant(builder, builder.gep(first, [arguments[1]]))
+
+    return array.dtype(array, types.int64), generate
 
 
 @_intrinsic

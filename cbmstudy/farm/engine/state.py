@@ -153,6 +153,7 @@ class Simulation(NamedTuple):
     # The farm.
     parts: np.ndarray
     turbines: np.ndarray
+    part_counts: np.ndarray  # of the turbines alone, for the view's tests of an index
     status: np.ndarray
     tasks: np.ndarray
     jobs: np.ndarray

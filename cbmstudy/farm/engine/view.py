@@ -10,7 +10,7 @@ from numba.extending import overload_attribute, overload_method
 from cbmstudy.farm.core.lives import believed_sd
 from cbmstudy.farm.engine import asking, calendar, jobs, predictions, stock, visits
 from cbmstudy.farm.engine.memory import OutOfBounds, checked
-from cbmstudy.farm.engine.pointers import ViewPointer, behind
+from cbmstudy.farm.engine.pointers import ViewPointer, behind, unchanging
 from cbmstudy.farm.engine.policy_errors import UnpaidFindings
 from cbmstudy.farm.engine.state import CLOSED, FAILURE, NONE, ComponentFacts, StageFacts
 from cbmstudy.farm.jit import INLINE_OPTIONS, inlined
@@ -18,7 +18,7 @@ from cbmstudy.farm.jit import INLINE_OPTIONS, inlined
 
 @inlined
 def _is_outside(sim: Any, index: int, count: int) -> bool:
-    if 0 <= index < count:
+    if np.uint64(np.int64(index)) < np.uint64(count):  # a negative one becomes huge
         return False
     sim.run.bad_index, sim.run.bad_count = index, count
     return True
@@ -27,7 +27,7 @@ def _is_outside(sim: Any, index: int, count: int) -> bool:
 @inlined
 def _at_turbine(view: Any, turbine: int) -> Any:
     sim = behind(view)
-    if _is_outside(sim, turbine, sim.run.turbines):
+    if _is_outside(sim, turbine, len(sim.part_counts)):
         raise OutOfBounds("turbine")
     return sim
 
@@ -35,7 +35,7 @@ def _at_turbine(view: Any, turbine: int) -> Any:
 @inlined
 def _at_part(view: Any, turbine: int, part: int) -> Any:
     sim = _at_turbine(view, turbine)
-    if _is_outside(sim, part, sim.turbines[turbine].parts):
+    if _is_outside(sim, part, unchanging(sim.part_counts, turbine)):
         raise OutOfBounds("part")
     return sim
 
@@ -99,7 +99,7 @@ class FarmView:
     @property
     def turbines(self) -> int:
         """How many turbines the farm has."""
-        return behind(self).run.turbines
+        return len(behind(self).part_counts)
 
     @property
     def asked(self) -> np.ndarray:
@@ -122,7 +122,7 @@ class FarmView:
 
     def parts(self, turbine: int) -> int:
         """How many parts the turbine has."""
-        return _at_turbine(self, turbine).turbines[turbine].parts
+        return unchanging(_at_turbine(self, turbine).part_counts, turbine)
 
     def component(self, turbine: int, part: int) -> ComponentFacts:
         """The part's costs, lead time and distribution of life."""

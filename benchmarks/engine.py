@@ -46,7 +46,7 @@ def against_the_plain_kernel() -> None:
         "mean_of_three, operations": (MeanOfThree(share=0.85), _OPERATIONS),
     }
     jobs = {name: job(policy, _YEARS, keys) for name, (policy, keys) in cases.items()}
-    seconds = median_seconds({**jobs, "plain": job(TWO, _YEARS / 20, {}, kernel="plain")}, rounds=5)
+    seconds = median_seconds({**jobs, "plain": job(TWO, _YEARS / 20, {}, kernel="plain")}, rounds=25)
     print(f"The plain kernel runs {_YEARS / 20 / seconds['plain']:,.0f} turbine-years per CPU-second. Times as fast:")
     for name in cases:
         print(f"  {name:34}{20 * seconds['plain'] / seconds[name]:6.1f}")

@@ -4,13 +4,16 @@ import resource
 import sys
 from typing import Any
 
-from benchmarks.farms import median_seconds, shipped_farm
+import numpy as np
+from scipy import stats
+
+from benchmarks.farms import median_seconds, seconds_in_turns, shipped_farm
 from benchmarks.simulator import THREE, TWO, job
 from benchmarks.threshold_plugin import ThresholdPlugin
 from cbmstudy.config.sources import BUILT_IN
 from cbmstudy.farm import OnCondition, Planner, Policy
 
-_YEARS = 400_000
+_YEARS, _ROUNDS = 400_000, 60
 _OPERATIONS = {"rules": "operations"}
 
 
@@ -46,10 +49,15 @@ def against_the_plain_kernel() -> None:
         "mean_of_three, operations": (MeanOfThree(share=0.85), _OPERATIONS),
     }
     jobs = {name: job(policy, _YEARS, keys) for name, (policy, keys) in cases.items()}
-    seconds = median_seconds({**jobs, "plain": job(TWO, _YEARS / 20, {}, kernel="plain")}, rounds=25)
-    print(f"The plain kernel runs {_YEARS / 20 / seconds['plain']:,.0f} turbine-years per CPU-second. Times as fast:")
+    times = seconds_in_turns({**jobs, "plain": job(TWO, _YEARS / 20, {}, kernel="plain")}, _ROUNDS)
+    plain = 20 * np.array(times["plain"])
+    print(f"The plain kernel runs {_YEARS / plain.mean():,.0f} turbine-years per CPU-second. Times as fast:")
     for name in cases:
-        print(f"  {name:34}{20 * seconds['plain'] / seconds[name]:6.1f}")
+        # Means, since a shared machine has a quick and a slow state, between which a median jumps.
+        own = np.array(times[name])
+        ratio = plain.mean() / own.mean()
+        error = stats.sem(plain - ratio * own) / own.mean()
+        print(f"  {name:34}{ratio:6.1f} ± {1.96 * error:.1f}")
 
 
 def scaling() -> None:

@@ -18,9 +18,9 @@ def shipped_farm(name: str, **changes: Any) -> Farm:
     return Farm(**{**yaml.safe_load((BUILT_IN / "farm" / f"{name}.yaml").read_text()), **changes})
 
 
-def median_seconds(
-    jobs: Mapping[str, Callable[[], object]], rounds: int = 9, clock: Callable[[], float] = time.process_time
-) -> dict[str, float]:
+def seconds_in_turns(
+    jobs: Mapping[str, Callable[[], object]], rounds: int, clock: Callable[[], float] = time.process_time
+) -> dict[str, list[float]]:
     """Time the jobs in turns, so that a change in the machine's speed touches all alike. The first turn warms up."""
     seconds: dict[str, list[float]] = {name: [] for name in jobs}
     for _ in range(1 + rounds):
@@ -28,7 +28,13 @@ def median_seconds(
             start = clock()
             job()
             seconds[name].append(clock() - start)
-    return {name: statistics.median(times[1:]) for name, times in seconds.items()}
+    return {name: times[1:] for name, times in seconds.items()}
+
+
+def median_seconds(
+    jobs: Mapping[str, Callable[[], object]], rounds: int = 9, clock: Callable[[], float] = time.process_time
+) -> dict[str, float]:
+    return {name: statistics.median(times) for name, times in seconds_in_turns(jobs, rounds, clock).items()}
 
 
 def random_farm(seed: int) -> Farm:

@@ -11,7 +11,7 @@ from benchmarks.planner_variations import unusual_farm
 from cbmstudy.farm import Farm, Planner, Policy, RunToFailure, Simulation
 
 SEEDS = range(500, 600)  # the planner was developed on those below
-UNUSUAL_SEEDS = range(2300, 2357)  # three farms with each variation
+UNUSUAL_SEEDS = range(2400, 2457)  # three farms with each variation
 ALLOWED = 0.01
 _SHOWN = 3
 

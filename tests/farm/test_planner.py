@@ -373,6 +373,12 @@ def test_one_spare_is_not_counted_on_for_every_finding():
     assert not excess(*(costs(farm, by_prices_alone(farm), 0.1) for farm in farms), "no spare").is_too_much
 
 
+def test_it_corrects_a_second_starting_value_where_one_is_not_enough():
+    farm = Farm(**unusual_farm(2307)[0])  # four turbines, and two campaigns before the project ends
+    rival = OnCondition(act_at={"part_0": "red", "part_1": "red", "part_2": "yellow"})
+    assert not excess(costs(farm, Planner(), 0.5), costs(farm, rival, 0.5), "on_condition").is_too_much
+
+
 def test_a_failure_among_the_ordered_parts_calls_no_second_visit():
     farm = shipped_farm("tian2011", rules="operations", error_persistence=0.7)
     log = event_log(Simulation(replications=1, horizon=1e5, warm_up=0).run_of(farm, Planner(), 0), 100_000)

@@ -23,7 +23,8 @@ _WEIGHTS: tuple[dict[str, float], ...] = (
     {"risk_limit": 0.65},
     {"visit_horizon": 2},
 )
-_SMALL_FARM, _MARGIN = 100, 0.003
+_SMALL_FARM = 100
+_MARGINS = (0.003, 0.01, 0.01)  # the share of the cost that a first change must save, and each further one
 
 
 class Estimate:
@@ -54,15 +55,16 @@ class Estimate:
     @cached_property
     def starts(self) -> dict[str, float]:
         """The policy's variables where none is given. The prices rest on averages, which suit a small farm least."""
-        factors: Mapping[str, float] = {}
-        if (
-            self.farm.rules_in_force == "operations"
-            and self.farm.turbine_count <= _SMALL_FARM
-            and self.bases["risk_limit"]
-        ):
-            tried = [own for own in _WEIGHTS if all(self.bases[name] for name in own)]
-            factors = tried[pilot.cheapest(self.farm, [self.option(own, self.fills) for own in tried], _MARGIN)]
-        return {name: float(f"{base * factors.get(name, 1):.3g}") for name, base in self.bases.items()}
+        factors = dict.fromkeys(VARIABLES, 1.0)
+        is_small = self.farm.rules_in_force == "operations" and self.farm.turbine_count <= _SMALL_FARM
+        changes = [own for own in _WEIGHTS if all(self.bases[name] for name in own)]
+        for margin in _MARGINS if is_small and self.bases["risk_limit"] else ():
+            tried = [{name: factor * own.get(name, 1) for name, factor in factors.items()} for own in changes]
+            best = pilot.cheapest(self.farm, [self.option(own, self.fills) for own in tried], margin)
+            if not best:
+                break
+            factors = tried[best]
+        return {name: float(f"{base * factors[name]:.3g}") for name, base in self.bases.items()}
 
     @cached_property
     def bases(self) -> dict[str, float]:

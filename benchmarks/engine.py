@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from benchmarks.farms import median_seconds, seconds_in_turns, shipped_farm
+from benchmarks.farms import seconds_in_turns, shipped_farm
 from benchmarks.simulator import THREE, TWO, job
 from benchmarks.threshold_plugin import ThresholdPlugin
 from cbmstudy.config.sources import BUILT_IN
@@ -64,7 +64,7 @@ def scaling() -> None:
     for name, policy in (("two_threshold", TWO), ("planner", Planner())):
         counts = (5, 50, 500, 2000)
         jobs = {str(n): job(policy, 2 * _YEARS, {**_OPERATIONS, "turbines": n}, replications=2) for n in counts}
-        seconds = median_seconds(jobs, rounds=3)
+        seconds = {count: np.mean(times) for count, times in seconds_in_turns(jobs, _ROUNDS // 5).items()}
         shares = ", ".join(f"{count} turbines {time / seconds['5']:.2f}" for count, time in seconds.items())
         print(f"Time per turbine-year, {name}: {shares}")
     before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

@@ -21,7 +21,7 @@ def high_draws(key, first, limit):
     for ahead in range(BLOCK):
         copies = counting(np.uint32) * np.uint32(0) + leading_bits(key, np.uint32(first + ahead))
         singly |= bits_above(screen._errors_below(copies), limit) & (1 << ahead)
-    return bits_above(screen._errors_below(block_of_leading_bits(key, first)), limit), singly
+    return bits_above(screen._errors_below(block_of_leading_bits(key, first, counting(np.uint32))), limit), singly
 
 
 @compiled

@@ -27,9 +27,9 @@ def high_draws(key, first, limit):
 @compiled
 def unequal_draws(key, first):
     """The places at which a block's draw differs from the single one, in any of its 32 bits."""
-    unequal = 0
+    unequal, block = 0, block_of_leading_bits(key, first, counting(np.uint32))
     for ahead in range(BLOCK):
-        difference = block_of_leading_bits(key, first) ^ leading_bits(key, np.uint32(first + ahead))
+        difference = block ^ leading_bits(key, np.uint32(first + ahead))
         for bits in (difference >> 8, (difference * 256) >> 8):
             unequal |= bits_above(float_bits(bits), 0.0) & (1 << ahead)
     return unequal

@@ -13,7 +13,7 @@ from cbmstudy.farm.policies.planner.filling import fill_the_call
 from cbmstudy.farm.policies.planner.outlook import has_job, is_calling, look, stands_for_good, state_of
 from cbmstudy.farm.policies.planner.repairs import consider_repair
 from cbmstudy.farm.policies.planner.schedule import find_visits, lay_out_dates
-from cbmstudy.farm.policies.planner.stops import gather
+from cbmstudy.farm.policies.planner.stops import gather, suspend_call
 from cbmstudy.farm.spec.components import MAX_COMPONENTS
 
 _LARGE_FARM = 100  # turbines: a larger one is gone through only once between two inspections
@@ -53,6 +53,7 @@ def _review(view: FarmView, turbine: int) -> float:
         if has_job(view, turbine, part):
             if view.failed_at(turbine, part) == view.time:
                 near.date, diary.is_called = -math.inf, True
+                suspend_call(view, turbine, part, at.resource(view, component.resource))
         elif component.is_planned or component.repair:
             if state not in (known.component, component.sound):  # a new finding cannot wait for the next inspection
                 known.next_look, known.planned_age, diary.planned_at = view.time, 0.0, 0

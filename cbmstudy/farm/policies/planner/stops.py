@@ -45,6 +45,14 @@ def gather(view: FarmView, number: int, turbine: int) -> None:
 
 
 @inlined
+def suspend_call(view: FarmView, turbine: int, part: int, resource: Any) -> None:
+    """A new failure has called a visit. Until the plan has weighed that, other jobs must not take it for booked."""
+    if resource.longest_hold:
+        at.part(view, turbine, part).date = view.job_date(turbine, part)
+        view.hold(turbine, part, view.time + resource.longest_hold)
+
+
+@inlined
 def _note_job(view: FarmView, number: int, stop: Any, part: int, near: Any) -> None:
     resource, failed_at = at.resource(view, number), view.failed_at(stop.turbine, part)
     if at.header(view).is_paper:
@@ -59,6 +67,8 @@ def _note_job(view: FarmView, number: int, stop: Any, part: int, near: Any) -> N
         if failed_at < view.time:  # it has been held, so its date is not the earliest
             view.hold(stop.turbine, part, view.time + resource.mobilisation)
             earliest = view.job_date(stop.turbine, part)
+        else:
+            earliest = at.part(view, stop.turbine, part).date
         view.hold(stop.turbine, part, math.inf)  # so that only the others' visits count as booked
         item, near.date = _add_item(view, 0, 0, part), -math.inf
         component = at.component(view, view.component(stop.turbine, part).number)

@@ -58,7 +58,7 @@ def inspect(sim: Any, turbine: int) -> None:
 @inlined
 def _is_above_limit(sim: Any, turbine: int) -> bool:
     status, inspection = sim.status[turbine], sim.run.inspection
-    if predictions.can_screen(sim):
+    if predictions.draws_each_error(sim):
         if not is_screened(status, inspection):
             _screen_ahead(sim, turbine)
         if inspection < status.screened_from or not (status.alarms >> (inspection - status.screened_from)) & 1:

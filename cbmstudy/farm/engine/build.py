@@ -60,7 +60,7 @@ def build(
     decide = _address(rule.decide) if tasks["replaceable"].any() or finds else 0
     unused = _unused_events(truth, resources, finds, bool(decide))
     teams = len(turbines) if resources["unlimited"].any() else int(resources["count"] @ resources["teams"])
-    slots, nodes = events.layout(len(turbines), len(jobs), len(resources), min(teams, len(turbines)), unused)
+    first_leaves, nodes = events.layout(len(turbines), len(jobs), len(resources), min(teams, len(turbines)), unused)
     parameters = np.array(rule.parameters, float).ravel()
     parameters.flags.writeable = False
     sim = blank_simulation()._replace(
@@ -85,7 +85,7 @@ def build(
         weather_windows=windows,
         energy=energy,
         queue=np.zeros(nodes, state.EVENT),
-        first_leaves=np.array(slots, np.int64),
+        first_leaves=np.array(first_leaves, np.int64),
         spare_leaves=np.zeros(len(turbines), np.int64),
         parameters=parameters,
         memory=np.zeros((*parts.shape, rule.part_memory)),

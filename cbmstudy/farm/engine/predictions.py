@@ -34,10 +34,11 @@ def fetch_ahead(sim: Any, turbine: int) -> None:
 
 
 @inlined
-def has_job(sim: Any, job: Any) -> bool:
+def has_job(sim: Any, turbine: int, column: int) -> bool:
     """Under the paper's rules a part counts as replaced at its order, and is out of sight until it has come."""
-    if sim.run.paper and sim.run.inspection < sim.parts[job.turbine, job.column].first_inspection:
+    if sim.run.paper and sim.run.inspection < sim.parts[turbine, column].first_inspection:
         return True
+    job = job_of(sim, turbine, column)
     return job.state != CLOSED or job.repair != NONE
 
 
@@ -56,7 +57,7 @@ def count(sim: Any, turbine: int, column: int) -> int:
 
 @inlined
 def prediction(sim: Any, turbine: int, column: int, inspection: int) -> float:
-    if not can_screen(sim):
+    if not draws_each_error(sim):
         return _recorded_or_summed(sim, turbine, column, inspection)
     part = sim.parts[turbine, column]
     return lives.predicted_life(part, inspection, lives.fresh_error(part, inspection))
@@ -113,7 +114,7 @@ def risk(sim: Any, turbine: int, column: int) -> float:
     if part.risk_from == PREDICTION:
         if sim.run.inspection < part.first_inspection:
             return 0.0
-    elif part.risk_from != AGE or has_job(sim, job):
+    elif part.risk_from != AGE or has_job(sim, turbine, column):
         return 0.0
     if job.risk_at != sim.run.now:
         job.risk_at, job.risk = sim.run.now, _work_out_risk(sim, turbine, column)
@@ -138,13 +139,14 @@ def turbine_risk(sim: Any, turbine: int) -> float:
 
 
 @inlined
-def can_screen(sim: Any) -> bool:
+def draws_each_error(sim: Any) -> bool:
+    """Whether each prediction has a draw of its own, which the screen needs. Others are recorded, or drawn as sums."""
     return not (sim.run.recorded or sim.run.sums_errors)
 
 
 @internal
 def risk_exceeds(sim: Any, turbine: int, limit: float) -> bool:
-    if can_screen(sim) and sim.status[turbine].alarmed_at != sim.run.now:
+    if draws_each_error(sim) and sim.status[turbine].alarmed_at != sim.run.now:
         ceiling = screen.hazard_ceiling(sim.parts[turbine], calendar.running_time(sim, turbine), sim.run.inspection)
         # Hazard is never below risk, so this spares a logarithm for all but the closest calls.
         if ceiling <= limit or ceiling <= screen.hazard_of(limit):

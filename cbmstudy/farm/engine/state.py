@@ -103,7 +103,7 @@ JOB = record(
 # A turbine runs while it has no `outages`. Otherwise it has stood since `stopped`, for the `cause` of the job `blamed`.
 # `job` has a team there, and `next_to_fail` is a part's column. The policy is next asked at `ask_at` or above the risk
 # `limit`. Bit k of `alarms` is the screen's for inspection `screened_from + k`. A unit of equipment has a row too, and
-# `serves` so many turbines.
+# `serves` so many turbines. Its team's events use the `leaf` that the queue has lent it.
 STATUS = record(
     integers="outages cause blamed job next_to_fail power_curve alarms screened_from screened_until "
     "first_served serves leaf",
@@ -132,7 +132,7 @@ EVENT = record(integers="slot", floats="time")
 # `end` is the project's. `hour` is the weather's hour at time 0. Under the paper's rules, inspection k comes `drift`
 # after k intervals, and `paper.farm_screen` keeps its block in `alarms`, `screened_from`, `screened_until`, `latest`,
 # `pace` and `unscreened`. `active` has a bit for each resource with jobs queued or a unit on charter. With
-# `is_started`, the caller has set up the replication.
+# `is_started`, the caller has set up the replication. The first `lent_leaves` of `spare_leaves` are in use.
 RUN = record(
     integers="inspection queued asked placed technicians logged steps width most_steps decide all_technicians "
     "bad_index bad_count turbines active lent_leaves alarms screened_from screened_until",

@@ -147,8 +147,7 @@ class FarmView:
 
     def has_job(self, turbine: int, part: int) -> bool:
         """Whether the part has an open job, for a failure, an exchange or a repair."""
-        sim = _at_part(self, turbine, part)
-        return predictions.has_job(sim, predictions.job_of(sim, turbine, part))
+        return predictions.has_job(_at_part(self, turbine, part), turbine, part)
 
     def job_date(self, turbine: int, part: int) -> float:
         """When the resource comes for the part's open job; infinity if it has none."""

@@ -65,7 +65,7 @@ def _screen(sim: Any) -> None:
             status.alarms = status.screened_until = 0
         elif not asking.is_screened(status, first):
             hazard, status.alarms = asking.screen_for_limit(status), _EVERY_INSPECTION
-            if predictions.can_screen(sim):
+            if predictions.draws_each_error(sim):
                 status.alarms = screen.alarms(parts, first, run.latest, run.pace, hazard)
             status.screened_until = first + screen.screened_inspections(parts, first)
             run.screened_until = min(run.screened_until, status.screened_until)

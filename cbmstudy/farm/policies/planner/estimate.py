@@ -39,7 +39,7 @@ class Estimate:
 
     def rule(self, factors: Mapping[str, float], seasons: bool, fills: bool) -> Rule:
         """The `factors` are on the `bases`, and 1 if not given."""
-        factors = {**dict.fromkeys(VARIABLES, 1.0), **factors}
+        factors = {name: factors.get(name, 1.0) for name in VARIABLES}
         return build_rule(self.farm, self.resources, self.parts, factors=factors, seasons=seasons, fills=fills)
 
     def option(self, factors: Mapping[str, float], fills: bool) -> tuple[pilot.Knowledge, Rule]:

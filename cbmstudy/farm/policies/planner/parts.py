@@ -21,7 +21,8 @@ _POINTS = 160
 class Part:
     """`count` parts of one component. `planned` and `repair` are what a job costs with the output that is lost while
     it goes on, but without the resource. `response` is the time from an order to its visit, without stock, and
-    `deviation` that of a life, as far as it is known near its end."""
+    `unstocked` adds the mean wait for a campaign or for other jobs. `deviation` is that of a life, as far as it is
+    known near its end."""
 
     component: Component
     kind: TurbineType
@@ -33,6 +34,7 @@ class Part:
     revenue: float
     lead_time: float
     response: float
+    unstocked: float
     planned: float
     repair: float
     warnings: Warnings | None
@@ -74,6 +76,7 @@ def parts_of(farm: Farm, monitors: bool, uses_findings: bool) -> list[Part]:
                     revenue=revenue * (1 - component.output_when_failed),
                     lead_time=lead_time,
                     response=response,
+                    unstocked=farm.response_time(component.model_copy(update={"stock": 0})),
                     planned=component.preventive_cost + component.preventive_duration * revenue,
                     repair=repair,
                     warnings=warnings_of(label, component, methods) if uses_findings and component.stages else None,

@@ -176,8 +176,8 @@ class ResourcePrices:
         # At the usual age of damage, a part has about this much of its life behind it.
         worn = max(1 - component.shape**-1.25, 0.0)
         life_price = (prices.damage.cost if prices.damage else prices.failure) / component.mean_life / prices.stretch
-        unstocked = self.farm.response_time(component.model_copy(update={"stock": 0}))
-        exchange = Remedy(cost, unstocked - prices.on_shelf * (unstocked - self.farm.response_time(component)))
+        sooner = part.unstocked - self.farm.response_time(component)
+        exchange = Remedy(cost, part.unstocked - prices.on_shelf * sooner)
         relief = part.revenue * min(prices.standing, part.response) / 2  # its visit is paid for either way
         found = outcomes(warnings, prices.failure, exchange, repairs, relief=relief, life_price=life_price, worn=worn)
         if part.is_watched:
@@ -209,8 +209,7 @@ class ResourcePrices:
             prices.standing = (component.lead_time or 0.0) + self.farm.inspection_interval / 2
             shared_within = self.farm.inspection_interval
         else:
-            # With its mean wait for a campaign, or for other jobs.
-            prices.standing = self.farm.response_time(component.model_copy(update={"stock": 0}))
+            prices.standing = part.unstocked
             shared_within = max(2 * prices.standing - part.response - part.lead_time, 0.0) + resource.stay
         others = 1 - 1 / sum(item.part.count for item in self.parts)
         rate = others * (self.failure_rate + visits.planned)

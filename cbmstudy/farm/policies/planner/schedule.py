@@ -45,6 +45,8 @@ def lay_out_dates(view: FarmView, number: int) -> None:
             if has_booking and member.lead_time != lead_time:
                 lead_time = member.lead_time
                 _add_date(view, view.next_visit(number, view.time + lead_time))
+    if resource.wait and not resource.has_campaigns:
+        _add_arrivals(view)
     for index in range(1, plan.dates):
         date = at.date(view, index)
         if is_paper:
@@ -54,6 +56,19 @@ def lay_out_dates(view: FarmView, number: int) -> None:
         price_date(view, number, date)
         expected = _chances(view, resource, date.time) - _chances(view, resource, at.date(view, index - 1).time)
         date.chance = -math.expm1(-expected) if expected > 0 and index < plan.dates - 1 else 0.0
+
+
+@inlined
+def _add_arrivals(view: FarmView) -> None:
+    """An overdue part need not sit out the resource's `wait`, if a quicker one can call the visit for its arrival."""
+    called = math.inf
+    for index in range(at.plan(view).members):
+        member = at.member(view, index)
+        called = min(called, member.soonest if member.due == member.soonest else math.inf)
+    for index in range(at.plan(view).members):
+        member = at.member(view, index)
+        if member.due == member.soonest and view.time + member.lead_time > called:
+            _add_date(view, view.time + member.lead_time)
 
 
 @inlined

@@ -92,7 +92,8 @@ def next_visit(sim: Any, number: int, earliest: float) -> float:
         while first != NONE and sim.jobs[first].ready <= until:
             first = sim.jobs[first].next
         visit = _first_visit(sim, resource, first)
-        until = visit + resource.charter
+        # A visit serves the first job even where rounding has put it just before that job is ready.
+        until = max(visit + resource.charter, visit if first == NONE else sim.jobs[first].ready)
     return max(visit, earliest)
 
 

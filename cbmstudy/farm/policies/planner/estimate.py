@@ -23,7 +23,7 @@ _WEIGHTS: tuple[dict[str, float], ...] = (
     {"risk_limit": 0.65},
     {"visit_horizon": 2},
 )
-_SMALL_FARM = 100
+_MOST_TURBINES = 400  # on a larger farm the short simulation takes too long
 _MARGINS = (0.003, 0.01, 0.01)  # the share of the cost that a first change must save, and each further one
 
 
@@ -54,11 +54,11 @@ class Estimate:
 
     @cached_property
     def starts(self) -> dict[str, float]:
-        """The policy's variables where none is given. The prices rest on averages, which suit a small farm least."""
+        """The policy's variables where none is given. The prices rest on averages, which a simulation corrects."""
         factors = dict.fromkeys(VARIABLES, 1.0)
-        is_small = self.farm.rules_in_force == "operations" and self.farm.turbine_count <= _SMALL_FARM
+        is_tried = self.farm.rules_in_force == "operations" and self.farm.turbine_count <= _MOST_TURBINES
         changes = [own for own in _WEIGHTS if all(self.bases[name] for name in own)]
-        for margin in _MARGINS if is_small and self.bases["risk_limit"] else ():
+        for margin in _MARGINS if is_tried and self.bases["risk_limit"] else ():
             tried = [{name: factor * own.get(name, 1) for name, factor in factors.items()} for own in changes]
             best = pilot.cheapest(self.farm, [self.option(own, self.fills) for own in tried], margin)
             if not best:

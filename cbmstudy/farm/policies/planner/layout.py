@@ -70,7 +70,7 @@ PART = record(
 
 # The farm's memory. A resource's DIARY counts its `plans`. It has when to plan next, when to place the latest plan's
 # orders, and the work that is booked for the visit on `booked`. A part that is due after `covered` calls for a plan.
-PLAN = _by_date(record(integers="dates members stops items has_jobs", floats="horizon ends"), "alive left")
+PLAN = _by_date(record(integers="dates members stops items has_jobs", floats="horizon ends"), "alive left with_hire")
 DIARY = record(integers="is_called planned_at plans", floats="next_plan covered order_at booked work")
 NEAR = record(floats="date")  # for each resource and turbine, the earliest that a part of it may be due
 # A date on which the resource could come. Its work is done `span` from now, and parts must have come by `latest`. The

@@ -1,5 +1,5 @@
 """Short simulations of the planner, for the choices that its own prices are too rough to make: whether monitoring and
-detection are worth their fees, whether to fill a call, and how to weigh a small farm's visits and failures.
+detection are worth their fees, whether to fill a call, and how to weigh a farm's visits and failures.
 
 The random numbers are fixed, so a farm always gets the same answer.
 """

@@ -34,7 +34,7 @@ class Planner(Policy):
     derives_settings = True
     time_keys = (*Policy.time_keys, "longest_hold")
     #: Raised whenever it plans otherwise, so that the trials stored before do not count in a resumed search.
-    revision: ClassVar[int] = 4
+    revision: ClassVar[int] = 5
     #: Its aim is the least cost, so its work order gives way to one that simulation shows to be cheaper.
     takes_cheaper_orders: ClassVar[bool] = True
 

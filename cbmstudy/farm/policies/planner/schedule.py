@@ -147,7 +147,9 @@ def price_date(view: FarmView, number: int, date: Any) -> None:
         date.capacity = resource.capacity / season.pace
         if date.is_booked and abs(date.time - diary.booked) <= resource.capacity:
             date.capacity = max(date.capacity - diary.work, 0.0)
-        elif not date.is_booked and date.time < view.time + resource.notice:
+        elif date.is_booked:  # for failures, or by an earlier plan, so it is taken to be as full as usual
+            date.capacity *= 1 - resource.full
+        elif date.time < view.time + resource.notice:
             date.capacity -= _wait_for_parts(view, date) / season.pace
 
 
@@ -209,18 +211,24 @@ def find_visits(view: FarmView, number: int) -> None:
         date.next, date.crowding = best, 0.0
         if resource.capacity and first:  # the chance that one more job on this date would run past the charter
             load = (date.here[best] + date.there[best]) ** 4
-            date.crowding = load / max(load + date.capacity**4, 1e-300)
+            date.crowding = max(load / max(load + date.capacity**4, 1e-300), resource.full)
 
 
 @inlined
 def _enter(view: FarmView, resource: Any, item: Any) -> None:
-    """A stop goes to the visit before its best date or to the one after, whichever costs less."""
+    """A stop goes to the visit before its best date or to the one after, whichever costs less.
+
+    The costs leave out the hire that a charter may cover, more so on early dates, so dates are compared `with_hire`."""
     count, costs, best = at.plan(view).dates, item.costs, 0
     costs[0] = item.never
     price_item(view, resource, item, 1, count)
-    least = item.never
-    for index in range(1, count):
-        best, least = index if costs[index] < least else best, min(costs[index], least)
+    least, with_hire = item.never, at.plan(view).with_hire
+    for index in range(count):
+        with_hire[index] = costs[index]
+        if resource.capacity and index:
+            hire = at.date(view, index).overtime * item.work
+            with_hire[index] += resource.full * min(hire, item.never - costs[index])
+        best, least = index if with_hire[index] < least else best, min(with_hire[index], least)
     item.is_open = best > 0
     if best and item.failed < 0:
         _enter_failure(view, item, best)
@@ -230,12 +238,13 @@ def _enter(view: FarmView, resource: Any, item: Any) -> None:
             saved = costs[best] + at.date(view, best).overtime * item.work - costs[first]
             date.later += item.work * min(max(saved / (date.overtime * item.work), 0.0), 1.0) ** 2
         for second in range(best, count):
-            date.between[second] += min(costs[first], costs[second])
+            date.between[second] += costs[first] if with_hire[first] < with_hire[second] else costs[second]
         for second in range(best, count if resource.capacity else 0):
             # Work that gains less than its hire would be left out, and loses no more than that gain.
-            gain, hire = item.never - min(costs[first], costs[second]), at.date(view, best).overtime
+            chosen = first if with_hire[first] < with_hire[second] else second
+            gain, hire = item.never - costs[chosen], at.date(view, chosen).overtime if chosen else 0.0
             work = min(item.work, gain / hire) if hire else item.work
-            if costs[first] < costs[second]:
+            if chosen == first:
                 date.here[second] += work
             else:
                 date.there[second] += work

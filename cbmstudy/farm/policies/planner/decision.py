@@ -54,6 +54,7 @@ def _review(view: FarmView, turbine: int) -> float:
             if view.failed_at(turbine, part) == view.time:
                 near.date, diary.is_called = -math.inf, True
                 suspend_call(view, turbine, part, at.resource(view, component.resource))
+                known.next_look = known.planned_age = 0.0  # or a minimal repair would leave it out of the plans
         elif component.is_planned or component.repair:
             if state not in (known.component, component.sound):  # a new finding cannot wait for the next inspection
                 known.next_look, known.planned_age, diary.planned_at = view.time, 0.0, 0

@@ -220,7 +220,8 @@ def _fill_values(
 ) -> None:
     weight = repeats / factors["risk_limit"]
     values = _values(prices, own, failures, weight, repeats)
-    _fill(row, planned=own.part.planned + prices.fee, relief=failures[2] * weight, refund=own.visit * weight)
+    _fill(row, planned=own.part.planned + prices.fee, relief=failures[2] * weight)
+    row["refund"] = own.visit * weight * (repeats == 1)  # after a minimal repair, the planned visit is still needed
     if prices.farm.project:
         _fill(row, moment=records.add(values), limit=np.median(values["limit"]))
     else:

@@ -13,7 +13,7 @@ from cbmstudy.farm.policies.planner.filling import fill_the_call
 from cbmstudy.farm.policies.planner.outlook import has_job, is_calling, look, stands_for_good, state_of
 from cbmstudy.farm.policies.planner.repairs import consider_repair
 from cbmstudy.farm.policies.planner.schedule import find_visits, lay_out_dates
-from cbmstudy.farm.policies.planner.stops import gather, suspend_call
+from cbmstudy.farm.policies.planner.stops import extend_last_dates, gather, suspend_call
 from cbmstudy.farm.spec.components import MAX_COMPONENTS
 
 _LARGE_FARM = 100  # turbines: a larger one is gone through only once between two inspections
@@ -99,6 +99,8 @@ def _plan(view: FarmView, number: int) -> None:
     diary.covered = math.inf if is_whole else diary.covered
     if plan.stops:
         _share_out_spares(view)
+        if view.time_left < math.inf:
+            extend_last_dates(view, number)
         lay_out_dates(view, number)
         find_visits(view, number)
         again = book_visits(view, number, is_whole)

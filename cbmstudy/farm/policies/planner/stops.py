@@ -95,6 +95,25 @@ def _last_date(view: FarmView, number: int, component: Any, failed_at: float) ->
 
 
 @inlined
+def extend_last_dates(view: FarmView, number: int) -> None:
+    """Even near the project's end, a failed part may wait for a visit that is booked, or that a slower part needs."""
+    plan, end, needed = at.plan(view), view.time + view.time_left, 0.0
+    for index in range(plan.items):
+        item = at.item(view, index)
+        if item.failed >= 0 and item.earliest < end:
+            needed = max(needed, item.earliest)
+    for index in range(plan.items):
+        item = at.item(view, index)
+        if item.failed >= 0:
+            limit = (
+                view.failed_at(at.stop(view, item.stop).turbine, item.failed) + at.resource(view, number).longest_hold
+            )
+            for date in (needed, view.next_visit(number, item.latest)):
+                if item.latest < date <= limit and date < end:
+                    item.latest = date
+
+
+@inlined
 def _add_member(view: FarmView, resource: Any, stop: Any, part: int, index: int, near: Any) -> None:
     """In the order of their dates, and only if replacing it can cost less than leaving it."""
     known, age, component = at.part(view, stop.turbine, part), view.age(stop.turbine, part), at.component(view, index)

@@ -13,7 +13,7 @@ from benchmarks.farms import random_farm, shipped_farm
 from benchmarks.planner_farms import improvements, varied_farm
 from benchmarks.planner_properties import costs, excess, on_better_farms
 from benchmarks.planner_variations import VARIATIONS, unusual_farm
-from cbmstudy.farm import Farm, OnCondition, Opportunistic, Planner, RunToFailure, Simulation
+from cbmstudy.farm import AgeReplacement, Farm, OnCondition, Opportunistic, Planner, RunToFailure, Simulation
 from cbmstudy.farm.engine.state import LOG_BEGIN, LOG_END, LOG_FAILURE, LOG_ORDER, LOG_VISIT, PREVENTIVE
 from cbmstudy.farm.evaluators.simulation.replications import event_log
 from cbmstudy.farm.remaining_life import deviation_of_mean, life_distribution
@@ -333,9 +333,10 @@ def test_it_adds_cheap_jobs_to_call_a_crane_that_a_failed_turbine_is_waiting_for
     assert np.median(_waits_after_failures(farm, RunToFailure())) > 100
 
 
-def by_prices_alone(farm):
+def by_prices_alone(farm, **settings):
     """Without the short simulation of other starting values, which can hide a wrong price."""
-    return Planner(**{name: value for name, value in Planner()._estimate(farm).bases.items() if value})
+    bases = Planner(**settings)._estimate(farm).bases
+    return Planner(**settings, **{name: value for name, value in bases.items() if value})
 
 
 def test_a_monitored_part_is_not_replaced_again_before_its_first_prediction():
@@ -361,7 +362,7 @@ def test_on_a_small_farm_with_damage_it_is_no_dearer_than_acting_on_any_stage(se
         assert not excess(ours, costs(farm, rival, 0.5), stage).is_too_much
 
 
-@pytest.mark.parametrize("seed", [50, 83, 359], ids=["batched failures", "repeated repairs", "cheap repairs"])
+@pytest.mark.parametrize("seed", [405, 83, 359], ids=["batched failures", "repeated repairs", "cheap repairs"])
 def test_its_prices_need_no_correction_by_simulation(seed):
     farm = Farm(**varied_farm(seed))
     assert not excess(costs(farm, by_prices_alone(farm), 0.25), costs(farm, Planner(), 0.25), "corrected").is_too_much
@@ -385,3 +386,60 @@ def test_a_failure_among_the_ordered_parts_calls_no_second_visit():
     gaps = np.diff(log["time"][log["what"] == LOG_VISIT])
     assert len(gaps) > 100
     assert (gaps < farm.inspection_interval).mean() < 0.02
+
+
+def _logs(farm, count):
+    policy = by_prices_alone(farm)
+    return [event_log(Simulation(replications=1).run_of(farm, policy, seed), 10_000) for seed in range(count)]
+
+
+def test_a_failure_that_waits_is_not_taken_for_a_booked_visit():
+    farm = Farm(**varied_farm(77))  # the crane takes at most 38 days to come, and failures wait up to a year
+    crane, waits = list(farm.all_resources).index("crane"), []
+    for log in _logs(farm, 5):
+        ordered = {}
+        for entry in log[log["resource"] == crane]:
+            if entry["what"] == LOG_ORDER:
+                ordered[entry["turbine"], entry["column"]] = entry["time"]
+            elif entry["what"] == LOG_VISIT:
+                visit = entry["time"]
+            elif entry["what"] == LOG_BEGIN and entry["kind"] == PREVENTIVE:
+                waits.append(visit - ordered[entry["turbine"], entry["column"]])
+    assert max(waits) < 38 + 2 * farm.inspection_interval
+
+
+def test_a_quick_part_calls_the_visit_for_the_day_on_which_a_slow_one_arrives():
+    slow = {**GEARBOX, "resource": "lift", "age": 9000, "lead_time": 60, "monitored": False, "preventive_cost": 3e4}
+    farm = one_part_farm({}, {"mobilisation_cost": 3e5, "wait": 30}, turbines=4, project={"life": 3000})
+    farm = Farm(
+        **{**farm.model_dump(exclude_unset=True), "components": {"slow": slow, "quick": {**slow, "lead_time": 10}}}
+    )
+    assert np.median([log["time"][log["what"] == LOG_VISIT][0] for log in _logs(farm, 5)]) == pytest.approx(60)
+
+
+@pytest.mark.parametrize(("seed", "turbines"), [(73, 202), (62, 245), (124, 139)])
+def test_knowing_of_a_charter_does_no_harm_where_the_work_outgrows_it(seed, turbines):
+    farm = Farm(**{**varied_farm(seed), "turbines": turbines})
+    ours, plain = (costs(farm, by_prices_alone(farm, charters=own), 0.2) for own in (True, False))
+    assert not excess(ours, plain, "ordinary hire").is_too_much
+
+
+def test_a_part_that_is_only_ever_repaired_is_replaced_about_as_well_as_by_its_best_age():
+    part = {"scale": 1800, "monitored": False, "repair": "minimal", "preventive_cost": 3e4, "failure_cost": 1e4}
+    farm = one_part_farm({**part, "lead_time": 30}, {"mobilisation_cost": 4e5}, turbines=1, project={"life": 9000})
+    best = min(costs(farm, AgeReplacement(age=age), 0.05).mean() for age in (1000, 1300, 1600))
+    assert costs(farm, by_prices_alone(farm), 0.05).mean() < 1.1 * best
+
+
+def test_near_the_project_s_end_a_failure_waits_for_the_charter_that_a_slower_part_needs():
+    part = {"rate": 0.5, "failure_cost": 2e4, "resource": "lift"}
+    keys = _small_turbines(project={"life": 200}).model_dump(exclude_unset=True)
+    parts = {"slow": {**part, "lead_time": 150}, "quick": {**part, "lead_time": 5}, **keys["components"]}
+    farm = Farm(**{**keys, "components": parts})
+    avoidable = []
+    for log in _logs(farm, 20):
+        slow = log["time"][(log["what"] == LOG_ORDER) & (log["column"] == 0)]
+        visits = log["time"][log["what"] == LOG_VISIT]
+        avoidable += [((visits > slow[-1]) & (visits < slow[-1] + 149)).sum()] if len(slow) else []
+    assert len(avoidable) > 5
+    assert not any(avoidable)

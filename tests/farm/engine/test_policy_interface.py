@@ -18,7 +18,7 @@ from cbmstudy.farm.core.error_sums import error_sum
 
 SHORT = Simulation(horizon=40_000, warm_up=0, replications=4)
 KEEPS, LOOKS_BACK, SLEEPS, WAKES_ON_RISK, BY_RISK, COMBINES, SUMS_UP, STRAYS, HOLDS, SILENCES = range(10)
-MOVES_LIMIT, WAKES_ON_MOVED_LIMIT = range(10, 12)
+HOLDS_TO_ARRIVAL, MOVES_LIMIT, WAKES_ON_MOVED_LIMIT = range(10, 13)
 
 
 @numba.njit
@@ -61,6 +61,9 @@ def decide(view):
                 view.order(turbine, 0)
         elif way == HOLDS and view.order(turbine, 0) < math.inf:
             view.hold(turbine, 0, view.time + 500)
+        elif way == HOLDS_TO_ARRIVAL:
+            view.order(turbine, 0)
+            view.hold(turbine, 0, view.job_date(turbine, 0) * (1 - 1e-13))
         elif way == SILENCES:  # it replaces the first turbine's part whenever it sees it, and the second wakes often
             if turbine == 0:
                 view.order(0, 0)
@@ -136,6 +139,13 @@ def test_an_order_can_be_held_at_once_and_a_failure_ends_the_hold(tian, life, cy
     metrics = Simulation(horizon=100 * cycle, warm_up=0, replications=1).evaluate(farm, Way(way=HOLDS)).metrics
     # A part that fails has its replacement waiting, so its life is the whole cycle.
     assert 365.25 / metrics["visits_per_year"] == pytest.approx(cycle, rel=0.02)
+
+
+def test_a_visit_that_rounding_puts_before_the_part_s_arrival_is_found_and_serves_it(tian):
+    part = {**dict(tian.components["rotor"]), "scale": 1e9, "lead_time": 25}
+    farm = changed(tian, components={"rotor": part}, turbines=1, rules="operations")
+    metrics = Simulation(horizon=3000, warm_up=0, replications=1).evaluate(farm, Way(way=HOLDS_TO_ARRIVAL)).metrics
+    assert metrics["visits_per_year"] == metrics["preventive_per_year"] == pytest.approx(365.25 / 30)
 
 
 def test_a_new_part_wakes_a_turbine_that_was_put_to_sleep_during_its_lead_time(tian):

@@ -64,8 +64,11 @@ class Planner(Policy):
 
     def decision_rule(self, farm: Farm) -> Rule:
         found = self._estimate(farm)
-        values = {name: start if (own := getattr(self, name)) is None else own for name, start in found.starts.items()}
-        factors = {name: values[name] / base for name, base in found.bases.items() if base}
+        factors = {
+            name: (found.starts[name] if (own := getattr(self, name)) is None else own) / base
+            for name, base in found.bases.items()
+            if base
+        }
         return found.rule(factors, self.seasons, found.fills)
 
     def uses_monitoring(self, farm: Farm) -> bool:

@@ -59,6 +59,10 @@ def varied_farm(seed: int) -> Keys:
     return _with_damage(farm, Draws(seed, 1)) if seed % 4 == 3 else farm
 
 
+def large_farm(seed: int) -> Keys:
+    return varied_farm(seed) | {"turbines": round(Draws(seed, 3).between(100, 400))}
+
+
 def _part(draw: Draws, farm: Keys, number: int, is_poor: bool) -> Keys:
     scale, planned = draw.between(2000, 9000), draw.between(1.5e4, 3e5)
     part: Keys = {"scale": scale, "shape": draw.between(1.2, 4), "preventive_cost": planned}

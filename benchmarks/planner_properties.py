@@ -6,12 +6,13 @@ import numpy as np
 
 from benchmarks.farms import TRUTH_SEED
 from benchmarks.planner import searched
-from benchmarks.planner_farms import Keys, improvements, varied_farm
+from benchmarks.planner_farms import Keys, improvements, large_farm, varied_farm
 from benchmarks.planner_variations import unusual_farm
 from cbmstudy.farm import Farm, Planner, Policy, RunToFailure, Simulation
 
 SEEDS = range(500, 600)  # the planner was developed on those below
 UNUSUAL_SEEDS = range(2400, 2457)  # three farms with each variation
+LARGE_SEEDS = range(600, 630)
 ALLOWED = 0.01
 _SHOWN = 3
 
@@ -84,7 +85,11 @@ def report(farms: dict[str, Keys], share: float) -> None:
             print(f"  farm {name}: {item.share:+.1%} ± {196 * item.error:.1f} ({item.other})")
 
 
-def main(seeds: range = SEEDS, unusual_seeds: range = UNUSUAL_SEEDS, share: float = 0.5) -> None:
+def main(
+    seeds: range = SEEDS, unusual_seeds: range = UNUSUAL_SEEDS, large_seeds: range = LARGE_SEEDS, share: float = 0.5
+) -> None:
     report({str(seed): varied_farm(seed) for seed in seeds}, share)
     print("With a key that fewer farms have:")
     report({f"{seed}, {name}": keys for seed in unusual_seeds for keys, name in [unusual_farm(seed)]}, share)
+    print("With 100 to 400 turbines:")
+    report({str(seed): large_farm(seed) for seed in large_seeds}, share)

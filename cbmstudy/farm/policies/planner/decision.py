@@ -10,10 +10,11 @@ from cbmstudy.farm.jit import cached, inlined
 from cbmstudy.farm.policies.planner import layout as at
 from cbmstudy.farm.policies.planner.booking import book_visits, place_deferred_orders
 from cbmstudy.farm.policies.planner.filling import fill_the_call
+from cbmstudy.farm.policies.planner.holds import extend_last_dates, suspend_call
 from cbmstudy.farm.policies.planner.outlook import has_job, is_calling, look, stands_for_good, state_of
 from cbmstudy.farm.policies.planner.repairs import consider_repair
 from cbmstudy.farm.policies.planner.schedule import find_visits, lay_out_dates
-from cbmstudy.farm.policies.planner.stops import extend_last_dates, gather, suspend_call
+from cbmstudy.farm.policies.planner.stops import gather
 from cbmstudy.farm.spec.components import MAX_COMPONENTS
 
 _LARGE_FARM = 100  # turbines: a larger one is gone through only once between two inspections

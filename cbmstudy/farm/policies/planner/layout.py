@@ -63,7 +63,7 @@ CELL = record(integers="due", floats="origin step")
 
 # A part's memory: its distribution of life, the age at which it is due, and that age as the latest plan had it. Later
 # predictions may move it by `drift`, so it may be due from the date `near`. It is to be ordered for `date` if its
-# `plan` is the latest.
+# `plan` is the latest. At a failure, `date` is the first on which it could be mended.
 PART = record(
     integers="component point plan", floats="origin step due_age planned_age drift near looked_at next_look date"
 )

@@ -8,6 +8,7 @@ from cbmstudy.farm.engine.state import ROUNDING
 from cbmstudy.farm.engine.view import FarmView
 from cbmstudy.farm.jit import inlined, internal
 from cbmstudy.farm.policies.planner import layout as at
+from cbmstudy.farm.policies.planner.holds import last_date, price_failure
 from cbmstudy.farm.policies.planner.outlook import has_job, is_calling, look, stands_for_good, state_of
 from cbmstudy.farm.policies.planner.part_cost import cost_after, cost_of_leaving, cost_on, enrol_as_known, worth_at
 
@@ -45,14 +46,6 @@ def gather(view: FarmView, number: int, turbine: int) -> None:
 
 
 @inlined
-def suspend_call(view: FarmView, turbine: int, part: int, resource: Any) -> None:
-    """A new failure has called a visit. Until the plan has weighed that, other jobs must not take it for booked."""
-    if resource.longest_hold:
-        at.part(view, turbine, part).date = view.job_date(turbine, part)
-        view.hold(turbine, part, view.time + resource.longest_hold)
-
-
-@inlined
 def _note_job(view: FarmView, number: int, stop: Any, part: int, near: Any) -> None:
     resource, failed_at = at.resource(view, number), view.failed_at(stop.turbine, part)
     if at.header(view).is_paper:
@@ -72,45 +65,12 @@ def _note_job(view: FarmView, number: int, stop: Any, part: int, near: Any) -> N
         view.hold(stop.turbine, part, math.inf)  # so that only the others' visits count as booked
         item, near.date = _add_item(view, 0, 0, part), -math.inf
         component = at.component(view, view.component(stop.turbine, part).number)
-        item.earliest, item.latest = earliest, max(earliest, _last_date(view, number, component, failed_at))
+        item.earliest, item.latest = earliest, max(earliest, last_date(view, number, component, failed_at))
         latest = max(earliest, min(item.latest, view.next_campaign(number, view.time + resource.notice)))
         item.work, item.never = component.repair_work, IMPOSSIBLE
         if item.latest >= view.time + view.time_left:
             item.never = component.revenue * view.time_left * worth_at(view, resource.moment, view.time)
     stop.free_from, stop.free_until = min(stop.free_from, earliest), max(stop.free_until, latest)
-
-
-@inlined
-def _last_date(view: FarmView, number: int, component: Any, failed_at: float) -> float:
-    """For a failed part. Near the project's end it waits no longer than a part on order would, since a replacement
-    that is held past the end would count as saved."""
-    resource, end = at.resource(view, number), view.time + view.time_left
-    usual = min(component.response, resource.longest_hold)
-    hold = max((end - failed_at) / 2, usual)
-    if view.next_campaign(number, failed_at + resource.notice) < end:
-        hold = max(hold, resource.notice)
-    date = view.next_campaign(number, failed_at + min(hold, resource.longest_hold))
-    sooner = view.next_campaign(number, failed_at + usual)
-    return sooner if sooner < end <= date else date
-
-
-@inlined
-def extend_last_dates(view: FarmView, number: int) -> None:
-    """Even near the project's end, a failed part may wait for a visit that is booked, or that a slower part needs."""
-    plan, end, needed = at.plan(view), view.time + view.time_left, 0.0
-    for index in range(plan.items):
-        item = at.item(view, index)
-        if item.failed >= 0 and item.earliest < end:
-            needed = max(needed, item.earliest)
-    for index in range(plan.items):
-        item = at.item(view, index)
-        if item.failed >= 0:
-            limit = (
-                view.failed_at(at.stop(view, item.stop).turbine, item.failed) + at.resource(view, number).longest_hold
-            )
-            for date in (needed, view.next_visit(number, item.latest)):
-                if item.latest < date <= limit and date < end:
-                    item.latest = date
 
 
 @inlined
@@ -218,7 +178,7 @@ def cost_at_visit(view: FarmView, member: Any, component: Any, date: Any) -> tup
 def price_item(view: FarmView, resource: Any, item: Any, first: int, last: int) -> None:
     """Set its `costs` for these dates: with the stop, without the visit, and never more than that of doing nothing."""
     if item.failed >= 0:
-        _price_failure(view, resource, item, first, last)
+        price_failure(view, resource, item, first, last)
         return
     stop, costs, all_alive = at.stop(view, item.stop), item.costs, at.plan(view).alive
     leader = at.component(view, at.member(view, item.first).component)
@@ -245,16 +205,3 @@ def price_item(view: FarmView, resource: Any, item: Any, first: int, last: int) 
         costs[index] = at_most(
             costs[index] + all_alive[index] * at.date(view, index).worth * leader.stop_cost, item.never
         )
-
-
-@inlined
-def _price_failure(view: FarmView, resource: Any, item: Any, first: int, last: int) -> None:
-    stop = at.stop(view, item.stop)
-    component = at.component(view, view.component(stop.turbine, item.failed).number)
-    revenue = component.revenue * worth_at(view, resource.moment, view.time)
-    for index in range(first, last):
-        date = at.date(view, index)
-        cost = revenue * (date.time - view.time) + date.worth * (component.repair_cost + date.hire * item.work)
-        cost += date.shared * component.visit_price
-        is_possible = item.earliest <= date.time <= item.latest and date.time < view.time + view.time_left
-        item.costs[index] = min(cost, item.never) if is_possible else item.never

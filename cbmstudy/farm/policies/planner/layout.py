@@ -31,11 +31,12 @@ HEADER = record(
 # the season may call for it. `share` is what one job bears of a visit that is too far off to plan, and `full` the
 # share of the hire that it bears. `capacity` is the time on site that a call pays for. A failed part may wait up to
 # `longest_hold` for a shared visit. `call_after` is set only where the resource waits for those jobs without limit.
-# `mean_wait` is how long a job usually waits for a visit that others call.
+# `mean_wait` is how long a job usually waits for a visit that others call. The share `calls` of failures
+# bring a visit, and the others wait for more.
 RESOURCE = record(
     integers="season moment steps is_planned has_seasons has_campaigns only_failures call_after",
     floats="visit_cost share full hire capacity notice patience advance horizon wait mobilisation stay chance_rate "
-    "longest_hold between_failures mean_wait",
+    "longest_hold between_failures mean_wait calls",
 )
 # `pace` is the time on site for each unit of working time, and `delay` a job's mean wait once the resource is there.
 SEASON = record(floats="pace delay")

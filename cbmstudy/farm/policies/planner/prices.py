@@ -125,9 +125,14 @@ class ResourcePrices:
         rates = rates * (1 - 1 / max(sum(item.part.count for item in self.parts), 1))
         return rates / self._half_batch(rates)
 
+    @property
+    def calls(self) -> float:
+        """The share of failures that bring a visit, rather than wait for more."""
+        return 1 / float(self._half_batch(np.array(self.failure_rate)))
+
     def usable(self, prices: PartPrices) -> float:
-        """The share of that part's failures which bring such a visit."""
-        return prices.usable / float(self._half_batch(np.array(self.failure_rate)))
+        """The share of that part's failures which bring a visit that other work can join."""
+        return prices.usable * self.calls
 
     def _half_batch(self, rate: np.ndarray) -> np.ndarray:
         """A batch of failures that is half full can be brought forward."""

@@ -125,7 +125,7 @@ def _fill_resource(
         notice=prices.notice,
         patience=patience,
     )
-    _fill(row, has_seasons=len(season) > 1, has_campaigns=advance == farm.year)
+    _fill(row, has_seasons=len(season) > 1, has_campaigns=advance == farm.year, calls=prices.calls)
     _fill(row, mean_wait=prices.gap / 2, advance=advance, horizon=horizon, chance_rate=prices.chances[0])
     if fills and not (resource.permanent or resource.has_deadline):
         _fill(row, call_after=resource.call_after, between_failures=1 / max(prices.failure_rate, 1e-300))

@@ -268,7 +268,8 @@ def _enter_failure(view: FarmView, item: Any, best: int) -> None:
 def visit_of_failure(view: FarmView, item: Any) -> tuple[float, float]:
     """The chance that the plan's work can join the visit that the item's failure brings, and that visit's price."""
     component = at.component(view, at.member(view, item.first).component)
-    return component.usable + (1 - component.usable) / at.plan(view).items, component.refund
+    calls = at.resource(view, component.resource).calls
+    return component.usable + (calls - component.usable) / at.plan(view).items, component.refund
 
 
 @internal

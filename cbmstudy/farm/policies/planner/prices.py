@@ -128,11 +128,11 @@ class ResourcePrices:
     @property
     def calls(self) -> float:
         """The share of failures that bring a visit, rather than wait for more."""
-        return 1 / float(self._half_batch(np.array(self.failure_rate)))
+        return 1 / float(self._batch(np.array(self.failure_rate)))
 
     def usable(self, prices: PartPrices) -> float:
         """The share of that part's failures which bring a visit that other work can join."""
-        return prices.usable * self.calls
+        return prices.usable / float(self._half_batch(np.array(self.failure_rate)))
 
     def _half_batch(self, rate: np.ndarray) -> np.ndarray:
         """A batch of failures that is half full can be brought forward."""

@@ -368,8 +368,9 @@ def test_its_prices_need_no_correction_by_simulation(seed):
     assert not excess(costs(farm, by_prices_alone(farm), 0.25), costs(farm, Planner(), 0.25), "corrected").is_too_much
 
 
-def test_one_spare_is_not_counted_on_for_every_finding():
-    keys = varied_farm(163)  # five of these parts wear out in a year, and each takes five months to come
+@pytest.mark.parametrize("seed", [163, 551], ids=["not counted on for every finding", "calls no charter for one part"])
+def test_a_free_spare_does_no_harm_where_damage_is_found(seed):
+    keys = varied_farm(seed)
     farms = Farm(**improvements(keys)["a free spare"]), Farm(**keys)
     assert not excess(*(costs(farm, by_prices_alone(farm), 0.1) for farm in farms), "no spare").is_too_much
 
@@ -443,3 +444,12 @@ def test_near_the_project_s_end_a_failure_waits_for_the_charter_that_a_slower_pa
         avoidable += [((visits > slow[-1]) & (visits < slow[-1] + 149)).sum()] if len(slow) else []
     assert len(avoidable) > 5
     assert not any(avoidable)
+
+
+def test_it_calls_no_charter_for_a_turbine_that_is_better_retired():
+    keys = improvements(varied_farm(306))["a shorter lead time"]  # one turbine, which earns a charter in 240 days
+    farm = Farm(**{**keys, "project": {**keys["project"], "retire": True}})
+    log = np.concatenate(_logs(farm, 150))
+    late = log[log["time"] > farm.project.life - 160]
+    assert (late["what"] == LOG_FAILURE).sum() > 2
+    assert LOG_VISIT not in late["what"]

@@ -44,12 +44,14 @@ SEASON = record(floats="pace delay")
 # `planned`, `failure` and `unplanned` are as in MOMENT, where there is no project. A failure within `response` before
 # its own planned job costs `relief` less. A share `usable` of failures bring a visit that other work can join, and
 # `refund` is what a failure's price holds for its visit. `limit` is the failure rate at which the part is due.
+# A failure retires its turbine where the output that is left is worth less than `retired_below`, which leaves less of
+# the `whole_relief`; unlike `relief`, that is not weighted by the policy's variables.
 # Of a prediction's variance, `settled` is what never averages out, and `fresh` the rest, times the inspection interval.
 COMPONENT = record(
     integers="resource is_planned is_stocked point points cell cell_point moment sound stages repair",
     floats="lead_time response work usual_hire planned failure unplanned life_price relief usable refund limit "
     "spare_price visit_price stop_cost stop_price stop_share stop_horizon repair_cost repair_work revenue "
-    "step highest widest settled fresh",
+    "step highest widest settled fresh retired_below whole_relief",
 )
 # The repair that suits a stage. Its POINTs are those of the time until the damage has grown past it.
 REPAIR = record(integers="resource stage renews point", floats="cost visit_cost lead_time response step")

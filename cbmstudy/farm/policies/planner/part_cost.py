@@ -89,10 +89,14 @@ def cost_after(view: FarmView, member: Any, component: Any, span: float, hire: f
 def _relief(component: Any, left: float) -> float:
     """What a failure costs less for its part being on order, if the work is done with so much of the project `left`.
     Near the end, some of these failures would have stood only until then, and would not have been repaired."""
+    lost = component.revenue * (left + component.response / 2)
+    relief = component.relief
+    if lost < component.retired_below:  # the turbine would retire, which costs less than the failure's usual price
+        relief *= max(1 - (component.retired_below - lost) / component.whole_relief, 0.0)
     if left >= component.response:
-        return component.relief
+        return relief
     share = left / component.response
-    return share * component.relief + (1 - share) * (component.revenue * left / 2 - component.repair_cost)
+    return share * relief + (1 - share) * (component.revenue * left / 2 - component.repair_cost)
 
 
 @inlined

@@ -10,9 +10,9 @@ from benchmarks.planner_farms import Keys, improvements, large_farm, varied_farm
 from benchmarks.planner_variations import unusual_farm
 from cbmstudy.farm import Farm, Planner, Policy, RunToFailure, Simulation
 
-SEEDS = range(500, 600)  # the planner was developed on those below
-UNUSUAL_SEEDS = range(2400, 2457)  # three farms with each variation
-LARGE_SEEDS = range(600, 630)
+SEEDS = range(900, 1000)  # the planner was developed on those below
+UNUSUAL_SEEDS = range(2457, 2514)  # three farms with each variation
+LARGE_SEEDS = range(630, 660)
 ALLOWED = 0.01
 _SHOWN = 3
 

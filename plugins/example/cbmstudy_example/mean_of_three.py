@@ -8,25 +8,32 @@ from cbmstudy import Dimension, Params, Probability
 from cbmstudy.farm import Farm, FarmView, FinishedSearch, OrderedPart, Policy, Rule, SearchEffort
 
 
+@numba.njit(inline="always")
+def look(view: FarmView, turbine: int, part: int) -> float:
+    """Order the part if it is due, and return when to look at it again."""
+    if not view.component(turbine, part).monitored or view.has_job(turbine, part):
+        return math.inf
+    count, total = min(view.predictions(turbine, part), 3), 0.0
+    if not count:
+        return view.time
+    share = view.parameters[0] / count
+    for back in range(count):
+        total += view.prediction(turbine, part, back)
+    left = share * total - view.age(turbine, part) - view.risk_horizon(turbine, part)
+    if left <= 0:
+        view.order(turbine, part)
+        return math.inf
+    view.memory(turbine, part)[0] = view.time + 0.7 * left
+    return view.time + 0.7 * left
+
+
 @numba.njit
 def decide(view: FarmView) -> None:
     for turbine in view.asked:
         next_time = math.inf
         for part in range(view.parts(turbine)):
-            if not view.component(turbine, part).monitored or view.has_job(turbine, part):
-                continue
             next_look = view.memory(turbine, part)  # 0 for a new part
-            count = min(view.predictions(turbine, part), 3)
-            if count and next_look[0] <= view.time:
-                life = 0.0
-                for back in range(count):
-                    life += view.prediction(turbine, part, back) / count
-                left = view.parameters[0] * life - view.age(turbine, part) - view.risk_horizon(turbine, part)
-                if left <= 0:
-                    view.order(turbine, part)
-                    continue
-                next_look[0] = view.time + 0.7 * left
-            next_time = min(next_time, next_look[0])
+            next_time = min(next_time, next_look[0] if next_look[0] > view.time else look(view, turbine, part))
         view.ask_at(turbine, next_time)
 
 

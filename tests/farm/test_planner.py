@@ -339,10 +339,14 @@ def by_prices_alone(farm, **settings):
     return Planner(**settings, **{name: value for name, value in bases.items() if value})
 
 
+def _logs(farm, count):
+    policy = by_prices_alone(farm)
+    return [event_log(Simulation(replications=1).run_of(farm, policy, seed), 10_000) for seed in range(count)]
+
+
 def test_a_monitored_part_is_not_replaced_again_before_its_first_prediction():
     farm = Farm(**varied_farm(198))
-    for seed in range(20):
-        log = event_log(Simulation(replications=1).run_of(farm, by_prices_alone(farm), seed), 10_000)
+    for log in _logs(farm, 20):
         fitted = {}
         for entry in log[(log["what"] == LOG_END) | ((log["what"] == LOG_ORDER) & (log["kind"] == PREVENTIVE))]:
             place = entry["turbine"], entry["column"]
@@ -387,11 +391,6 @@ def test_a_failure_among_the_ordered_parts_calls_no_second_visit():
     gaps = np.diff(log["time"][log["what"] == LOG_VISIT])
     assert len(gaps) > 100
     assert (gaps < farm.inspection_interval).mean() < 0.02
-
-
-def _logs(farm, count):
-    policy = by_prices_alone(farm)
-    return [event_log(Simulation(replications=1).run_of(farm, policy, seed), 10_000) for seed in range(count)]
 
 
 def test_a_failure_that_waits_is_not_taken_for_a_booked_visit():

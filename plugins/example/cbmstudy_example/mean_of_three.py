@@ -23,8 +23,9 @@ def look(view: FarmView, turbine: int, part: int) -> float:
     if left <= 0:
         view.order(turbine, part)
         return math.inf
-    view.memory(turbine, part)[0] = view.time + 0.7 * left
-    return view.time + 0.7 * left
+    next_look = view.time + 0.7 * left
+    view.memory(turbine, part)[0] = next_look
+    return next_look
 
 
 @numba.njit

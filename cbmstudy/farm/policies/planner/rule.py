@@ -220,8 +220,9 @@ def _fill_values(
 ) -> None:
     weight = repeats / factors["risk_limit"]
     values = _values(prices, own, failures, weight, repeats)
-    _fill(row, planned=own.part.planned + prices.fee, relief=failures[2] * weight)
-    _fill(row, retired_below=failures[0] * own.bill.retires, whole_relief=failures[2])
+    failure, _, relief = failures
+    _fill(row, planned=own.part.planned + prices.fee, relief=relief * weight, whole_relief=relief)
+    row["retired_below"] = failure if own.bill.retires else 0.0
     row["refund"] = own.visit * weight * (repeats == 1)  # after a minimal repair, the planned visit is still needed
     if prices.farm.project:
         _fill(row, moment=records.add(values), limit=np.median(values["limit"]))

@@ -238,10 +238,11 @@ def _enter(view: FarmView, resource: Any, item: Any) -> None:
             saved = costs[best] + at.date(view, best).overtime * item.work - costs[first]
             date.later += item.work * min(max(saved / (date.overtime * item.work), 0.0), 1.0) ** 2
         for second in range(best, count):
-            date.between[second] += costs[first] if with_hire[first] < with_hire[second] else costs[second]
-        for second in range(best, count if resource.capacity else 0):
-            # Work that gains less than its hire would be left out, and loses no more than that gain.
             chosen = first if with_hire[first] < with_hire[second] else second
+            date.between[second] += costs[chosen]
+            if not resource.capacity:
+                continue
+            # Work that gains less than its hire would be left out, and loses no more than that gain.
             gain, hire = item.never - costs[chosen], at.date(view, chosen).overtime if chosen else 0.0
             work = min(item.work, gain / hire) if hire else item.work
             if chosen == first:
